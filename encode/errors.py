@@ -1,0 +1,80 @@
+"""The faults that users are meant to see, and the wording that they share."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterable
+from typing import Any
+
+
+class InputError(ValueError):
+    """A fault in the user's input, shown without a traceback.
+
+    >>> print(InputError("no variable is named 'eve'", "rota.json", 7))
+    rota.json:7: no variable is named 'eve'
+    """
+
+    def __init__(self, cause: str, path: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, path, line)
+        self.cause, self.path, self.line = cause, path, line
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.path, self.line) if part is not None)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class TooLargeError(InputError):
+    """An encoding that would pass the size limit."""
+
+
+class SolverError(RuntimeError):
+    """A solver crashed, was killed or gave a wrong answer, so there is no verdict."""
+
+
+class ModelWarning(UserWarning):
+    """Input that is legal, but probably not what its author meant."""
+
+
+SIZE_LIMIT = 30_000_000
+"""The most clauses in a CNF, unless the caller raises it."""
+
+
+def check_size(estimate: int, limit: int, subject: str, advice: str) -> None:
+    if estimate > limit:
+        raise TooLargeError(
+            f"{subject} would have a size of about {estimate:,}, past the limit of {limit:,}; "
+            f"{advice}, or raise --size-limit"
+        )
+
+
+def brief(value: object) -> str:
+    """Quote a piece of input without letting it flood a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggestion(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    """The tail of a message about a misspelt name; empty if nothing is near."""
+    from difflib import get_close_matches
+
+    folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = get_close_matches(name.casefold(), folded, n=1, cutoff=cutoff)
+    return f"; did you mean {brief(folded[nearest[0]])}?" if nearest else ""
+
+
+def check_choice(kind: str, name: object, choices: Iterable[object]) -> None:
+    choices = list(choices)
+    if name not in choices:
+        listed = ", ".join(map(str, choices))
+        raise InputError(f"unknown {kind} {brief(name)}; choose from {listed}")
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs the '{extra}' extra ({error}); "
+            f"in a clone of alldiff-encode, run: pip install '.[{extra}]'"
+        ) from None

@@ -1,0 +1,60 @@
+"""Writing a file whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+from encode.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Give a stream whose bytes replace `path` once the block has ended without a fault.
+
+    `-` is standard output. Devices and pipes cannot be replaced, so they are written directly.
+    """
+    name = os.fspath(path)
+    if name == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        return
+    try:
+        if os.path.exists(name) and not os.path.isfile(name):
+            with open(name, "wb") as stream:
+                yield stream
+        else:
+            with _draft_of(os.path.realpath(name)) as stream:
+                yield stream
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror or error}", name) from None
+
+
+@contextmanager
+def _draft_of(target: str) -> Iterator[BinaryIO]:
+    draft = os.path.join(os.path.dirname(target), f".encode-{os.urandom(6).hex()}.part")
+    try:
+        with open(draft, "xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(draft, target)
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)
+
+
+def same_file(first: PathLike, second: PathLike) -> bool:
+    """Whether two paths lead to one file, through links too, even before it exists."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)

@@ -1,0 +1,124 @@
+"""Cliques in a graph held as bit sets: bit j of `graph[i]` says that i and j are adjacent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+Graph = Sequence[int]
+Clique = tuple[int, ...]
+
+MOST_VERTICES = 50_000
+"""A graph takes a bit for every pair of vertices, so callers do without one past this size."""
+
+
+def bits(vertices: Iterable[int]) -> int:
+    mask = 0
+    for vertex in vertices:
+        mask |= 1 << vertex
+    return mask
+
+
+def members(mask: int) -> Iterator[int]:
+    """The vertices of a bit set, in order.
+
+    >>> list(members(0b10110))
+    [1, 2, 4]
+    """
+    digits = bin(mask)[:1:-1]
+    vertex = digits.find("1")
+    while vertex >= 0:
+        yield vertex
+        vertex = digits.find("1", vertex + 1)
+
+
+def from_cliques(size: int, cliques: Iterable[Sequence[int]]) -> list[int]:
+    graph = [0] * size
+    for clique in cliques:
+        mask = bits(clique)
+        for vertex in clique:
+            graph[vertex] |= mask
+    return [mask & ~(1 << vertex) for vertex, mask in enumerate(graph)]
+
+
+def grow(graph: Graph, seed: Sequence[int], prefer: Graph | None = None) -> Clique:
+    """Extend a clique until it is maximal, each time by the vertex that keeps most candidates.
+
+    Candidates are counted by their edges in `prefer`, when it is given.
+    """
+    clique, weights = list(seed), prefer or graph
+    candidates = graph[seed[0]]
+    for vertex in seed:
+        candidates &= graph[vertex]
+    while candidates:
+        scores = {v: (weights[v] & candidates).bit_count() for v in members(candidates)}
+        # A vertex adjacent to every other candidate costs nothing, so take all such at once.
+        free = [v for v, score in scores.items() if score == len(scores) - 1]
+        for vertex in free or [max(scores, key=scores.__getitem__)]:
+            clique.append(vertex)
+            candidates &= graph[vertex]
+    return tuple(sorted(clique))
+
+
+def cover(graph: Graph) -> list[Clique]:
+    """Maximal cliques that together hold every edge."""
+    uncovered, cliques = list(graph), []
+    for vertex in sorted(range(len(graph)), key=lambda v: -graph[v].bit_count()):
+        while uncovered[vertex]:
+            clique = grow(graph, (vertex, uncovered[vertex].bit_length() - 1), uncovered)
+            others = ~bits(clique)
+            for member in clique:
+                uncovered[member] &= others
+            cliques.append(clique)
+    return cliques
+
+
+def largest_clique(graph: Graph, known: Clique = (), effort: int = 300_000) -> Clique:
+    """The largest clique that branch and bound finds in about `effort` steps; at least `known`."""
+    # Colouring the vertices of highest degree first gives the tightest bounds.
+    order = sorted(
+        (v for v in range(len(graph)) if graph[v].bit_count() >= len(known)),
+        key=lambda v: -graph[v].bit_count(),
+    )
+    if not order:
+        return known
+    place = {vertex: position for position, vertex in enumerate(order)}
+    kept = bits(order)
+    dense = [bits(place[w] for w in members(graph[v] & kept)) for v in order]
+    best = max(known, grow(graph, order[:1]), key=len)
+    everything = (1 << len(order)) - 1
+    path: list[int] = []
+    stack = [(everything, _by_colour(dense, everything))]
+    while stack and effort > 0:
+        candidates, branches = stack.pop()
+        del path[len(stack) :]
+        if not branches or len(path) + branches[-1][1] <= len(best):
+            continue
+        vertex, _ = branches.pop()
+        stack.append((candidates & ~(1 << vertex), branches))
+        path.append(vertex)
+        if candidates := candidates & dense[vertex]:
+            stack.append((candidates, _by_colour(dense, candidates)))
+            effort -= candidates.bit_count()
+        elif len(path) > len(best):
+            best = tuple(sorted(order[v] for v in path))
+    return best
+
+
+def colours_enough(graph: Graph) -> int:
+    """How many colours a greedy colouring uses."""
+    return max((colour for _, colour in _by_colour(graph, (1 << len(graph)) - 1)), default=0)
+
+
+def _by_colour(graph: Graph, vertices: int) -> list[tuple[int, int]]:
+    """(vertex, colour) of a greedy colouring, by colour. A clique has one vertex of each."""
+    coloured, colour = [], 0
+    while vertices:
+        colour += 1
+        available = vertices
+        while available:
+            lowest = available & -available
+            vertex = lowest.bit_length() - 1
+            coloured.append((vertex, colour))
+            vertices ^= lowest
+            available &= ~(graph[vertex] | lowest)
+    return coloured

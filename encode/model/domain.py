@@ -1,0 +1,154 @@
+"""A finite set of integers, held as runs so that a wide range costs no more than a narrow one."""
+
+from __future__ import annotations
+
+import operator
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+from encode.errors import InputError, brief
+
+Run = tuple[int, int]
+
+# Python refuses to convert integers of several thousand digits to and from text.
+_MOST_DIGITS = 300
+_TOO_BIG = 10**_MOST_DIGITS
+
+
+def integer(value: Any, role: str) -> int:
+    """Accept Python's and NumPy's integers; refuse floats and booleans."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{role} must be an integer, not {brief(value)}")
+    number = operator.index(value)
+    if abs(number) >= _TOO_BIG:
+        raise InputError(f"{role} has more than {_MOST_DIGITS} digits")
+    return number
+
+
+def parse_integer(text: str, role: str) -> int:
+    digits = text[1:] if text[:1] in ("-", "+") else text
+    if not (digits.isascii() and digits.isdigit() and len(digits) <= _MOST_DIGITS):
+        raise InputError(f"{role} must be an integer, not {brief(text)}")
+    return int(text)
+
+
+class Domain:
+    """An immutable set of integers that iterates in order.
+
+    >>> domain = Domain.of("2..4 7")
+    >>> list(domain), domain.lowest, domain.highest, 5 in domain
+    ([2, 3, 4, 7], 2, 7, False)
+    """
+
+    __slots__ = ("runs", "size")
+
+    def __init__(self, runs: Iterable[Run] = ()) -> None:
+        """`runs` are inclusive, sorted and apart. `of` and `merging` take anything else."""
+        self.runs = tuple(runs)
+        self.size = sum([high - low + 1 for low, high in self.runs])
+
+    @staticmethod
+    def between(lowest: int, highest: int) -> Domain:
+        return Domain([(lowest, highest)] if lowest <= highest else [])
+
+    @staticmethod
+    def of(values: Iterable[int] | str) -> Domain:
+        if isinstance(values, Domain):
+            return values
+        if isinstance(values, str):
+            return Domain.merging(map(_parse_run, re.sub(r"\s*\.\.\s*", "..", values).split()))
+        if isinstance(values, range) and values and abs(values.step) == 1:
+            return Domain.between(*sorted(integer(values[end], "a value") for end in (0, -1)))
+        if not isinstance(values, Iterable):
+            raise InputError(f"a domain is a collection of integers, not {brief(values)}")
+        if isinstance(values, range) and values[10**7 :]:
+            raise InputError("a range with a step may hold at most 10,000,000 values")
+        numbers = (integer(value, "a value") for value in values)
+        return Domain.merging((number, number) for number in numbers)
+
+    @staticmethod
+    def merging(runs: Iterable[Run]) -> Domain:
+        merged: list[Run] = []
+        for low, high in sorted(runs):
+            if merged and low <= merged[-1][1] + 1:
+                merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
+            else:
+                merged.append((low, high))
+        return Domain(merged)
+
+    @staticmethod
+    def union(domains: Iterable[Domain]) -> Domain:
+        return Domain.merging({run for domain in domains for run in domain.runs})
+
+    @property
+    def lowest(self) -> int:
+        return self.runs[0][0]
+
+    @property
+    def highest(self) -> int:
+        return self.runs[-1][1]
+
+    @property
+    def hull(self) -> Run:
+        return self.runs[0][0], self.runs[-1][1]
+
+    def clip(self, lowest: int, highest: int) -> Domain:
+        if self.runs and lowest <= self.runs[0][0] and self.runs[-1][1] <= highest:
+            return self
+        clipped = ((max(low, lowest), min(high, highest)) for low, high in self.runs)
+        return Domain(run for run in clipped if run[0] <= run[1])
+
+    def without(self, values: Iterable[int]) -> Domain:
+        gone = sorted({value for value in values if value in self}, reverse=True)
+        if not gone:
+            return self
+        runs = []
+        for low, high in self.runs:
+            while gone and gone[-1] <= high:
+                value = gone.pop()
+                runs.append((low, value - 1))
+                low = value + 1
+            runs.append((low, high))
+        return Domain(run for run in runs if run[0] <= run[1])
+
+    def __and__(self, other: Domain) -> Domain:
+        return Domain(run for low, high in other.runs for run in self.clip(low, high).runs)
+
+    def __contains__(self, value: int) -> bool:
+        after = bisect_right(self.runs, (value + 1,))
+        return after > 0 and value <= self.runs[after - 1][1]
+
+    def __iter__(self) -> Iterator[int]:
+        return chain.from_iterable(range(low, high + 1) for low, high in self.runs)
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __bool__(self) -> bool:
+        return bool(self.runs)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Domain) and self.runs == other.runs
+
+    def __hash__(self) -> int:
+        return hash(self.runs)
+
+    def __str__(self) -> str:
+        return " ".join(str(low) if low == high else f"{low}..{high}" for low, high in self.runs)
+
+    def __repr__(self) -> str:
+        return f"Domain.of({str(self)!r})"
+
+
+def _parse_run(word: str) -> Run:
+    first, dots, last = word.partition("..")
+    try:
+        low, high = (parse_integer(end, "") for end in (first, last if dots else first))
+    except InputError:
+        raise InputError(f"{brief(word)} is neither an integer nor a range like 3..7") from None
+    if low > high:
+        raise InputError(f"the range {word} runs backwards")
+    return low, high

@@ -1,0 +1,19 @@
+"""How the scopes overlap: cores, petals, sunflowers and cliques."""
+
+from encode.overlap.cliques import (
+    difference_graph,
+    grown_cliques,
+    precedence_closure,
+    topological_order,
+)
+from encode.overlap.sunflowers import Sunflower, maximal_scopes, sunflowers
+
+__all__ = [
+    "Sunflower",
+    "difference_graph",
+    "grown_cliques",
+    "maximal_scopes",
+    "precedence_closure",
+    "sunflowers",
+    "topological_order",
+]

@@ -1,0 +1,56 @@
+"""The AllDifferents that a model implies but does not state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from encode import graphs
+from encode.model import Problem, Scope
+
+_GROWTH_EFFORT = 4000  # the variables, summed over the scopes, that are worth growing from
+
+
+def topological_order(size: int, orderings: Iterable[tuple[int, int]]) -> list[int] | None:
+    """The variables, each after those that are before it; None if the orderings have a cycle."""
+    later: list[list[int]] = [[] for _ in range(size)]
+    waiting = [0] * size
+    for first, second in orderings:
+        later[first].append(second)
+        waiting[second] += 1
+    order = [variable for variable in range(size) if not waiting[variable]]
+    for variable in order:
+        for successor in later[variable]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                order.append(successor)
+    return order if len(order) == size else None
+
+
+def precedence_closure(problem: Problem) -> tuple[list[int], list[int]]:
+    """For each variable, the bit sets of those that chains of orderings put before and after it."""
+    size = len(problem.domains)
+    earlier, later = [0] * size, [0] * size
+    if order := topological_order(size, problem.orderings):
+        place = {variable: position for position, variable in enumerate(order)}
+        for first, second in sorted(problem.orderings, key=lambda pair: place[pair[1]]):
+            earlier[second] |= earlier[first] | 1 << first
+        for first, second in sorted(problem.orderings, key=lambda pair: -place[pair[0]]):
+            later[first] |= later[second] | 1 << second
+    return earlier, later
+
+
+def difference_graph(problem: Problem) -> list[int]:
+    """Join two variables that share a scope, or that a chain of orderings leads between."""
+    graph = graphs.from_cliques(len(problem.domains), problem.scopes)
+    return [a | b | c for a, b, c in zip(graph, *precedence_closure(problem))]
+
+
+def grown_cliques(graph: graphs.Graph, scopes: Sequence[Scope]) -> list[Scope]:
+    """The largest scopes, each grown to a maximal clique; largest first."""
+    cliques, effort = [], _GROWTH_EFFORT
+    for scope in sorted(scopes, key=len, reverse=True):
+        cliques.append(graphs.grow(graph, scope))
+        effort -= len(cliques[-1])
+        if effort < 0:
+            break
+    return sorted(dict.fromkeys(cliques), key=len, reverse=True)

@@ -1,0 +1,53 @@
+"""The choices that an encoding is built with, and the names that each may take."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from encode.errors import SIZE_LIMIT, InputError, brief, check_choice
+
+CNF_ENCODINGS = ("auto", "decomposition", "compact", "hall", "direct")
+MIP_ENCODINGS = ("auto", "decomposition", "compact", "direct")
+LEVELS = (8, 10, 11)
+COUNTERS = ("network", "totalizer")
+
+MIP_SOLVERS = ("cbc", "highs")
+SAT_SOLVERS = (
+    *("cadical103", "cadical153", "cadical195", "cadical300", "kissat404", "lingeling"),
+    *("glucose3", "glucose4", "glucose42", "gluecard3", "gluecard4"),
+    *("maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22"),
+)
+DEFAULT_SAT_SOLVER = "cadical195"
+
+
+class Settings(NamedTuple):
+    encoding: str = "auto"
+    level: int = 11
+    counter: str = "network"
+    size_limit: int = SIZE_LIMIT
+
+    def checked(self, mip: bool = False) -> Settings:
+        kind, names = ("MIP encoding", MIP_ENCODINGS) if mip else ("encoding", CNF_ENCODINGS)
+        check_choice(kind, self.encoding, names)
+        check_choice("level", self.level, LEVELS)
+        check_choice("counter", self.counter, COUNTERS)
+        if not isinstance(self.size_limit, (int, float)) or not self.size_limit > 0:
+            raise InputError(f"the size limit must be positive, not {brief(self.size_limit)}")
+        return self
+
+    def cheaper(self) -> str:
+        """Advice for an encoding that is too large."""
+        if self.encoding in ("decomposition", "hall"):
+            return "try --encoding compact or auto"
+        return "try --encoding auto" if self.encoding == "compact" else "narrow the domains"
+
+
+def solver_name(name: str) -> str:
+    """The full name of a solver, given that or one of PySAT's short names."""
+    if name not in SAT_SOLVERS + MIP_SOLVERS:
+        from pysat.solvers import SolverNames
+
+        full = (known for known in SAT_SOLVERS if name in getattr(SolverNames, known, ()))
+        name = DEFAULT_SAT_SOLVER if name == "cadical" else next(full, name)
+    check_choice("solver", name, SAT_SOLVERS + MIP_SOLVERS)
+    return name
