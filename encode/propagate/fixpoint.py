@@ -1,0 +1,71 @@
+"""Running filters until none of them narrows anything."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Sequence
+
+from encode.model import ByName, Domain, Model, Problem
+from encode.overlap import sunflowers
+from encode.propagate.filters import Filter, side_filters, sunflower_filter
+from encode.propagate.single import remove_fixed
+
+# Linear constraints can shave a huge domain one value at a time. Stopping early is sound.
+_MOST_RUNS_OF_A_FILTER = 2000
+
+
+class Network:
+    """Filters, and which of them to wake when a variable changes."""
+
+    def __init__(self, filters: Sequence[Filter]) -> None:
+        self.filters = filters
+        self.watchers: defaultdict[int, list[int]] = defaultdict(list)
+        for number, each in enumerate(filters):
+            for variable in each.variables:
+                self.watchers[variable].append(number)
+
+    def run(self, start: Sequence[Domain], changed: int | None = None) -> list[Domain] | None:
+        """The fixpoint, or None on failure. Give `changed` if only that variable has left one."""
+        domains = list(start)
+        queue = deque(range(len(self.filters)) if changed is None else self.watchers[changed])
+        queued = set(queue)
+        runs: Counter[int] = Counter()
+        while queue:
+            number = queue.popleft()
+            variables, narrow, idempotent = self.filters[number]
+            runs[number] += 1
+            if runs[number] > _MOST_RUNS_OF_A_FILTER:
+                continue
+            if not idempotent:
+                queued.remove(number)
+            narrowed = narrow([domains[variable] for variable in variables])
+            if narrowed is None:
+                return None
+            for variable, domain in zip(variables, narrowed):
+                if domain.size < domains[variable].size:
+                    if not domain:
+                        return None
+                    domains[variable] = domain
+                    woken = [other for other in self.watchers[variable] if other not in queued]
+                    queue += woken
+                    queued.update(woken)
+            if idempotent:
+                queued.remove(number)
+        return domains
+
+
+def cheap_filters(problem: Problem) -> list[Filter]:
+    """Everything that takes about linear time: all but the counting."""
+    return side_filters(problem) + [Filter(scope, remove_fixed) for scope in problem.scopes]
+
+
+def propagate(model: Model) -> ByName[Domain] | None:
+    """Narrow the domains with no search; None if that shows there is no solution.
+
+    No solution is lost. Every sunflower, ordering and inequality is bound consistent afterwards,
+    each taken alone, which does not mean that the model has a solution.
+    """
+    problem = Problem.of(model)
+    filters = cheap_filters(problem) + [sunflower_filter(group) for group in sunflowers(problem)]
+    domains = None if problem.impossible else Network(filters).run(problem.domains)
+    return None if domains is None else model.by_name(domains)
