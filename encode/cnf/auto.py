@@ -1,0 +1,73 @@
+"""The encoding of a presolve plan: `direct`, with `compact` on the overlaps that are tight.
+
+Size: that of `direct`, and at most COUNTING_BUDGET more clauses for the counting.
+Strength: that of `compact` on the counted overlaps. Elsewhere that of `direct`, except that a
+clique with no value to spare must use each of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from encode.cnf import compact, direct
+from encode.cnf.formula import FALSE, TRUE
+from encode.cnf.literals import Literals
+from encode.model import Scope
+from encode.overlap import Sunflower
+from encode.presolve import Plan
+from encode.settings import Settings
+
+COUNTING_BUDGET = 3_000_000
+
+
+def affordable(plan: Plan) -> list[Sunflower]:
+    """The overlaps to count: the tightest that fit the budget."""
+    chosen, left = [], COUNTING_BUDGET
+    for group in plan.counted:
+        size = compact.group_size(plan.problem, group)
+        if size <= left:
+            chosen.append(group)
+            left -= size
+    return chosen
+
+
+def estimate(plan: Plan, settings: Settings) -> float:
+    counting = sum(compact.group_size(plan.problem, group) for group in affordable(plan))
+    return direct.estimate(plan.problem, settings) + counting
+
+
+def encode(literals: Literals, plan: Plan) -> None:
+    counted = affordable(plan)
+    compact.count_overlaps(literals, counted)
+    done = {scope for group in counted for scope in group.scopes}
+    direct.all_different(literals, [scope for scope in plan.problem.scopes if scope not in done])
+    use_every_value(literals, plan.cliques, 0, len(literals.values) - 1)
+    _encode_precedence(literals, plan)
+
+
+def use_every_value(
+    literals: Literals, cliques: Sequence[Scope], lowest: int, highest: int
+) -> None:
+    """For each clique with as many variables as values of rank `lowest..highest`, use them all."""
+    available = np.cumsum((lowest <= literals.rank) & (literals.rank <= highest))
+    sizes = np.diff(np.concatenate([[0], available])[literals.start]).tolist()
+    for clique in cliques:
+        if len(clique) > 2 and all(sizes[variable] <= len(clique) for variable in clique):
+            ranks = literals.ranks(clique)
+            ranks = ranks[(lowest <= ranks) & (ranks <= highest)]
+            if len(ranks) == len(clique):
+                literals.formula.add_rows(literals.equals(clique, ranks[:, None]))
+
+
+def _encode_precedence(literals: Literals, plan: Plan) -> None:
+    """Past the fixed clique's values, a variable takes v only if an earlier one has taken v − 1."""
+    if not plan.precedence:
+        return
+    spare = np.arange(len(plan.fixed), len(literals.values))
+    seen = np.full(len(spare), FALSE, np.int32)
+    for variable in plan.precedence:
+        takes = literals.equals(variable, spare)
+        literals.formula.add(-takes, np.append(TRUE, seen)[:-1])
+        seen = -literals.formula.define_and(-seen, -takes)

@@ -1,0 +1,51 @@
+"""Choosing an encoding, checking its size, and building it."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+from encode.cnf import auto, compact, decomposition, direct, hall, side
+from encode.cnf.formula import Formula
+from encode.cnf.literals import Literals
+from encode.errors import check_size
+from encode.model import Problem
+from encode.presolve import Plan
+from encode.settings import Settings
+
+
+class Encoding(Protocol):
+    """What the file of a named encoding provides."""
+
+    def encode(self, literals: Literals, problem: Problem, settings: Settings) -> None:
+        """Add clauses that hold exactly when every scope is all different."""
+
+    def estimate(self, problem: Problem, settings: Settings) -> float:
+        """About how many clauses that would be, without listing any domain."""
+
+
+ENCODINGS: dict[str, Encoding] = {
+    "decomposition": decomposition,
+    "compact": compact,
+    "hall": hall,
+    "direct": direct,
+}
+
+
+def build(plan: Plan, settings: Settings, pool: Any = None) -> Literals:
+    problem, name = plan.problem, settings.encoding
+    # The domains alone may be too large, and then no encoding is any cheaper.
+    size = side.estimate(problem)
+    check_size(size, settings.size_limit, "the CNF", "narrow the domains")
+    if name == "auto":
+        size += int(auto.estimate(plan, settings))
+    else:
+        size += int(ENCODINGS[name].estimate(problem, settings))
+    check_size(size, settings.size_limit, f"the {name} CNF", settings.cheaper())
+
+    literals = Literals(Formula(pool, settings.size_limit), problem.domains)
+    side.encode(literals, problem)
+    if name == "auto":
+        auto.encode(literals, plan)
+    else:
+        ENCODINGS[name].encode(literals, problem, settings)
+    return literals

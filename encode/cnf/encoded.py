@@ -1,0 +1,102 @@
+"""`to_cnf`, and the formula that it hands to the user."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+from pysat.formula import CNF
+
+from encode.cnf.build import build
+from encode.cnf.formula import FALSE, TRUE
+from encode.cnf.literals import Literals
+from encode.errors import SIZE_LIMIT, InputError
+from encode.files import PathLike, replacing
+from encode.model import ByName, Model, Problem, Variable
+from encode.presolve import plan_for_file
+from encode.settings import Settings
+
+
+def to_cnf(
+    model: Model,
+    encoding: str = "auto",
+    *,
+    level: int = 11,
+    counter: str = "network",
+    pool: Any = None,
+    break_symmetry: bool = False,
+    size_limit: int = SIZE_LIMIT,
+) -> Cnf:
+    """Encode the model's constraints; a CNF has no objective.
+
+    Variables come from `pool`, a `pysat.formula.IDPool`, if one is given. The formula keeps every
+    solution unless `break_symmetry` is set.
+    """
+    settings = Settings(encoding, level, counter, size_limit).checked()
+    problem = Problem.of(model)._replace(objective=None)
+    return Cnf(model, build(plan_for_file(problem, encoding, break_symmetry), settings, pool))
+
+
+class Cnf:
+    """A model as clauses, with the literals that speak of its variables."""
+
+    def __init__(self, model: Model, literals: Literals) -> None:
+        self._model, self._literals, self._formula = model, literals, literals.formula
+        self.pool = literals.formula.pool
+        """The `IDPool` from which further variables can be taken."""
+
+    @property
+    def stats(self) -> dict[str, int]:
+        return {"variables": self.pool.top, "clauses": self._formula.size}
+
+    @cached_property
+    def formula(self) -> Any:
+        """The clauses as a `pysat.formula.CNF`. `write` includes any that are appended to it."""
+        cnf = CNF()
+        cnf.clauses = [clause for batch in self._formula.clauses() for clause in batch]
+        cnf.nv = self.pool.top
+        return cnf
+
+    def equals(self, variable: Variable | str, value: int) -> int:
+        """The literal for `variable == value`."""
+        index, literals = self._model[variable].index, self._literals
+        possible = value in literals.domains[index]
+        return self._real(literals.equals(index, literals.rank_up_to(value)) if possible else FALSE)
+
+    def at_most(self, variable: Variable | str, value: int) -> int:
+        """The literal for `variable <= value`."""
+        index, literals = self._model[variable].index, self._literals
+        return self._real(literals.at_most(index, literals.rank_up_to(value)))
+
+    def decode(self, assignment: Iterable[int]) -> ByName[int]:
+        """The checked solution that a solver's literals, such as `get_model()`, stand for."""
+        if assignment is None:
+            raise InputError("there is no assignment to decode")
+        true = {literal for literal in assignment if literal > 0}
+        ordered = [v if v in true else -v for v in range(1, max(true, default=0) + 1)]
+        values = self._literals.values_of(self._literals.chosen_cells(ordered))
+        if broken := self._model.broken(values):
+            raise InputError(f"the assignment does not satisfy the formula ({broken[0]})")
+        return self._model.by_name(values)
+
+    def write(self, path: PathLike) -> None:
+        """Write DIMACS, with the variable map in its comments."""
+        from encode.cnf.dimacs import write_dimacs
+
+        formula = self._formula
+        if "formula" in self.__dict__:
+            formula = formula.with_clauses(self.formula.clauses)
+        with replacing(path) as stream:
+            write_dimacs(stream, formula, self._variable_map())
+
+    def _variable_map(self) -> Iterator[tuple[str, list[int], list[int]]]:
+        literals = self._literals
+        for variable in self._model.visible():
+            exactly = literals.exactly[literals.cells(variable.index)].tolist()
+            values = list(literals.domains[variable.index])
+            yield variable.name, values, exactly if len(values) > 1 else [self._formula.true]
+
+    def _real(self, literal: Any) -> int:
+        true = self._formula.true
+        return {TRUE: true, FALSE: -true}.get(int(literal), int(literal))

@@ -1,0 +1,192 @@
+"""Clauses, built in bulk and held in flat arrays, with constants folded away as they arrive."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pysat.formula import IDPool
+
+from encode.errors import SIZE_LIMIT, check_size
+
+Lits = NDArray[np.int32]
+"""DIMACS literals, among which TRUE and FALSE may stand. Negation works on all of them."""
+Ints = NDArray[np.intp]
+
+TRUE = 2**31 - 1
+FALSE = -TRUE
+
+_CHUNK = 1 << 16  # clauses in one pass, so that temporary arrays stay in the cache
+
+
+class Circuit(NamedTuple):
+    """Clauses on numbered wires, to be copied onto many rows of inputs, which are wires 1..k."""
+
+    wires: int
+    blocks: list[Lits]
+    outputs: Lits
+
+    @staticmethod
+    def of(wires: int, clauses: Iterable[Sequence[int]], outputs: Sequence[int] = ()) -> Circuit:
+        by_width = defaultdict(list)
+        for clause in clauses:
+            by_width[len(clause)].append(clause)
+        blocks = [np.array(block, np.int32) for block in by_width.values()]
+        return Circuit(wires, blocks, np.array(outputs, np.int32))
+
+
+class Formula:
+    """A CNF under construction. Each of `blocks` is a matrix with one clause in a row."""
+
+    def __init__(self, pool: Any = None, size_limit: int = SIZE_LIMIT) -> None:
+        self.pool = IDPool() if pool is None else pool
+        self.size_limit = size_limit
+        self.blocks: list[Lits] = []
+        self.size = 0
+        self._condition: list[int] = []
+        self.true = int(self.fresh(1)[0])
+        """A real literal that holds, for callers who cannot use the constant."""
+        self.add(self.true)
+
+    def fresh(self, *shape: int) -> Lits:
+        """New variables from the pool."""
+        count = int(np.prod(shape))
+        # A pool with reserved ranges must be asked one at a time.
+        if getattr(self.pool, "_occupied", None):
+            return np.array([self.pool.id() for _ in range(count)], np.int32).reshape(shape)
+        self.pool.top += count
+        return np.arange(self.pool.top - count + 1, self.pool.top + 1, dtype=np.int32).reshape(
+            shape
+        )
+
+    def add(self, *columns: ArrayLike) -> None:
+        """Add one clause for each position of the broadcast arguments."""
+        arrays = np.broadcast_arrays(*(np.atleast_1d(np.asarray(c, np.int32)) for c in columns))
+        if not arrays[0].size:
+            return
+        step = max(1, _CHUNK * len(arrays[0]) // arrays[0].size)
+        for start in range(0, len(arrays[0]), step):
+            parts = [array[start : start + step] for array in arrays]
+            needed = parts[0] != TRUE
+            for part in parts[1:]:
+                needed &= part != TRUE
+            self._add_columns([], [part[needed] for part in parts])
+
+    def add_rows(self, rows: Lits) -> None:
+        """Add each row as a clause."""
+        for _, _, live in by_live_count(rows[~(rows == TRUE).any(axis=1)]):
+            self._store(live)
+
+    def add_clause(self, clause: Sequence[int]) -> None:
+        if TRUE not in clause:
+            self._store(np.array([[literal for literal in clause if literal != FALSE]], np.int32))
+
+    def add_contradiction(self) -> None:
+        self.add(FALSE)
+
+    def define_and(self, left: ArrayLike, right: ArrayLike) -> Lits:
+        """Literals equivalent to left ∧ right; new variables only where neither is a constant."""
+        first, second = np.broadcast_arrays(np.asarray(left, np.int32), np.asarray(right, np.int32))
+        result: Lits = np.minimum(first, second)  # right wherever a constant takes part
+        live = (np.abs(first) != TRUE) & (np.abs(second) != TRUE)
+        first, second = first[live], second[live]
+        result[live] = both = self.fresh(len(first))
+        self.add(-both, first)
+        self.add(-both, second)
+        self.add(both, -first, -second)
+        return result
+
+    def define_or(self, rows: Lits) -> Lits:
+        """For each row, a literal equivalent to its disjunction."""
+        result = np.full(len(rows), FALSE, np.int32)
+        for where, holding, live in by_live_count(rows):
+            if live.shape[1] == 1:
+                result[where] = live[:, 0]
+            elif live.shape[1] > 1:
+                result[where] = some = np.where(holding, TRUE, self.fresh(len(live)))
+                self.add(-live, some[:, None])
+                self._store(np.column_stack([live, -some])[holding == 0])
+            result[where[holding > 0]] = TRUE
+        return result
+
+    def stamp(self, circuit: Circuit, inputs: Lits) -> Lits:
+        """Copy a circuit onto each row of `inputs`, which hold no constants; give its outputs."""
+        rows, width = inputs.shape
+        outputs = []
+        step = max(1, _CHUNK // max(1, sum(map(len, circuit.blocks))))
+        for start in range(0, rows, step):
+            part = inputs[start : start + step]
+            wires = np.hstack([part, self.fresh(len(part), circuit.wires - width)])
+            # Column w holds wire w, and so column −w holds its negation.
+            table = np.hstack([np.zeros((len(part), 1), np.int32), wires, -wires[:, ::-1]])
+            for block in circuit.blocks:
+                self._store(table.take(block.ravel(), axis=1).reshape(-1, block.shape[1]))
+            outputs.append(table[:, circuit.outputs])
+        return np.vstack(outputs)
+
+    @contextmanager
+    def only_if(self, literal: int) -> Iterator[None]:
+        """Make the clauses added in this block depend on `literal`."""
+        self._condition.append(-literal)
+        try:
+            yield
+        finally:
+            self._condition.pop()
+
+    def clauses(self, first_block: int = 0) -> Iterator[list[list[int]]]:
+        """The clauses as lists, a batch at a time."""
+        for block in self.blocks[first_block:]:
+            for start in range(0, len(block), 512):
+                yield block[start : start + 512].tolist()
+
+    def with_clauses(self, clauses: Sequence[Sequence[int]]) -> Formula:
+        """A copy that holds these clauses instead, in their order."""
+        other = copy(self)
+        other.blocks = [np.array(list(run), np.int32) for _, run in groupby(clauses, len)]
+        other.size = len(clauses)
+        used = (int(np.abs(block).max(initial=0)) for block in other.blocks)
+        self.pool.top = max([self.pool.top, *used])
+        return other
+
+    def _add_columns(self, clean: list[Lits], rest: list[Lits]) -> None:
+        """Split the clauses by where they hold FALSE, and leave it out. `clean` has none."""
+        if not rest:
+            self._store(np.stack(clean, axis=1) if clean else np.empty((1, 0), np.int32))
+        elif len(rest[0]):
+            false = rest[0] == FALSE
+            if false.any():
+                self._add_columns([c[false] for c in clean], [c[false] for c in rest[1:]])
+                clean, rest = [c[~false] for c in clean], [c[~false] for c in rest]
+            if len(rest[0]):
+                self._add_columns([*clean, rest[0]], rest[1:])
+
+    def _store(self, block: Lits) -> None:
+        if not len(block):
+            return
+        if not block.shape[1]:
+            # Several solvers and parsers mishandle the empty clause.
+            block = np.array([[-self.true]], np.int32)
+        for literal in self._condition:
+            block = np.column_stack([block, np.full(len(block), literal, np.int32)])
+        self.blocks.append(block)
+        self.size += len(block)
+        check_size(self.size, self.size_limit, "the CNF", "narrow the domains")
+
+
+def by_live_count(rows: Lits) -> Iterator[tuple[Ints, Ints, Lits]]:
+    """Group rows by how many of their literals are not constants.
+
+    Gives the rows' numbers, how many TRUEs each holds, and a matrix of their other literals.
+    """
+    live = np.abs(rows) != TRUE
+    widths = live.sum(axis=1)
+    holding = (rows == TRUE).sum(axis=1)
+    for width in np.flatnonzero(np.bincount(widths)):
+        where = np.flatnonzero(widths == width)
+        yield where, holding[where], rows[where][live[where]].reshape(len(where), width)

@@ -1,0 +1,5 @@
+"""A model as a mixed integer program, in PuLP."""
+
+from encode.mip.encoded import Mip, to_mip
+
+__all__ = ["Mip", "to_mip"]

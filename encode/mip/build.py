@@ -1,0 +1,50 @@
+"""Choosing a MIP encoding, checking its size, and building it."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+from encode.errors import check_size
+from encode.mip import compact, decomposition, direct, side
+from encode.mip.program import Program
+from encode.model import Problem
+from encode.presolve import Plan
+from encode.settings import Settings
+
+
+class Encoding(Protocol):
+    """What the file of a named encoding provides."""
+
+    def encode(self, program: Program, problem: Problem, settings: Settings) -> None:
+        """Add rows that hold exactly when the scopes are all different and the orderings hold."""
+
+    def estimate(self, problem: Problem, settings: Settings) -> int:
+        """About how many coefficients that would be, without listing any domain."""
+
+
+ENCODINGS: dict[str, Encoding] = {
+    "decomposition": decomposition,
+    "compact": compact,
+    "direct": direct,
+}
+
+
+def build(plan: Plan, settings: Settings, into: Any = None) -> Program:
+    problem, name = plan.problem, settings.encoding
+    size = side.estimate(problem)
+    check_size(size, settings.size_limit, "the MIP", "narrow the domains")
+    size += ENCODINGS.get(name, compact if problem.orderings else direct).estimate(
+        problem, settings
+    )
+    check_size(size, settings.size_limit, f"the {name} MIP", settings.cheaper())
+
+    program = Program(problem.domains, into)
+    side.encode(program, problem)
+    if name == "auto":
+        direct.all_different(program, [*plan.cliques, *problem.scopes])
+        # Without orderings, branching on counts only gets in the way of the assignment model.
+        compact.count_overlaps(program, problem, plan.counted if problem.orderings else ())
+        compact.orderings(program, problem)
+    else:
+        ENCODINGS[name].encode(program, problem, settings)
+    return program

@@ -1,0 +1,46 @@
+"""The assignment model, with order columns and an integer count of each region below each value.
+
+Size: that of `direct`, a row for each value of each ordering, and O(nd) for a region of n variables
+on d values.
+Strength: the counts add nothing to the linear relaxation. They give the solver something to branch
+on that settles many assignments at once. Orderings are tight for fractional solutions too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from encode.mip import direct
+from encode.mip.program import Program, ones
+from encode.model import Problem
+from encode.overlap import Sunflower, sunflowers
+from encode.overlap.levels import regions_of
+from encode.settings import Settings
+
+
+def encode(program: Program, problem: Problem, settings: Settings) -> None:
+    direct.all_different(program, problem.scopes)
+    count_overlaps(program, problem, sunflowers(problem))
+    orderings(program, problem)
+
+
+def estimate(problem: Problem, settings: Settings) -> int:
+    return 3 * direct.estimate(problem, settings)
+
+
+def count_overlaps(program: Program, problem: Problem, groups: Sequence[Sunflower]) -> None:
+    for region in regions_of(groups):
+        below: list[int] = []
+        for rank, value in enumerate(list(problem.values(region))[:-1]):
+            takers = [program.takes[v][value] for v in region if value in program.takes[v]]
+            count = program.auxiliary("p", 0, min(len(region), rank + 1))
+            program.row([(1, count), *ones(below + takers, -1)], "==", 0)
+            below = [count]
+
+
+def orderings(program: Program, problem: Problem) -> None:
+    """y ≤ v implies x ≤ v − 1."""
+    for first, second in problem.orderings:
+        for value in program.values[second]:
+            earlier = [(-1, column) for _, column in program.at_most(first, value - 1)]
+            program.row(program.at_most(second, value) + earlier, "<=", 0)

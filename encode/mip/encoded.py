@@ -1,0 +1,131 @@
+"""`to_mip`, and the program that it hands to the user."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import warnings
+from collections.abc import Iterator
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pulp
+
+from encode.errors import SIZE_LIMIT, InputError, ModelWarning, check_choice
+from encode.files import PathLike, replacing
+from encode.mip.build import build
+from encode.mip.program import Program
+from encode.mip.side import objective_terms
+from encode.model import ByName, Model, Problem, Variable
+from encode.presolve import plan_for_file
+from encode.settings import Settings
+
+_LONGEST_COMMENT = 70  # readers of LP and MPS have short line buffers
+_EXACT_BELOW = 10**12  # PuLP writes twelve digits
+
+
+def to_mip(
+    model: Model,
+    encoding: str = "auto",
+    *,
+    level: int = 11,
+    problem: Any = None,
+    break_symmetry: bool = False,
+    size_limit: int = SIZE_LIMIT,
+) -> Mip:
+    """Encode the model, into `problem` if that `pulp.LpProblem` is given.
+
+    The model's objective, if it has one, becomes the problem's. The program keeps every solution
+    unless `break_symmetry` is set.
+    """
+    settings = Settings(encoding, level, size_limit=size_limit).checked(mip=True)
+    plan = plan_for_file(Problem.of(model), encoding, break_symmetry)
+    program, goal = build(plan, settings, problem), plan.problem.objective
+    terms = []
+    if goal is not None:
+        for weight, variable in objective_terms(program, plan.problem, goal):
+            terms += [(weight * value, x) for value, x in program.takes[variable].items() if value]
+        if any(abs(coefficient) >= _EXACT_BELOW for coefficient, _ in terms):
+            message = "the objective has coefficients too large to be exact in LP or MPS"
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        program.problem.sense = pulp.LpMinimize if goal.sign > 0 else pulp.LpMaximize
+    if goal is not None or problem is None:
+        program.problem.setObjective(program.expression(terms or [(0, program.one)]))
+    return Mip(model, program)
+
+
+class Mip:
+    """A model as rows and columns, with the expressions that speak of its variables."""
+
+    def __init__(self, model: Model, program: Program) -> None:
+        self._model, self._program = model, program
+        self.problem = program.problem
+        """The `pulp.LpProblem`."""
+
+    @property
+    def stats(self) -> dict[str, int]:
+        return {"variables": len(self._program.columns), "rows": self._program.rows}
+
+    def expression(self, variable: Variable | str) -> Any:
+        """The PuLP expression for a variable's value."""
+        takes = self._program.takes[self._model[variable].index]
+        return self._program.expression(takes.items())
+
+    def equals(self, variable: Variable | str, value: int) -> Any:
+        """The PuLP expression that is 1 if `variable == value`, and otherwise 0."""
+        column = self._program.takes[self._model[variable].index].get(value)
+        return self._program.expression([(0, self._program.one) if column is None else (1, column)])
+
+    def decode(self) -> ByName[int]:
+        """The checked solution, once `problem` has been solved."""
+        if self._program.columns[self._program.one].varValue is None:
+            raise InputError("the problem has not been solved")
+        values = self._program.solution()
+        if broken := self._model.broken(values):
+            raise InputError(f"the problem holds no solution ({broken[0]})")
+        return self._model.by_name(values)
+
+    def write(self, path: PathLike, format: str | None = None) -> None:
+        """Write `lp` or `mps`; by default MPS if the path ends in `.mps`.
+
+        Solvers do not agree on how MPS says "maximise", so there the objective is negated.
+        """
+        format = format or ("mps" if os.fspath(path).lower().endswith(".mps") else "lp")
+        check_choice("format", format, ("lp", "mps"))
+        notes = list(self._column_map())
+        with replacing(path) as stream, TemporaryDirectory(prefix="encode-") as folder:
+            draft = os.path.join(folder, "draft")
+            if format == "lp":
+                self.problem.writeLP(draft)
+            elif self.problem.sense == pulp.LpMaximize:
+                notes.insert(0, "A maximisation: the objective is negated and minimised.")
+                self._write_negated(draft)
+            else:
+                self.problem.writeMPS(draft)
+            marker = "\\" if format == "lp" else "*"
+            stream.writelines(f"{marker} {note}\n".encode() for note in notes)
+            with open(draft, "rb") as body:
+                shutil.copyfileobj(body, stream)
+
+    def _write_negated(self, path: str) -> None:
+        objective = self.problem.objective.copy()
+        try:
+            self.problem.sense = pulp.LpMinimize
+            self.problem.setObjective(-objective)
+            self.problem.writeMPS(path)
+        finally:
+            self.problem.sense = pulp.LpMaximize
+            self.problem.setObjective(objective)
+
+    def _column_map(self) -> Iterator[str]:
+        """JSON for each variable: its name, the stem of its columns, and their values in order."""
+        program = self._program
+        for variable in self._model.visible():
+            first = program.columns[next(iter(program.takes[variable.index].values()))]
+            entry = [variable.name, first.name[:-1], program.values[variable.index]]
+            text = json.dumps(entry, separators=(",", ":"))
+            # Nothing in a name may look like the end of a comment, or be lost at a line's end.
+            text = text.replace("*", "\\u002a").replace(" ", "\\u0020")
+            for start in range(0, len(text), _LONGEST_COMMENT):
+                yield ("more " if start else "variable ") + text[start : start + _LONGEST_COMMENT]

@@ -1,0 +1,245 @@
+"""The steps of `auto`, each worked out only when it is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from encode import graphs
+from encode.errors import InputError
+from encode.model import Domain, Problem, Scope
+from encode.overlap import (
+    Sunflower,
+    difference_graph,
+    grown_cliques,
+    maximal_scopes,
+    sunflowers,
+)
+from encode.presolve import symmetry
+from encode.presolve.greedy import greedy_solution, recoloured
+from encode.presolve.squeeze import Squeezed, squeeze
+from encode.propagate.exact import matching, negative_cycle
+from encode.propagate.filters import Filter, hulls
+from encode.propagate.fixpoint import Network, cheap_filters
+from encode.propagate.precedence import precedence_filters
+from encode.propagate.single import Matching, domain_consistent
+
+_SMALLEST_COUNTED = 6  # a solver refutes smaller pigeonholes by itself
+_NAMED_AFTER_THE_CLIQUE = 60
+
+
+class Plan(NamedTuple):
+    """What to encode. A named encoding gets a plan with nothing but the problem."""
+
+    problem: Problem
+    cliques: Sequence[Scope] = ()
+    """Implied AllDifferents."""
+    counted: Sequence[Sunflower] = ()
+    """The overlaps that are tight enough to count, best first."""
+    fixed: Scope = ()
+    """The clique whose values were fixed."""
+    precedence: Scope = ()
+    """Variables along which the remaining values must first appear in rising order."""
+
+
+def plan_for_file(problem: Problem, encoding: str, break_symmetry: bool) -> Plan:
+    """The plan of a formula that is handed to the user, and is never a bare contradiction."""
+    if encoding != "auto":
+        if break_symmetry:
+            raise InputError("symmetry is broken only by the encoding auto")
+        return Plan(problem)
+    analysis = Analysis(problem)
+    return analysis.plan(break_symmetry) or analysis.plain_plan()
+
+
+class Analysis:
+    def __init__(self, original: Problem) -> None:
+        self.original = original._replace(scopes=maximal_scopes(original.scopes))
+        self._filters = cheap_filters(self.original)
+        domains = None if original.impossible else Network(self._filters).run(original.domains)
+        self._failed = domains is None
+        self.problem = self.original._replace(domains=domains or original.domains)
+        """The problem after cheap propagation; it has the same solutions."""
+
+    @cached_property
+    def refuted(self) -> bool:
+        """Whether propagation or counting at the root shows that there is no solution."""
+        if self._failed:
+            return True
+        if self._whole_sunflower:
+            return self._matching is None
+        return self._overfull is not None
+
+    def solution(self) -> list[int] | None:
+        """A solution found with no search, which need not be optimal."""
+        problem = self.problem
+        if self._failed or problem.linears or problem.tables:
+            return None
+        if self._whole_sunflower:
+            return self._matching
+        values = greedy_solution(problem, self._graph) if self._graph else None
+        if values and problem.objective and self._interchangeable:
+            colours = recoloured(self._graph, values, len(self._largest_clique), effort=3_000_000)
+            palette = list(islice(problem.domains[0], max(colours) + 1))
+            return [palette[colour] for colour in colours]
+        return values
+
+    def least_cost(self) -> int:
+        """A bound on the objective: the variables of a clique need different values."""
+        problem, goal = self.problem, self.problem.objective
+        assert goal is not None
+        least = goal.least_cost(problem.domains)
+        for clique in self._cliques if goal.binds_all else ():
+            bound = set(goal.variables).intersection(clique)
+            values = problem.values(bound)
+            if goal.sign < 0:
+                values = Domain.merging((-high, -low) for low, high in values.runs)
+            least = max([least, *islice(values, len(bound))])
+        return least
+
+    def squeezed(self) -> Squeezed | None:
+        """A smaller relaxation to try first, if the tightest overlap has orderings."""
+        if not self.problem.orderings or not self._crowded_sunflowers:
+            return None
+        return squeeze(self.problem, max(self._crowded_sunflowers, key=lambda g: len(g.core)))
+
+    def plan(self, break_symmetry: bool, most_cost: int | None = None) -> Plan | None:
+        """What to encode; None if propagation leaves nothing.
+
+        Unless `break_symmetry` or `most_cost` is given, no solution is lost.
+        """
+        if self.refuted:
+            return None
+        problem, goal = self.problem, self.problem.objective
+        domains = list(problem.domains)
+        if goal and goal.binds_all and most_cost is not None:
+            for variable in goal.variables:
+                low, high = domains[variable].hull
+                ends = (low, most_cost) if goal.sign > 0 else (-most_cost, high)
+                domains[variable] = domains[variable].clip(*ends)
+        fixed: Scope = ()
+        precedence: Scope = ()
+        if break_symmetry and self._interchangeable and self._graph:
+            fixed = self._largest_clique
+            if domains[0].size < len(fixed):
+                return None
+            length = len(fixed) + _NAMED_AFTER_THE_CLIQUE
+            precedence = symmetry.naming_order(self._graph, fixed, length)[len(fixed) :]
+            domains = symmetry.with_clique_fixed(domains, self._graph, fixed)
+        narrowed = self._narrowed(domains) if all(domains) else None
+        if narrowed is None:
+            return None
+        problem = problem._replace(domains=narrowed)
+        counted = [] if self._interchangeable else _worth_counting(problem, self._cliques)
+        return Plan(problem, self._cliques, counted, fixed, precedence)
+
+    def plain_plan(self) -> Plan:
+        """A plan on the domains as given, which leaves all of a refutation to the solver."""
+        counted = [] if self._interchangeable else _worth_counting(self.original, self._cliques)
+        if self._overfull is not None:
+            counted = list(dict.fromkeys([self._overfull, *counted]))
+        return Plan(self.original, self._cliques, counted)
+
+    def _narrowed(self, domains: list[Domain]) -> list[Domain] | None:
+        """The stronger propagation that is worth its time once a solver is needed anyway."""
+        problem = self.problem._replace(domains=domains)
+        tight = _crowded(problem, problem.scopes).scopes
+        filters = [Filter(scope, domain_consistent, idempotent=True) for scope in tight]
+        if problem.orderings and self._graph:
+            filters += precedence_filters(problem, tight)
+        return Network(self._filters + filters).run(domains)
+
+    @cached_property
+    def _interchangeable(self) -> bool:
+        return symmetry.interchangeable(self.original)
+
+    @cached_property
+    def _whole_sunflower(self) -> Sunflower | None:
+        """The problem as one sunflower on intervals, if it is: the exact test then decides it."""
+        problem = self.original
+        if problem.orderings or problem.linears or problem.tables or not problem.scopes:
+            return None
+        group = Sunflower.of(problem.scopes)
+        disjoint = len(set(group.variables)) == len(group.variables)
+        intervals = all(len(problem.domains[v].runs) == 1 for v in group.variables)
+        return group if disjoint and intervals else None
+
+    @cached_property
+    def _matching(self) -> list[int] | None:
+        group, domains = self._whole_sunflower, self.original.domains
+        assert group is not None
+        regions = matching(hulls(group, domains))
+        if regions is None:
+            return None
+        matched = dict(zip(group.variables, (value for region in regions for value in region)))
+        return [matched.get(variable, domain.lowest) for variable, domain in enumerate(domains)]
+
+    @cached_property
+    def _graph(self) -> list[int]:
+        affordable = len(self.problem.domains) <= graphs.MOST_VERTICES
+        return difference_graph(self.problem) if affordable else []
+
+    @cached_property
+    def _grown(self) -> list[Scope]:
+        return grown_cliques(self._graph, self.problem.scopes) if self._graph else []
+
+    @cached_property
+    def _largest_clique(self) -> Scope:
+        return graphs.largest_clique(self._graph, self._grown[0] if self._grown else ())
+
+    @cached_property
+    def _cliques(self) -> list[Scope]:
+        largest = [self._largest_clique] if self._interchangeable and self._graph else []
+        return list(dict.fromkeys([*largest, *self._grown, *self.problem.scopes]))
+
+    @cached_property
+    def _overfull(self) -> Sunflower | None:
+        """A clique or a sunflower that has too few values."""
+        domains = self.problem.domains
+        for clique in self._cliques:
+            if min(domains[variable].size for variable in clique) < len(clique) and (
+                members := Matching([domains[variable] for variable in clique]).overfull
+            ):
+                return Sunflower(tuple(clique[position] for position in members))
+        if self._interchangeable:
+            return None
+        return next(
+            (g for g in self._crowded_sunflowers if negative_cycle(hulls(g, domains))), None
+        )
+
+    @cached_property
+    def _crowded_sunflowers(self) -> list[Sunflower]:
+        return sunflowers(_crowded(self.problem, self.problem.scopes))
+
+
+def _crowded(problem: Problem, scopes: Sequence[Scope]) -> Problem:
+    """The problem with only the tight parts of `scopes`: half of their values or more are used."""
+    tight = []
+    for scope in scopes:
+        part = tuple(v for v in scope if problem.domains[v].size <= 2 * len(scope))
+        if len(part) >= _SMALLEST_COUNTED and problem.values(part).size <= 2 * len(part):
+            tight.append(part)
+    return problem._replace(scopes=tight)
+
+
+def _worth_counting(problem: Problem, cliques: Sequence[Scope]) -> list[Sunflower]:
+    """Tight sunflowers, then tight cliques outside them.
+
+    Counts follow the order of the values, so they say little where domains are mostly holes.
+    """
+
+    def ordered_values(group: Sunflower) -> bool:
+        own = [problem.domains[v] for v in group.variables if problem.domains[v].size > 1]
+        values = Domain.union(own)
+        spanned = sum(values.clip(*domain.hull).size for domain in own)
+        return len(own) >= _SMALLEST_COUNTED and 4 * sum(d.size for d in own) >= 3 * spanned
+
+    groups = [g for g in sunflowers(_crowded(problem, problem.scopes)) if ordered_values(g)]
+    covered = {variable for group in groups for variable in group.variables}
+    for clique in _crowded(problem, cliques).scopes:
+        if not covered.issuperset(clique) and ordered_values(Sunflower(clique)):
+            groups.append(Sunflower(clique))
+            covered.update(clique)
+    return sorted(groups, key=lambda g: problem.values(g.variables).size / len(g.variables))
