@@ -1,0 +1,59 @@
+"""One reader for each format, and `read`, which chooses among them."""
+
+from __future__ import annotations
+
+import os
+from importlib import import_module
+from typing import Any
+
+from encode.errors import InputError, check_choice
+from encode.files import PathLike
+from encode.formats.options import ReadOptions
+from encode.formats.source import Source, split_extension
+from encode.model import Model
+
+__all__ = ["FORMATS", "read"]
+
+FORMATS = {  # name → (the module that reads it, its extensions)
+    "json": ("json_model", (".json",)),
+    "csv": ("enrolments", (".csv",)),
+    "tsv": ("enrolments", (".tsv", ".tab")),
+    "txt": ("enrolments", (".txt",)),
+    "xlsx": ("enrolments", (".xlsx",)),
+    "stu": ("toronto", (".stu",)),
+    "exam": ("itc", (".exam",)),
+    "col": ("graph", (".col",)),
+    "pls": ("square", (".pls",)),
+    "xcsp3": ("xcsp3", (".xml", ".xcsp3", ".xcsp")),
+}
+_GIVE_THEIR_VALUES = ("json", "pls", "xcsp3")
+
+
+def read(path: PathLike, format: str | None = None, **options: Any) -> Model:
+    """Read a model. The format comes from the extension; standard input, `-`, is JSON.
+
+    The options are the command's flags: `periods`, `fewest`, `available`, `before`,
+    `student_column`, `exam_column`, `sheet` and `charset`.
+    """
+    settings, name = ReadOptions(**options), os.fspath(path)
+    source = Source(name, settings.charset)
+    format = format or _format_of(name)
+    check_choice("format", format, FORMATS)
+    module = FORMATS[format][0]
+    unused = [] if module == "enrolments" else ["student_column", "exam_column", "sheet"]
+    unused += ["periods", "fewest", "available", "before"] * (format in _GIVE_THEIR_VALUES)
+    for option in unused:
+        if options.get(option) is not None and options[option] is not False:
+            raise source.error(f"--{option.replace('_', '-')} does not apply to {format} input")
+    reader = import_module(f"encode.formats.{module}")
+    with source.at(None):
+        model: Model = reader.read(source, *([] if format in _GIVE_THEIR_VALUES else [settings]))
+    return model
+
+
+def _format_of(path: str) -> str:
+    extension = ".json" if path == "-" else split_extension(path)[1]
+    for name, (_, extensions) in FORMATS.items():
+        if extension in extensions:
+            return name
+    raise InputError(f"unknown extension; give --format, one of {', '.join(FORMATS)}", path)

@@ -1,0 +1,80 @@
+"""Saved answers: JSON as `--json` prints it, or a table of names and values."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from typing import Any
+
+from encode.errors import brief
+from encode.files import replacing
+from encode.formats import json_text
+from encode.formats.source import Source, split_extension
+from encode.formats.table import Column, read_pairs
+from encode.model import Model
+from encode.model.domain import parse_integer
+
+_NOUNS = {"timetable": ("exam", "period"), "graph": ("vertex", "colour")}
+
+_NAME = Column(("variable", "exam", "vertex", "name"))
+_VALUE = Column(("value", "period", "colour", "color"))
+# A spreadsheet would run such text as a formula, unless an apostrophe comes first.
+_FORMULA = r"'*[\s=+\-@]"
+
+
+def nouns(model: Model) -> tuple[str, str]:
+    """What the model's users call a variable and a value."""
+    return _NOUNS.get(model.kind, ("variable", "value"))
+
+
+def is_table(path: str) -> bool:
+    return split_extension(path)[1] in (".csv", ".tsv", ".xlsx")
+
+
+def write_answer(path: str, model: Model, answer: dict[str, Any]) -> None:
+    """Save JSON, or for a table's extension the values; a column each if there are `solutions`."""
+    extension = split_extension(path)[1]
+    with replacing(path) as stream:
+        if not is_table(path):
+            stream.write(json.dumps(answer).encode() + b"\n")
+            return
+        name, value = nouns(model)
+        solutions = answer.get("solutions") or [answer["values"]]
+        rows = [[key, *(solution[key] for solution in solutions)] for key in solutions[0]]
+        if model.kind == "timetable":
+            rows.sort(key=lambda row: row[1])
+        rows.insert(0, [name, value, *(f"{value} {k + 1}" for k in range(1, len(solutions)))])
+        if extension == ".xlsx":
+            from encode.formats import workbook
+
+            workbook.write(stream, model.kind, rows)
+        else:
+            stream.write(_delimited(rows, "\t" if extension == ".tsv" else ","))
+
+
+def _delimited(rows: list[list[Any]], separator: str) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=separator)
+    writer.writerows(["'" * bool(re.match(_FORMULA, name)) + name, *rest] for name, *rest in rows)
+    # Excel reads UTF-8 as such only after a byte-order mark.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")
+
+
+def read_answer(path: str) -> dict[str, Any]:
+    source = Source(path)
+    if not is_table(path):
+        answer = json_text.parse(source)
+        if not isinstance(answer, dict):
+            raise source.error("expected an object, as --json prints it", 1)
+        return answer
+    values: dict[str, int] = {}
+    for line, name, value in read_pairs(source, (_NAME, _VALUE), verbatim=True):
+        if re.match("'" + _FORMULA, name) and not source.data.startswith(b"PK"):
+            name = name[1:]
+        with source.at(line):
+            number = parse_integer(value.strip(), "a value")
+        if values.setdefault(name, number) != number:
+            raise source.error(f"{brief(name)} has two values", line)
+    return {"values": values}

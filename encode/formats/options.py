@@ -1,0 +1,16 @@
+"""What a reader may need to be told."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class ReadOptions(NamedTuple):
+    periods: int | None = None
+    fewest: bool = False
+    available: str | None = None
+    before: str | None = None
+    student_column: str | int | None = None
+    exam_column: str | int | None = None
+    sheet: str | None = None
+    charset: str | None = None

@@ -1,0 +1,100 @@
+"""Pictures of a timetable and of an explanation, with Matplotlib."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from encode.errors import InputError, import_extra
+from encode.files import replacing
+from encode.formats.answers import nouns
+from encode.model import Domain, Model
+
+_UNDATED: dict[str, Any] = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_LABEL = 60, 60, 24
+
+
+def plot_format(path: str) -> str:
+    """The format that a path asks for; an error if it cannot be drawn."""
+    extension = os.path.splitext(path)[1].lower()[1:]
+    if extension not in _UNDATED:
+        raise InputError("a plot is a .png, .svg or .pdf file", path)
+    import_extra("matplotlib", "plot")
+    return extension
+
+
+def draw_solution(path: str, model: Model, values: Mapping[str, int]) -> None:
+    """A column for each period, listing its exams."""
+    columns: dict[int, list[str]] = {value: [] for value in sorted(set(values.values()))}
+    for name, value in values.items():
+        columns[value].append(_label(name))
+    shown = {value: _cut(names) for value, names in list(columns.items())[:_MOST_COLUMNS]}
+    depth = max(map(len, shown.values()), default=1)
+    longest = max((len(name) for names in shown.values() for name in names), default=1)
+    axes = _axes(1 + len(shown) * (0.3 + 0.075 * longest), 1.2 + 0.22 * depth)
+    for x, names in enumerate(shown.values()):
+        axes.bar(x, len(names), 0.92, color="#dbe7f3", edgecolor="#40688f")
+        for y, name in enumerate(names):
+            axes.text(x, y + 0.5, name, ha="center", va="center", size=8, parse_math=False)
+    thing, unit = nouns(model)
+    axes.set_xticks(range(len(shown)), map(str, shown))
+    hidden = f" (the first {len(shown)} of {len(columns)})" * (len(shown) < len(columns))
+    axes.set(xlabel=unit + hidden, yticks=[], ylim=(depth + 0.2, 0), title=f"Each {thing}'s {unit}")
+    axes.xaxis.set_ticks_position("top")
+    axes.xaxis.set_label_position("top")
+    _save(axes, path)
+
+
+def draw_explanation(path: str, model: Model, certificate: Mapping[str, Any]) -> None:
+    """A row for each variable's domain, over the intervals that are counted."""
+    groups = [certificate.get("core", []), *certificate.get("petals", [])]
+    ordered = [member for group in groups for member in group if isinstance(member, str)]
+    # Variables of one group and one domain share a row.
+    rows: dict[tuple[int, Domain], list[str]] = {}
+    for name in dict.fromkeys([*ordered, *certificate["variables"]]):
+        group = next((k for k, members in enumerate(groups) if name in members), len(groups))
+        few = len(certificate["variables"]) <= _MOST_ROWS // 2
+        rows.setdefault((len(rows) if few else group, model[name].domain), []).append(name)
+    shown = list(rows.items())[:_MOST_ROWS]
+    axes = _axes(7, 1.6 + 0.28 * len(shown))
+    bands = [step["interval"] for step in certificate.get("needs", [])]
+    for low, high in bands or Domain.of(certificate.get("values", "")).runs:
+        axes.axvspan(
+            low - 0.5, high + 0.5, facecolor="#f6d9d5", edgecolor="#b5483a", linestyle="--"
+        )
+    for y, ((_, domain), _) in enumerate(shown):
+        spans = [(low - 0.45, float(high - low) + 0.9) for low, high in domain.runs]
+        axes.broken_barh(spans, (y - 0.3, 0.6), color="#40688f", zorder=2)
+    labels = [_label(n[0]) + f" and {len(n) - 1} more" * bool(n[1:]) for _, n in shown]
+    axes.set_yticks(range(len(shown)), labels, parse_math=False)
+    axes.invert_yaxis()
+    axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    unit = nouns(model)[1]
+    title = f"No room for these {len(certificate['variables'])}"
+    axes.set(xlabel=f"{unit} (bars: where each may go; shaded: overfull)", title=title)
+    _save(axes, path)
+
+
+def _label(name: str) -> str:
+    text = "".join(character if character.isprintable() else " " for character in name)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def _cut(names: list[str]) -> list[str]:
+    hidden = len(names) - _MOST_ROWS + 1
+    return names if hidden <= 1 else [*names[:-hidden], f"+{hidden} more"]
+
+
+def _axes(width: float, height: float) -> Any:
+    figure = import_extra("matplotlib.figure", "plot").Figure
+    return figure(figsize=(max(width, 4), height), layout="constrained").subplots()
+
+
+def _save(axes: Any, path: str) -> None:
+    kind, matplotlib = plot_format(path), import_extra("matplotlib", "plot")
+    steady_ids = matplotlib.rc_context({"svg.hashsalt": "encode"})
+    with replacing(path) as stream, steady_ids, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        axes.figure.savefig(stream, format=kind, dpi=110, metadata=_UNDATED[kind])
