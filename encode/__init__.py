@@ -1,0 +1,58 @@
+"""SAT and MIP encodings that count the overlap of AllDifferent constraints.
+
+>>> model = Model()
+>>> algebra = model.variable("algebra", range(1, 3))
+>>> biology = model.variable("biology", [1, 3, 5])
+>>> _ = model.all_different(algebra, biology), model.before(biology, algebra)
+>>> solve(model).values
+{'algebra': 2, 'biology': 1}
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+# `explain`, `propagate` and `solve` each name a package and a function. A package binds its name
+# only when it is first imported, so all three are imported before the functions take the names.
+import_module("encode.explain")
+
+from encode.errors import InputError, ModelWarning, SolverError, TooLargeError  # noqa: E402
+from encode.formats import read  # noqa: E402
+from encode.model import Model, Variable  # noqa: E402
+from encode.propagate import propagate  # noqa: E402
+from encode.solve import Result, check, count, explain, solve, solve_all  # noqa: E402
+
+if TYPE_CHECKING:
+    from encode.bridge import solve_cpmpy
+    from encode.cnf import to_cnf
+    from encode.mip import to_mip
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Model",
+    "ModelWarning",
+    "Result",
+    "SolverError",
+    "TooLargeError",
+    "Variable",
+    "check",
+    "count",
+    "explain",
+    "propagate",
+    "read",
+    "solve",
+    "solve_all",
+    "solve_cpmpy",
+    "to_cnf",
+    "to_mip",
+]
+
+# These bring NumPy, PySAT, PuLP or CPMpy, which take longer to import than many problems to solve.
+_LATE = {"to_cnf": "encode.cnf", "to_mip": "encode.mip", "solve_cpmpy": "encode.bridge"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LATE:
+            raise AttributeError(f"module 'encode' has no attribute {name!r}")
+        return getattr(import_module(_LATE[name]), name)

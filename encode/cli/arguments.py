@@ -1,0 +1,188 @@
+"""The commands' flags and their help."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Sequence
+
+import encode
+from encode import settings
+from encode.errors import SIZE_LIMIT
+from encode.formats import FORMATS
+
+_EXIT = (
+    "Exit status: 0 for an answer, solvable or not; 1 when check rejects; 2 for bad input or a "
+    "refused size; 3 when a limit ran out with nothing found; 4 when a solver failed; "
+    "130 on Ctrl-C."
+)
+
+
+def parser(first_word: Sequence[str] = ()) -> ArgumentParser:
+    """The parser. Given the command's name, it leaves out the flags of the others."""
+    about = "Turn overlapping AllDifferent constraints into SAT and MIP, and solve them."
+    top = ArgumentParser(prog="encode", description=about, epilog=_EXIT)
+    top.add_argument("--version", action="version", version=f"encode {encode.__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    named = [name for name in first_word if name in _COMMANDS]
+    for name in named or _COMMANDS:
+        summary, flags = _COMMANDS[name]
+        flags(commands.add_parser(name, help=summary, description=summary, epilog=_EXIT))
+    return top
+
+
+def _positive(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) > 0):
+        raise ArgumentTypeError(f"expected a whole number from 1, not {text!r}")
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"expected a number of seconds, not {text!r}")
+
+
+def _input(command: ArgumentParser, several: bool = False) -> None:
+    what = "a model, enrolments, a graph, a Latin square or XCSP3; - is standard input"
+    command.add_argument("files", nargs="+" if several else 1, metavar="FILE", help=what)
+    add = command.add_argument_group("reading").add_argument
+    add("--format", choices=FORMATS, help="by default from the extension, and json for -")
+    add("--periods", "--colors", type=_positive, metavar="N", help="the values are 1..N")
+    add("--fewest", action="store_true", help="minimise the last period or colour")
+    add("--available", metavar="FILE", help="a table of exam,periods such as: algebra,3..7 9")
+    add("--before", metavar="FILE", help="a table of first,second: exams that come in order")
+    add("--student-column", metavar="COLUMN", help="a header, or a number from 1")
+    add("--exam-column", metavar="COLUMN", help="a header, or a number from 1")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--charset", metavar="NAME", help="the character set, such as cp1250, if not Unicode")
+
+
+def _limits(command: ArgumentParser, size: bool = True) -> None:
+    add = command.add_argument_group("limits").add_argument
+    add("--time-limit", type=_seconds, metavar="S", help="seconds for each input, reading included")
+    if size:
+        what = f"the most clauses, or MIP coefficients (default {SIZE_LIMIT:,})"
+        add("--size-limit", type=_positive, default=SIZE_LIMIT, metavar="N", help=what)
+
+
+def _encoding(command: ArgumentParser, names: Sequence[str], counter: bool = True) -> None:
+    add = command.add_argument_group("encoding").add_argument
+    add("--encoding", choices=names, default="auto", help="only auto, the default, presolves")
+    add("--level", type=int, choices=settings.LEVELS, help="of the decomposition (default 11)")
+    if counter:
+        add(
+            "--counter",
+            choices=settings.COUNTERS,
+            help="for decomposition and hall (default network)",
+        )
+
+
+def _json(command: ArgumentParser) -> None:
+    command.add_argument("--json", action="store_true", help="print one JSON object for each input")
+
+
+def _output(command: ArgumentParser, what: str, default: str | None = None) -> None:
+    command.add_argument("-o", "--output", metavar="OUT", default=default, help=what)
+
+
+def _solve(command: ArgumentParser) -> None:
+    add = command.add_argument
+    _json(command)
+    _output(command, "save the answer: a table for .csv, .tsv or .xlsx, and otherwise JSON")
+    add("--plot", metavar="FILE", help="draw the solution, as .png, .svg or .pdf")
+    goal = command.add_mutually_exclusive_group().add_argument
+    goal("--count", action="store_true", help="count the solutions")
+    goal("--all", action="store_true", help="list the solutions")
+    goal("--proof", metavar="FILE", help="if there is no solution, write DRAT, and FILE.cnf")
+    solvers = ", ".join(settings.SAT_SOLVERS + settings.MIP_SOLVERS)
+    add("--solver", metavar="NAME", help=f"{solvers} (default {settings.DEFAULT_SAT_SOLVER})")
+    add("--workers", type=_positive, default=1, metavar="N", help="race N solvers on each input")
+    add("--jobs", type=_positive, metavar="N", help="inputs at once (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
+    _input(command, several=True)
+    _encoding(command, settings.CNF_ENCODINGS)
+    _limits(command)
+
+
+def _writer(command: ArgumentParser, mip: bool) -> None:
+    kind = "LP, or MPS for .mps" if mip else "DIMACS"
+    _output(command, f"the file to write: {kind} (default: standard output)", "-")
+    _json(command)
+    what = "keep only some of the solutions that differ by a renaming of values"
+    command.add_argument("--break-symmetry", action="store_true", help=what)
+    _input(command)
+    _encoding(command, settings.MIP_ENCODINGS if mip else settings.CNF_ENCODINGS, not mip)
+    _limits(command)
+
+
+def _decode(command: ArgumentParser) -> None:
+    command.add_argument("formula", metavar="OUT.cnf", help="a file that `encode cnf` wrote")
+    command.add_argument("answer", metavar="ANSWER", help="s and v lines, or MiniSat's result file")
+    _json(command)
+
+
+def _check(command: ArgumentParser) -> None:
+    _input(command)
+    command.add_argument("answer", metavar="ANSWER", help="what --json printed, or -o saved")
+    _json(command)
+    _limits(command)
+
+
+def _propagate(command: ArgumentParser) -> None:
+    _json(command)
+    _input(command)
+    _limits(command, size=False)
+
+
+def _explain(command: ArgumentParser) -> None:
+    _json(command)
+    _output(command, "save the explanation as JSON, for `encode check`")
+    command.add_argument("--plot", metavar="FILE", help="draw the intervals that are overfull")
+    _input(command)
+    _limits(command)
+
+
+def _generate(command: ArgumentParser) -> None:
+    families = command.add_subparsers(dest="family", required=True, metavar="FAMILY")
+    size, seed = ("n", "the size of a petal", None), ("seed", "of the random choices", 0)
+    for name, summary, parameters in (
+        ("pathological", "the paper's family, with no solution", [size]),
+        ("staged", "every x before every z", [size, ("spare", "solvable from 1", 0)]),
+        (
+            "ordered",
+            "three petals with random orderings",
+            [
+                size,
+                ("d", "values", None),
+                ("o", "the size of the core", None),
+                ("m", "orderings", None),
+                seed,
+            ],
+        ),
+        ("windows", "random intervals", [size, ("petals", "how many", 2), seed]),
+    ):
+        family = families.add_parser(name, help=summary, description=summary)
+        for parameter, what, default in parameters:
+            if default is None:
+                family.add_argument(parameter, type=int, help=what)
+            else:
+                what = f"{what} (default {default})"
+                family.add_argument(parameter, type=int, nargs="?", default=default, help=what)
+        family.set_defaults(parameters=[parameter for parameter, _, _ in parameters])
+        _output(family, "the file to write (default: standard output)", "-")
+
+
+_COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
+    "demo": ("solve the paper's example, and show what counting the overlap saves", lambda _: None),
+    "solve": ("find a solution, the best one, all of them or their number", _solve),
+    "cnf": ("write DIMACS, with the variable map in its comments", lambda c: _writer(c, False)),
+    "mip": ("write LP or MPS", lambda c: _writer(c, True)),
+    "decode": ("turn another SAT solver's output into named values", _decode),
+    "check": ("check a solution or an explanation against the model", _check),
+    "propagate": ("narrow the domains, with no search", _propagate),
+    "explain": ("say why there is no solution", _explain),
+    "generate": ("write an instance of a family as JSON", _generate),
+}

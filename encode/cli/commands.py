@@ -1,0 +1,154 @@
+"""Every command but `solve`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import encode
+from encode.cli import report
+from encode.cli.inputs import Clock, OutOfTime, check_outputs, encoding_options, read_model
+from encode.cli.solving import check_extras, deliver
+from encode.errors import InputError
+from encode.files import replacing
+from encode.model import Model
+
+_ANY_PERIOD = 10**9
+
+
+def _timed(command: Callable[[Namespace, Clock], int]) -> Callable[[Namespace], int]:
+    @wraps(command)
+    def run(arguments: Namespace) -> int:
+        try:
+            return command(arguments, Clock(arguments.time_limit))
+        except OutOfTime:
+            if arguments.json:
+                report.show_json({"status": "unknown"})
+            report.note("the time ran out")
+            return report.OUT_OF_TIME
+
+    return run
+
+
+def demo(_: Namespace) -> int:
+    from encode.families import pathological, running_example
+
+    model = running_example()
+    print("The paper's example: seven exams, five days, and two students who share three exams.")
+    result = encode.solve(model, encoding="decomposition")
+    for exam in model.variables:
+        print(f"  {exam.name} can be on {exam.domain}: day {result[exam]}")
+    print("\npathological(4) has 16 variables and no solution, though each constraint is loose.")
+    print(f"  {'encoding':14}{'clauses':>9}{'conflicts':>11}{'seconds':>9}  verdict")
+    for encoding in ("direct", "hall", "decomposition", "compact"):
+        result = encode.solve(pathological(4), encoding=encoding)
+        row = "{encoding:14}{clauses:9,}{conflicts:11,}{seconds:9.2f}".format(**result.stats)
+        print(f"  {row}  {result.status}")
+    print(f"\n{encode.explain(pathological(4)).reason}")
+    return report.ANSWERED
+
+
+@_timed
+def cnf(arguments: Namespace, clock: Clock) -> int:
+    if arguments.fewest:
+        raise InputError("a CNF has no objective, so give --periods N in place of --fewest")
+    return _write(arguments, clock, encode.to_cnf)
+
+
+@_timed
+def mip(arguments: Namespace, clock: Clock) -> int:
+    return _write(arguments, clock, encode.to_mip)
+
+
+def _write(arguments: Namespace, clock: Clock, encoder: Callable[..., Any]) -> int:
+    if arguments.json and arguments.output == "-":
+        raise InputError("--json needs -o, since the formula would share standard output with it")
+    check_outputs(arguments, arguments.output)
+    with clock.running():
+        model = read_model(arguments, arguments.files[0])
+        if model.objective and arguments.command == "cnf":
+            report.note("warning: a CNF has no objective; only the constraints are written")
+        options = encoding_options(arguments)
+        encoded = encoder(model, break_symmetry=arguments.break_symmetry, **options)
+        encoded.write(arguments.output)
+    stats = {"encoding": arguments.encoding} | encoded.stats
+    if arguments.json:
+        report.show_json({"stats": stats})
+    elif arguments.output != "-":
+        report.note(f"wrote {arguments.output} {report.stats_line(stats)}")
+    return report.ANSWERED
+
+
+def decode(arguments: Namespace) -> int:
+    from encode.formats import dimacs
+
+    status, values = dimacs.decode(arguments.formula, arguments.answer)
+    result = encode.Result(status)
+    result.values.update(values)
+    if status == "unsatisfiable":
+        report.note("this is the other solver's verdict; there is nothing in it to check")
+    if arguments.json:
+        report.show_json(result.as_json())
+    else:
+        report.show(report.result_lines(Model(), result))
+    return report.exit_status(result)
+
+
+@_timed
+def check(arguments: Namespace, clock: Clock) -> int:
+    from encode.formats.answers import read_answer
+
+    if arguments.fewest and not arguments.periods:
+        arguments.periods = _ANY_PERIOD
+    with clock.running():
+        model, answer = read_model(arguments, arguments.files[0]), read_answer(arguments.answer)
+    try:
+        verdict = encode.check(
+            model, answer, time_limit=clock.left, size_limit=arguments.size_limit
+        )
+    except InputError as error:
+        raise InputError(error.cause, arguments.answer) from None
+    if verdict.accepted is None:
+        raise OutOfTime
+    if arguments.json:
+        report.show_json(verdict._asdict())
+    else:
+        report.show(f"{'accepted' if verdict else 'rejected'}: {verdict.message}".split("\n"))
+    return report.ANSWERED if verdict else report.REJECTED
+
+
+@_timed
+def propagate(arguments: Namespace, clock: Clock) -> int:
+    with clock.running():
+        model = read_model(arguments, arguments.files[0])
+        domains = encode.propagate(model)
+    fields: dict[str, Any] = {"status": "unsatisfiable"}
+    lines = ["unsatisfiable: there is no solution"]
+    if domains is not None:
+        fields = {"status": "unknown", "domains": {name: d.hull for name, d in domains.items()}}
+        lines = [f"{name}: {domain}" for name, domain in domains.items()]
+    report.show_json(fields) if arguments.json else report.show(lines)
+    return report.ANSWERED
+
+
+@_timed
+def explain(arguments: Namespace, clock: Clock) -> int:
+    check_outputs(arguments, arguments.output, arguments.plot)
+    check_extras(arguments)
+    with clock.running():
+        model = read_model(arguments, arguments.files[0])
+    result = encode.explain(model, time_limit=clock.left, size_limit=arguments.size_limit)
+    return deliver(arguments, model, result)
+
+
+def generate(arguments: Namespace) -> int:
+    from encode import families
+    from encode.formats.json_model import dumps
+
+    family = getattr(families, arguments.family)
+    model = family(*(getattr(arguments, name) for name in arguments.parameters))
+    with replacing(arguments.output) as stream:
+        stream.write(dumps(model).encode())
+    return report.ANSWERED

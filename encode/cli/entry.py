@@ -1,0 +1,69 @@
+"""Starting and ending: every fault becomes one line on standard error and an exit status."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from encode.cli import commands, report, solving
+from encode.cli.arguments import parser
+from encode.errors import InputError, ModelWarning, SolverError
+
+_COMMANDS = {
+    "demo": commands.demo,
+    "solve": solving.solve_files,
+    "cnf": commands.cnf,
+    "mip": commands.mip,
+    "decode": commands.decode,
+    "check": commands.check,
+    "propagate": commands.propagate,
+    "explain": commands.explain,
+    "generate": commands.generate,
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and give its exit status."""
+    words = sys.argv[1:] if argv is None else list(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ModelWarning)
+            warnings.showwarning = report.Warnings().show
+            arguments = parser(words[:1]).parse_args(words)
+            status = _COMMANDS[arguments.command](arguments)
+            sys.stdout.flush()
+            return status
+    except (InputError, SolverError) as error:
+        return report.fault(error)
+    except MemoryError:
+        return report.fault(InputError("out of memory; try a smaller encoding"))
+    except KeyboardInterrupt:
+        report.note("interrupted")
+        return report.INTERRUPTED
+    except BrokenPipeError:
+        return 128 + 13  # as if by SIGPIPE, which is how a shell's tools end
+    except OSError as error:
+        return report.fault(InputError(str(error)))
+
+
+def run() -> NoReturn:
+    """The installed command. It owns the process, so it can tune it."""
+    # No linear algebra is done, and starting its threads is a good part of importing NumPy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    status = main()
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # so that leaving does not walk every object
+    sys.exit(status)

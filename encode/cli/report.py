@@ -1,0 +1,117 @@
+"""What the command prints, and its exit statuses."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from math import isqrt
+from typing import Any
+
+from encode.errors import InputError
+from encode.model import Model
+from encode.solve import Result
+
+ANSWERED, REJECTED, BAD_INPUT, OUT_OF_TIME, SOLVER_FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 130
+
+_MOST_WARNINGS = 20
+_HEADLINES = {
+    "satisfiable": "satisfiable",
+    "optimal": "optimal",
+    "unsatisfiable": "unsatisfiable: there is no solution",
+    "unknown": "unknown: nothing was found in time",
+}
+
+
+def note(message: str) -> None:
+    print(f"encode: {_printable(message)}", file=sys.stderr)
+
+
+def fault(error: Exception) -> int:
+    note(f"error: {error}")
+    return BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED
+
+
+class Warnings:
+    """Shows each warning as one line, up to a point."""
+
+    def __init__(self) -> None:
+        self.shown = 0
+
+    def show(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        self.shown += 1
+        if self.shown <= _MOST_WARNINGS:
+            note(f"warning: {message}")
+        elif self.shown == _MOST_WARNINGS + 1:
+            note("further warnings are not shown")
+
+
+def progress(result: Result) -> None:
+    best, bound = ("none yet" if n is None else n for n in (result.objective, result.bound))
+    note(f"{result.stats['seconds']:7.2f} s  best {best}, bound {bound}")
+
+
+def exit_status(result: Result) -> int:
+    if result.stats.get("interrupted"):
+        return INTERRUPTED
+    return OUT_OF_TIME if result.status == "unknown" else ANSWERED
+
+
+def show_json(fields: Mapping[str, Any]) -> None:
+    print(json.dumps(fields))
+
+
+def show(lines: Iterable[str]) -> None:
+    print("\n".join(map(_printable, lines)))
+
+
+def result_lines(model: Model, result: Result) -> Iterator[str]:
+    yield _HEADLINES[result.status]
+    if result.objective is not None:
+        proved = result.status == "optimal"
+        yield f"objective: {result.objective}" + ("" if proved else ", the best found")
+    if result.bound is not None and result.status != "optimal":
+        yield f"bound: nothing is better than {result.bound}"
+    if result.count is not None:
+        yield f"solutions: {result.count}"
+    elif "solutions_found" in result.stats:
+        yield f"solutions: at least {result.stats['solutions_found']}; the time ran out"
+    if result.reason:
+        yield from result.reason.split("\n")
+    elif result.solutions:
+        for number, values in enumerate(result.solutions, 1):
+            yield f"solution {number}"
+            yield from (f"  {line}" for line in value_lines(model, values))
+    elif "solutions_found" not in result.stats:
+        yield from value_lines(model, result.values)
+    if result.stats and not result.reason:
+        yield stats_line(result.stats)
+
+
+def stats_line(stats: Mapping[str, Any]) -> str:
+    return "(" + ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in stats.items()) + ")"
+
+
+def value_lines(model: Model, values: Mapping[str, int]) -> Iterator[str]:
+    if model.kind == "square" and values:
+        order, cells = isqrt(len(values)), list(values.values())
+        for row in range(0, len(cells), order):
+            yield " ".join(f"{cell:{len(str(order))}}" for cell in cells[row : row + order])
+    elif model.kind in ("timetable", "graph"):
+        holders: dict[int, list[str]] = {}
+        for name, value in values.items():
+            holders.setdefault(value, []).append(name)
+        unit = "period" if model.kind == "timetable" else "colour"
+        yield from (f"{unit} {value}: {', '.join(holders[value])}" for value in sorted(holders))
+    else:
+        for name, value in values.items():
+            yield f"{name} = {model.symbols.get(name, {}).get(value, value)}"
+
+
+def _printable(text: str) -> str:
+    """Show control characters in users' names, rather than send them to the terminal."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    )

@@ -1,0 +1,134 @@
+"""`encode solve`, for one input or many."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+
+from encode.cli import report
+from encode.cli.inputs import Clock, OutOfTime, check_outputs, encoding_options, read_model
+from encode.errors import InputError, SolverError, import_extra
+from encode.model import Model
+from encode.solve import Result, count, solve, solve_all
+
+
+def solve_files(arguments: Namespace) -> int:
+    if (arguments.count or arguments.all) and (arguments.fewest or arguments.workers > 1):
+        raise InputError("--count and --all go with neither --fewest nor --workers")
+    if len(arguments.files) > 1 and (arguments.output or arguments.plot or arguments.proof):
+        raise InputError("-o, --plot and --proof take one input at a time")
+    if arguments.proof and (arguments.scheduler or arguments.proof == "-"):
+        raise InputError("--proof writes two local files, so it takes neither - nor --scheduler")
+    proof_files = (arguments.proof, arguments.proof + ".cnf") if arguments.proof else ()
+    check_outputs(arguments, arguments.output, arguments.plot, *proof_files)
+    check_extras(arguments)
+    if len(arguments.files) > 1 or arguments.scheduler:
+        return _solve_many(arguments)
+    try:
+        model, call = _prepare(arguments, arguments.files[0], report.progress)
+        result = call()
+    except OutOfTime:
+        model, result = Model(), Result("unknown")
+    except InputError as error:
+        raise _located(error, arguments.files[0]) from None
+    if arguments.proof and result.status != "unsatisfiable":
+        report.note(f"no proof was written: the status is {result.status}")
+    return deliver(arguments, model, result)
+
+
+def check_extras(arguments: Namespace) -> None:
+    """Say that an extra is missing before the solving, not after it."""
+    if arguments.plot:
+        from encode.formats.plot import plot_format
+
+        plot_format(arguments.plot)
+    if (arguments.output or "").lower().endswith(".xlsx"):
+        import_extra("openpyxl", "xlsx")
+
+
+def deliver(arguments: Namespace, model: Model, result: Result, name: str | None = None) -> int:
+    """Print a result, under `name` if it is one of several, and save what was asked for."""
+    if arguments.json or arguments.output == "-":
+        report.show_json(({"file": name} if name else {}) | result.as_json())
+    else:
+        report.show([f"== {name}"] * bool(name) + list(report.result_lines(model, result)))
+    solved = result.status in ("satisfiable", "optimal")
+    if arguments.output not in (None, "-"):
+        from encode.formats.answers import is_table, write_answer
+
+        if solved or not is_table(arguments.output):
+            write_answer(arguments.output, model, result.as_json())
+        else:
+            report.note(f"{arguments.output} was not written: there is no solution to save")
+    if arguments.plot:
+        from encode.formats import plot
+
+        if result.explanation:
+            plot.draw_explanation(arguments.plot, model, result.explanation)
+        elif solved:
+            plot.draw_solution(arguments.plot, model, result.values)
+        else:
+            report.note(f"{arguments.plot} was not written: there is nothing to draw")
+    return report.exit_status(result)
+
+
+def _prepare(
+    arguments: Namespace, path: str, progress: Callable[[Result], None] | None
+) -> tuple[Model, Callable[[], Result]]:
+    clock = Clock(arguments.time_limit)
+    with clock.running():
+        model = read_model(arguments, path)
+    options = encoding_options(arguments)
+    options |= {"solver": arguments.solver, "time_limit": clock.left}
+    if arguments.count or arguments.all:
+        if model.objective:
+            report.note("warning: the objective is ignored; every solution counts")
+        return model, partial(count if arguments.count else solve_all, model, **options)
+    options |= {"workers": arguments.workers, "proof": arguments.proof}
+    return model, partial(solve, model, progress=progress if model.objective else None, **options)
+
+
+def _solve_many(arguments: Namespace) -> int:
+    """Read here and solve anywhere. Answers come in the order of the inputs."""
+    from encode.solve.batch import run_all
+
+    paths = arguments.files
+    models: dict[int, Model] = {}
+    calls: dict[int, Callable[[], Result]] = {}
+    outcomes: dict[int, Result | Exception] = {}
+    for number, path in enumerate(paths):
+        try:
+            models[number], calls[number] = _prepare(arguments, path, None)
+        except OutOfTime:
+            outcomes[number] = Result("unknown")
+        except InputError as error:
+            outcomes[number] = error
+    statuses: list[int] = []
+
+    def deliver_those_in_turn() -> None:
+        while (number := len(statuses)) in outcomes:
+            outcome, path = outcomes.pop(number), paths[number]
+            if isinstance(outcome, Result):
+                statuses.append(deliver(arguments, models.get(number, Model()), outcome, path))
+                continue
+            own = isinstance(outcome, InputError)
+            error = _located(outcome, path) if own else SolverError(f"{path}: {outcome}")
+            statuses.append(report.fault(error))
+            if arguments.json:
+                report.show_json({"file": path, "status": "unknown", "error": str(error)})
+
+    numbers = list(calls)
+    with closing(run_all(list(calls.values()), arguments.jobs, arguments.scheduler)) as results:
+        for position, outcome in results:
+            outcomes[numbers[position]] = outcome
+            deliver_those_in_turn()
+    deliver_those_in_turn()
+    return max(statuses)
+
+
+def _located(error: Exception, path: str) -> Exception:
+    return (
+        InputError(error.cause, path) if isinstance(error, InputError) and not error.path else error
+    )

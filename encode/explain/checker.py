@@ -1,0 +1,158 @@
+"""Verifying a certificate by counting. It imports only the model, and does no search.
+
+A member is a variable's name, or an integer for a constant of a scope. The kinds are:
+
+- `repeated`: a variable stands twice in one AllDifferent.
+- `overfull`: `members` must all differ, but have fewer `values`.
+- `hall`: `core` with either of two `petals` must all differ. Only the `shared` values can be used
+  twice, and there are more members than `values` and `shared` together.
+- `chain`: the `core` `needs` more values in some intervals than the petals `allow` it in others,
+  which cover them.
+- `core`: these `constraints` of the model have no solution, which only a solver can confirm.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from encode.model import AllDifferent, Before, Constraint, Domain, Model
+from encode.model.problem import simplest
+
+Member = str | int
+
+
+class Rejected(Exception):
+    """The certificate does not show what it claims."""
+
+
+def verify(model: Model, certificate: Any) -> list[Constraint] | None:
+    """Raise Rejected unless the certificate holds. For a `core`, give what is left to refute."""
+    checker = _Checker(model)
+    try:
+        kind = certificate["kind"]
+        _require(kind in ("repeated", "overfull", "hall", "chain", "core"), "the kind is unknown")
+        constraints: list[Constraint] | None = getattr(checker, kind)(certificate)
+        listed = sorted(certificate["variables"]) == sorted(checker.mentioned)
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+        raise Rejected(f"the explanation is malformed ({error})") from None
+    _require(listed, "'variables' is not the list of those that the explanation uses")
+    return constraints
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise Rejected(complaint)
+
+
+class _Checker:
+    def __init__(self, model: Model) -> None:
+        self.model, self.names = model, model.names()
+        self.mentioned: set[str] = set()
+        self.scopes: defaultdict[Member, list[Counter[Member]]] = defaultdict(list)
+        self.later: defaultdict[Member, set[Member]] = defaultdict(set)
+        for constraint in map(simplest, model.constraints):
+            names = [self.names[variable] for variable in constraint.variables]
+            if isinstance(constraint, AllDifferent):
+                scope = Counter[Member]([*names, *constraint.constants])
+                for member in scope:
+                    self.scopes[member].append(scope)
+            elif isinstance(constraint, Before):
+                self.later[names[0]].add(names[1])
+
+    def repeated(self, certificate: Any) -> None:
+        (name,) = certificate["variables"]
+        self.values([name])
+        _require(any(scope[name] > 1 for scope in self.scopes[name]), f"{name} is never repeated")
+
+    def overfull(self, certificate: Any) -> None:
+        members = certificate["members"]
+        self.all_differ(members)
+        values = self.stated(certificate["values"], self.values(members))
+        _require(len(members) > values.size, "there are enough values")
+
+    def hall(self, certificate: Any) -> None:
+        core, (left, right) = certificate["core"], certificate["petals"]
+        self.all_differ(core + left)
+        self.all_differ(core + right)
+        values = self.stated(certificate["values"], self.values(core + left + right))
+        shared = self.stated(certificate["shared"], self.values(left) & self.values(right))
+        _require(len(core + left + right) > values.size + shared.size, "there are enough values")
+
+    def chain(self, certificate: Any) -> None:
+        core, needs, allows = certificate["core"], certificate["needs"], certificate["allows"]
+        self.all_differ(core)
+        for step in needs:
+            _require(Counter(step["members"]) <= Counter(core), "a need is not the core's")
+            _require(step["count"] == len(self.confined(step)), "a need is miscounted")
+        for step in allows:
+            members = self.confined(step)
+            self.all_differ(core + members)
+            room = self.values(core + members).clip(*step["interval"]).size - len(members)
+            _require(step["count"] == room, "an allowance is miscounted")
+
+        def cover(steps: Any, value: int) -> int:
+            return sum(step["interval"][0] <= value <= step["interval"][1] for step in steps)
+
+        # The cover can worsen only where a need starts or an allowance has ended.
+        usable = self.values(core)
+        for start in [s["interval"][0] for s in needs] + [s["interval"][1] + 1 for s in allows]:
+            if onward := usable and usable.clip(start, usable.highest):
+                value = onward.lowest
+                _require(cover(needs, value) <= cover(allows, value), f"{value} is not covered")
+        needed, allowed = (sum(step["count"] for step in steps) for steps in (needs, allows))
+        _require(needed > allowed, "the core needs no more than it is allowed")
+
+    def core(self, certificate: Any) -> list[Constraint]:
+        constraints = []
+        for entry in certificate["constraints"]:
+            constraint = self.model.constraints[entry["index"]]
+            self.values(entry["variables"])
+            variables = tuple(self.model[name].index for name in entry["variables"])
+            if isinstance(constraint, AllDifferent):
+                _require(Counter(variables) <= Counter(constraint.variables), "a scope has grown")
+                constraint = constraint._replace(variables=variables)
+            same = variables == constraint.variables
+            same &= entry["text"] == constraint.describe(self.names)
+            _require(same, f"constraint {entry['index']} of the model is not as stated")
+            constraints.append(constraint)
+        return constraints
+
+    def values(self, members: Sequence[Member]) -> Domain:
+        _require(isinstance(members, list), "members must be listed")
+        self.mentioned.update(member for member in members if isinstance(member, str))
+        return Domain.union(
+            self.model[m].domain if isinstance(m, str) else Domain.of([m]) for m in members
+        )
+
+    def stated(self, claim: str, values: Domain) -> Domain:
+        _require(claim == str(values), f"the values are {values}, not {claim}")
+        return values
+
+    def confined(self, step: Any) -> list[Member]:
+        members: list[Member] = step["members"]
+        low, high = step["interval"]
+        _require(type(low) is type(high) is int and low <= high, "an interval is malformed")
+        values = self.values(members)
+        _require(values.clip(low, high) == values, f"a member can leave {low}..{high}")
+        return members
+
+    def all_differ(self, members: list[Member]) -> None:
+        """Each two share a scope, or have a chain of orderings between them, or no common value."""
+        self.values(members)
+        listed = Counter(members)
+        if not members or any(listed <= scope for scope in self.scopes[members[0]]):
+            return
+        _require(len(listed) == len(members), "a member is listed twice")
+        after = {member: self.after(member) for member in members}
+        for member in members:
+            for other in listed.keys() - after[member].union([member], *self.scopes[member]):
+                apart = member in after[other] or not self.values([member]) & self.values([other])
+                _require(apart, f"{member} and {other} need not differ")
+
+    def after(self, member: Member) -> set[Member]:
+        reached, frontier = set[Member](), {member}
+        while frontier := set[Member]().union(*(self.later[m] for m in frontier)) - reached:
+            reached |= frontier
+        return reached

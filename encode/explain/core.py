@@ -1,0 +1,128 @@
+"""Where counting finds nothing: a minimal set of the user's constraints that has no solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from encode.cnf import direct, side
+from encode.cnf.formula import Formula
+from encode.cnf.literals import Literals
+from encode.cnf.solvers import SatSolver
+from encode.errors import TooLargeError
+from encode.model import AllDifferent, Constraint, Model, Problem
+from encode.overlap import maximal_scopes
+from encode.settings import DEFAULT_SAT_SOLVER
+
+T = TypeVar("T")
+
+_CONFLICTS_FOR_A_CORE = 20_000
+_LARGEST_GUARDED_FORMULA = 5_000_000
+
+
+def shrinking_cores(model: Model, solvable: Callable[[Problem], bool]) -> Iterator[dict[str, Any]]:
+    """Ever smaller certificates for a model with no solution. The last one is minimal."""
+    domains = [variable.domain for variable in model.variables]
+
+    def refuted(chosen: dict[int, Constraint]) -> bool:
+        return not solvable(Problem.build(domains, chosen.values()))
+
+    core = _without_contained(model)
+    core = _sat_core(model, core) or core
+    yield _certificate(model, core, minimal=False)
+    everything = core
+    for kept in _deletions(list(core), lambda kept: refuted({k: everything[k] for k in kept})):
+        core = {index: everything[index] for index in kept}
+        yield _certificate(model, core, minimal=False)
+
+    # A scope may be needed without all of its variables.
+    whole = core
+    places = [(k, v) for k, c in whole.items() if isinstance(c, AllDifferent) for v in c.variables]
+
+    def trimmed(kept_places: Sequence[tuple[int, int]]) -> dict[int, Constraint]:
+        kept = set(kept_places)
+        return {
+            k: c._replace(variables=tuple(v for v in c.variables if (k, v) in kept))
+            if isinstance(c, AllDifferent)
+            else c
+            for k, c in whole.items()
+        }
+
+    for kept_places in _deletions(places, lambda kept: refuted(trimmed(kept))):
+        core = trimmed(kept_places)
+    yield _certificate(model, core, minimal=True)
+
+
+def _deletions(items: list[T], enough: Callable[[list[T]], bool]) -> Iterator[list[T]]:
+    """Drop blocks of items, halving them down to one. Yields each shorter list that is enough."""
+    block = len(items)
+    while block:
+        block = (block + 1) // 2 if block > 1 else 1
+        start = 0
+        while start < len(items):
+            rest = items[:start] + items[start + block :]
+            if enough(rest):
+                items = rest
+                yield items
+            else:
+                start += block
+        block *= block > 1
+
+
+def _without_contained(model: Model) -> dict[int, Constraint]:
+    """The constraints by position, less each AllDifferent that another implies."""
+    plain = {
+        index: tuple(sorted(constraint.variables))
+        for index, constraint in enumerate(model.constraints)
+        if isinstance(constraint, AllDifferent) and not constraint.constants
+    }
+    first_with = {scope: index for index, scope in reversed(plain.items())}
+    needed = {first_with[scope] for scope in maximal_scopes(first_with)}
+    return {k: c for k, c in enumerate(model.constraints) if k in needed or k not in plain}
+
+
+def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Constraint] | None:
+    """The constraints that one refutation uses; None if that is too large or takes too long."""
+    domains = [variable.domain for variable in model.variables]
+    if side.estimate(Problem(domains)) > _LARGEST_GUARDED_FORMULA:
+        return None
+    formula = Formula(size_limit=_LARGEST_GUARDED_FORMULA)
+    switches = formula.fresh(len(constraints)).tolist()
+    try:
+        literals = Literals(formula, domains)
+        for switch, constraint in zip(switches, constraints.values()):
+            with formula.only_if(switch):
+                _encode(literals, constraint)
+    except TooLargeError:
+        return None
+    solver = SatSolver(DEFAULT_SAT_SOLVER, formula)
+    if solver.solve(switches, _CONFLICTS_FOR_A_CORE) is not False:
+        return None
+    used = set(solver.core())
+    return {k: constraints[k] for switch, k in zip(switches, constraints) if switch in used}
+
+
+def _encode(literals: Literals, constraint: Constraint) -> None:
+    if isinstance(constraint, AllDifferent):
+        for value in set(constraint.constants).intersection(literals.values):
+            literals.formula.add(-literals.equals(constraint.variables, literals.rank_up_to(value)))
+        constraint = constraint._replace(constants=())
+    problem = Problem.build(literals.domains, [constraint])
+    side.encode(literals, problem)
+    direct.all_different(literals, problem.scopes)
+
+
+def _certificate(model: Model, core: dict[int, Constraint], minimal: bool) -> dict[str, Any]:
+    names = model.names()
+    involved = sorted(
+        {variable for constraint in core.values() for variable in constraint.variables}
+    )
+    return {
+        "kind": "core",
+        "variables": [names[variable] for variable in involved],
+        "constraints": [
+            {"index": k, "variables": [names[v] for v in c.variables], "text": c.describe(names)}
+            for k, c in core.items()
+        ],
+        "minimal": minimal,
+    }

@@ -1,0 +1,126 @@
+"""Finding the simplest count that refutes a model. `checker` describes the certificates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from encode import graphs
+from encode.model import AllDifferent, Model, Problem
+from encode.overlap import Sunflower, difference_graph, grown_cliques, maximal_scopes, sunflowers
+from encode.propagate.exact import Interval, Step, decide
+from encode.propagate.single import Matching
+
+Certificate = dict[str, Any]
+
+
+def counting_certificate(model: Model) -> Certificate | None:
+    for constraint in model.constraints:
+        if isinstance(constraint, AllDifferent):
+            for variable, uses in Counter(constraint.variables).items():
+                if uses > 1:
+                    return {"kind": "repeated", "variables": [model.variables[variable].name]}
+    finder = _Finder(model)
+    return finder.overfull() or finder.in_a_sunflower()
+
+
+class _Finder:
+    def __init__(self, model: Model) -> None:
+        self.problem, self.names = Problem.of(model), model.names()
+
+    def overfull(self) -> Certificate | None:
+        problem, domains = self.problem, self.problem.domains
+        cliques = maximal_scopes(problem.scopes)
+        if cliques and len(domains) <= graphs.MOST_VERTICES:
+            graph = difference_graph(problem)
+            grown = grown_cliques(graph, cliques)
+            cliques += [*grown, graphs.largest_clique(graph, grown[0])]
+        crowds = (
+            [clique[k] for k in Matching([domains[v] for v in clique]).overfull]
+            for clique in cliques
+            if min(domains[v].size for v in clique) < len(clique)
+        )
+        crowd = min(filter(None, crowds), key=len, default=None)
+        if crowd is None:
+            return None
+        values = str(problem.values(crowd))
+        return self.certificate("overfull", crowd, members=self.items(crowd), values=values)
+
+    def in_a_sunflower(self) -> Certificate | None:
+        found = filter(None, map(self.refute, sunflowers(self.problem)))
+        return min(found, key=lambda c: (c["kind"] != "hall", len(c["variables"])), default=None)
+
+    def refute(self, group: Sunflower) -> Certificate | None:
+        # Variables with room for everyone play no part, and may be too wide to list.
+        size, domains = len(group.variables), self.problem.domains
+        regions = [[v for v in region if domains[v].size < size] for region in group.regions]
+        values = list(self.problem.values(v for region in regions for v in region))
+        rank = {value: position for position, value in enumerate(values)}
+        span = {v: (rank[domains[v].lowest], rank[domains[v].highest]) for r in regions for v in r}
+        kinds = [Counter(span[v] for v in region) for region in regions]
+        if not decide(kinds).cycle:
+            return None
+        _minimise(kinds)
+        cycle = decide(kinds).cycle
+        core, *petals = kept = [_take(r, kind, span) for r, kind in zip(regions, kinds)]
+        petals = [petal for petal in petals if petal]
+        if len(petals) == 2 and (hall_set := self.hall_set(core, *petals)):
+            return hall_set
+
+        def step(edge: Step) -> dict[str, Any]:
+            region = kept[edge.region] if edge.region < len(kept) else []
+            inside = [v for v in region if edge.lowest <= span[v][0] and span[v][1] <= edge.highest]
+            ends = [values[edge.lowest], values[edge.highest]]
+            if not edge.region:
+                return {"interval": ends, "members": self.items(inside), "count": len(inside)}
+            room = self.problem.values(core + inside).clip(*ends).size - len(inside)
+            return {"interval": ends, "members": self.items(inside), "count": room}
+
+        edges = sorted(cycle, key=lambda edge: edge[1:])
+        needs = [need for edge in edges if not edge.region and (need := step(edge))["count"]]
+        allows = [step(edge) for edge in edges if edge.region]
+        everyone = [v for region in kept for v in region]
+        return self.certificate(
+            "chain", everyone, core=self.items(core), needs=needs, allows=allows
+        )
+
+    def hall_set(self, core: list[int], left: list[int], right: list[int]) -> Certificate | None:
+        everyone = core + left + right
+        values = self.problem.values(everyone)
+        shared = self.problem.values(left) & self.problem.values(right)
+        if values.size + shared.size >= len(everyone):
+            return None
+        parts = {"core": self.items(core), "petals": [self.items(left), self.items(right)]}
+        return self.certificate("hall", everyone, **parts, values=str(values), shared=str(shared))
+
+    def items(self, variables: Iterable[int]) -> list[str | int]:
+        """Names, and integers for the constants of scopes."""
+        names, domains = self.names, self.problem.domains
+        return [names[v] if v < len(names) else domains[v].lowest for v in sorted(variables)]
+
+    def certificate(self, kind: str, variables: Sequence[int], **fields: Any) -> Certificate:
+        names = [item for item in self.items(variables) if isinstance(item, str)]
+        return {"kind": kind, "variables": names, **fields}
+
+
+def _minimise(kinds: list[Counter[Interval]]) -> None:
+    """Leave out variables, the widest first, for as long as the exact test still fails."""
+    for region in kinds:
+        for domain in sorted(region, key=lambda interval: interval[0] - interval[1]):
+            too_few, enough = -1, region[domain]
+            while enough - too_few > 1:
+                region[domain] = middle = (too_few + enough) // 2
+                too_few, enough = (too_few, middle) if decide(kinds).cycle else (middle, enough)
+            region[domain] = enough
+            if not enough:
+                del region[domain]
+
+
+def _take(region: list[int], kinds: Counter[Interval], span: dict[int, Interval]) -> list[int]:
+    wanted, taken = Counter(kinds), []
+    for variable in region:
+        if wanted[span[variable]] > 0:
+            wanted[span[variable]] -= 1
+            taken.append(variable)
+    return taken

@@ -1,0 +1,129 @@
+"""A certificate in words, short enough to add up by hand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+from encode.formats.answers import nouns
+from encode.model import AllDifferent, Domain, Model
+
+_MOST_LINES = 12
+
+
+def describe(model: Model, certificate: dict[str, Any]) -> str:
+    lines: list[str] = getattr(_Words(model), certificate["kind"])(certificate)
+    return "\n".join(lines)
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "exam"), counted(2, "vertex")
+    ('1 exam', '2 vertices')
+    """
+    return f"{number} {noun}" if number == 1 else f"{number} {_plural(noun)}"
+
+
+def _plural(noun: str) -> str:
+    return "vertices" if noun == "vertex" else noun + "s"
+
+
+def _listed(members: Sequence[str | int]) -> str:
+    return ", ".join(m if isinstance(m, str) else f"the constant {m}" for m in members)
+
+
+class _Words:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.thing, self.value = nouns(model)
+        self.things, self.values = _plural(self.thing), _plural(self.value)
+
+    def repeated(self, certificate: Any) -> list[str]:
+        return [f"{certificate['variables'][0]} is twice in one AllDifferent: ."]
+
+    def overfull(self, certificate: Any) -> list[str]:
+        members, values = certificate["members"], Domain.of(certificate["values"])
+        return [
+            f"These {counted(len(members), self.thing)} need different {self.values}, but have "
+            f"only {values.size} between them ({values}):",
+            f"  {_listed(members)}",
+            *self._why_different(members),
+        ]
+
+    def hall(self, certificate: Any) -> list[str]:
+        core, (left, right) = certificate["core"], certificate["petals"]
+        values, shared = Domain.of(certificate["values"]), Domain.of(certificate["shared"])
+        total = len(core + left + right)
+        twice = f"only {shared} can serve both" if shared else f"no {self.value} can serve both"
+        return [
+            f"These {counted(total, self.thing)} do not fit in {self.values} {values}:",
+            f"  A ({len(core)}): {_listed(core)}",
+            f"  B ({len(left)}): {_listed(left)}",
+            f"  C ({len(right)}): {_listed(right)}",
+            f"A and B all differ{self._owner(core + left)}; "
+            f"so do A and C{self._owner(core + right)}.",
+            f"A {self.value} can be used twice only by B and C, and {twice}.",
+            f"That leaves {values.size} + {shared.size} = {values.size + shared.size} places "
+            f"for {total}.",
+        ]
+
+    def chain(self, certificate: Any) -> list[str]:
+        core, needs, allows = certificate["core"], certificate["needs"], certificate["allows"]
+        lines = [f"Count the {self.values} that these {self.things} use: {_listed(core)}."]
+        for step in needs:
+            span = Domain.between(*step["interval"])
+            lines.append(f"  In {span} they need {step['count']}, for {_listed(step['members'])}.")
+        for step in allows:
+            span, members = Domain.between(*step["interval"]), step["members"]
+            why = f", after {_listed(members)}{self._owner(core + members)}" if members else ""
+            lines.append(f"  In {span} they can have at most {step['count']}{why}.")
+        needed, allowed = (" + ".join(str(s["count"]) for s in steps) for steps in (needs, allows))
+        return [*lines, f"The limits cover the needs, but {needed or 0} is more than {allowed}."]
+
+    def core(self, certificate: Any) -> list[str]:
+        constraints, model = certificate["constraints"], self.model
+        lines = ["These constraints cannot all hold:" if constraints[1:] else "This cannot hold:"]
+        lines += [f"  {entry['text']}" for entry in constraints]
+        by_domain: dict[Domain, list[str]] = {}
+        for name in certificate["variables"]:
+            by_domain.setdefault(model[name].domain, []).append(name)
+        lines += [f"The {self.values} open to them:"] * bool(by_domain)
+        lines += [f"  {domain} for {_listed(names)}" for domain, names in by_domain.items()]
+        if certificate["minimal"]:
+            return [*lines, "Without any one of these constraints, the rest can hold."]
+        return [*lines, "The time ran out before the list was made as short as it can be."]
+
+    def _scopes(self) -> list[tuple[str, set[str | int]]]:
+        names = self.model.names()
+        return [
+            (each.label, {*(names[variable] for variable in each.variables), *each.constants})
+            for each in self.model.constraints
+            if isinstance(each, AllDifferent)
+        ]
+
+    def _owner(self, members: Sequence[str | int]) -> str:
+        owners = (label for label, scope in self._scopes() if label and scope.issuperset(members))
+        return next((f" ({label})" for label in owners), "")
+
+    def _why_different(self, members: Sequence[str | int]) -> list[str]:
+        """Few scopes that between them hold every pair."""
+        everyone = set(members)
+        scopes = [(k, part) for k, scope in self._scopes() if len(part := scope & everyone) > 1]
+        verb = "sits" if self.model.kind == "timetable" else "holds"
+        for label, part in scopes:
+            if part == everyone:
+                return [f"{label[:1].upper()}{label[1:] or 'One AllDifferent'} {verb} them all."]
+        open_pairs = {frozenset(pair) for pair in combinations(everyone, 2)}
+        lines: list[str] = []
+        while open_pairs and scopes and len(lines) < _MOST_LINES:
+            label, part = max(
+                scopes, key=lambda scope: sum(pair <= scope[1] for pair in open_pairs)
+            )
+            if not (settled := {pair for pair in open_pairs if pair <= part}):
+                return ["Each two must differ:", *lines, "  orderings keep the other pairs apart"]
+            open_pairs -= settled
+            own = [member for member in members if member in part]
+            lines.append(f"  {label or 'an AllDifferent'} {verb} {_listed(own)}")
+        rest = [f"  and so on, for {counted(len(open_pairs), 'more pair')}"] if open_pairs else []
+        return ["Each two must differ:", *lines, *rest]

@@ -1,0 +1,93 @@
+"""Many independent calls through a `concurrent.futures` executor: local processes, or Dask."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from encode.errors import InputError, SolverError, import_extra
+
+T = TypeVar("T")
+
+
+def run_all(
+    calls: Sequence[Callable[[], T]], jobs: int | None = None, scheduler: str | None = None
+) -> Generator[tuple[int, T | Exception], None, None]:
+    """Yield each call's position with its result or its exception, in the order that they end.
+
+    The calls must be picklable, and carry their data with them. They run on `jobs` local processes
+    (by default one for each core), or on the workers of the Dask `scheduler`.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError("the number of jobs must be at least 1")
+    if not calls:
+        return
+    size = min(jobs or os.cpu_count() or 1, len(calls))
+    lost = []
+    with _dask(scheduler) if scheduler else _local(size) as executor:
+        for position, outcome in _outcomes(executor, calls):
+            if isinstance(outcome, BrokenExecutor):
+                lost.append(position)
+            else:
+                yield position, outcome
+    # A dead process takes its whole pool along. Run alone, each call can harm only itself.
+    for position in sorted(lost):
+        with _local(1) as executor:
+            ((_, outcome),) = _outcomes(executor, [calls[position]])
+        died = isinstance(outcome, BrokenExecutor)
+        yield position, SolverError("the worker process died") if died else outcome
+
+
+def _outcomes(executor: Executor, calls: Sequence[Callable[[], T]]) -> Iterator[tuple[int, Any]]:
+    futures = {}
+    for position, call in enumerate(calls):
+        try:
+            futures[executor.submit(call)] = position
+        except BrokenExecutor as error:
+            yield position, error
+    for future in as_completed(futures):
+        try:
+            yield futures[future], future.result()
+        except Exception as error:
+            yield futures[future], error
+
+
+@contextmanager
+def _local(size: int) -> Iterator[Executor]:
+    pool = ProcessPoolExecutor(size, initializer=_prepare_worker)
+    try:
+        yield pool
+    except BaseException:
+        # Before Python 3.14, a pool has no public way to stop the calls that are running.
+        for process in list((pool._processes or {}).values()):
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _prepare_worker() -> None:
+    """Leave Ctrl-C to the parent, and unwind when it says so, which stops any solver."""
+
+    def unwind(*_: object) -> None:
+        threading.Timer(0.2, os._exit, [1]).start()
+        raise SystemExit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, unwind)
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[Executor]:
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

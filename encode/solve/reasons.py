@@ -1,0 +1,136 @@
+"""`explain` and `check`: the parts of them that need a solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from functools import partial
+from typing import Any, NamedTuple
+
+from encode.errors import SIZE_LIMIT, InputError, SolverError
+from encode.model import Model, Problem
+from encode.process import deadline_after, stream
+from encode.settings import Settings
+from encode.solve.result import Result, Tally
+from encode.solve.search import search
+from encode.solve.task import Task, Update
+
+
+class Verdict(NamedTuple):
+    """What `check` found. It is true if the answer was accepted."""
+
+    accepted: bool | None
+    """None if the time ran out."""
+    message: str
+
+    def __bool__(self) -> bool:
+        return bool(self.accepted)
+
+
+def explain(
+    model: Model, *, time_limit: float | None = None, size_limit: int = SIZE_LIMIT
+) -> Result:
+    """Say why there is no solution, in `result.reason` and `result.explanation`.
+
+    A model that has a solution gets one instead. Any objective is ignored.
+    """
+    from encode.explain.checker import Rejected, verify
+    from encode.explain.wording import describe
+
+    tally, certificate = Tally(model, None, "auto"), None
+    settings = Settings(size_limit=size_limit).checked()
+    with closing(_within(partial(_reasons, model, settings), time_limit)) as findings:
+        for finding in findings:
+            if isinstance(finding, Update):
+                tally.take(finding)
+            else:
+                certificate = finding
+    result = tally.result()
+    if certificate is not None:
+        try:
+            verify(model, certificate)
+        except Rejected as error:
+            raise SolverError(f"the explanation that was found is wrong: {error}") from None
+        result.status, result.explanation = "unsatisfiable", certificate
+        result.reason = describe(model, certificate)
+    return result
+
+
+def check(
+    model: Model,
+    answer: Result | Mapping[str, Any],
+    *,
+    time_limit: float | None = None,
+    size_limit: int = SIZE_LIMIT,
+) -> Verdict:
+    """Check the solutions or the explanation in an answer, given as `--json` prints it."""
+    fields = answer.as_json() if isinstance(answer, Result) else answer
+    status = fields.get("status")
+    if "explanation" in fields:
+        if status not in (None, "unsatisfiable") or "values" in fields:
+            return Verdict(False, "the answer has an explanation, but claims a solution")
+        return _check_explanation(model, fields["explanation"], time_limit, size_limit)
+    if "values" not in fields:
+        raise InputError("the answer has neither 'values' nor an 'explanation' to check")
+    if status == "unsatisfiable":
+        return Verdict(False, "the answer has values, but claims that there is no solution")
+    others = fields.get("solutions", [])
+    for values in [fields["values"], *(others if isinstance(others, list) else [None])]:
+        if not isinstance(values, Mapping):
+            raise InputError("a solution must map names to integers")
+        if faults := model.violations(values):
+            more = [f"and {len(faults) - 10} more"] if faults[10:] else []
+            return Verdict(False, "\n  ".join(["this is not a solution", *faults[:10], *more]))
+    goal = model.goal()
+    actual = goal.value(model.listed(fields["values"])) if goal else fields.get("objective")
+    if fields.get("objective", actual) != actual:
+        return Verdict(False, f"the objective is {actual}, not {fields['objective']}")
+    unchecked = "; that it is optimal was not checked" * (status == "optimal")
+    unchecked += "; the count was not checked" * ("count" in fields)
+    return Verdict(True, f"the solution satisfies every constraint{unchecked}")
+
+
+def _check_explanation(
+    model: Model, certificate: Any, seconds: float | None, limit: int
+) -> Verdict:
+    from encode.explain.checker import Rejected, verify
+
+    try:
+        core = verify(model, certificate)
+    except Rejected as error:
+        return Verdict(False, str(error))
+    if core is None:
+        return Verdict(True, "there is no solution; the explanation was verified by counting")
+    problem = Problem.build([variable.domain for variable in model.variables], core)
+    task = Task(problem, Settings(size_limit=limit).checked())
+    with closing(_within(partial(search, task), seconds)) as updates:
+        for update in updates:
+            if update.solution is not None:
+                return Verdict(False, "solved again, these constraints have a solution")
+            if update.finished:
+                method = f"its {len(core)} constraints were solved again, and have none"
+                return Verdict(True, f"there is no solution; {method}")
+    return Verdict(None, "the time ran out while the core was solved again")
+
+
+def _within(job: Any, time_limit: float | None) -> Any:
+    return job() if time_limit is None else stream([job], deadline_after(time_limit))
+
+
+def _reasons(model: Model, settings: Settings) -> Iterator[Update | dict[str, Any]]:
+    """A solution, or certificates of which each is better than the last."""
+    from encode.explain.counting import counting_certificate
+
+    if certificate := counting_certificate(model):
+        yield certificate
+        return
+    for update in search(Task(Problem.of(model)._replace(objective=None), settings)):
+        yield update
+        if update.solution is not None:
+            return
+    from encode.explain.core import shrinking_cores
+
+    def solvable(problem: Problem) -> bool:
+        return any(update.solution is not None for update in search(Task(problem, settings)))
+
+    yield from shrinking_cores(model, solvable)

@@ -1,0 +1,32 @@
+"""What a search is asked to do, and what it reports as it goes."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from encode.model import Problem
+from encode.settings import Settings
+
+PROOF_FILE = "proof"
+"""The name, in the scratch folder, of a DRAT proof; its formula adds `.cnf`."""
+
+
+class Task(NamedTuple):
+    problem: Problem
+    settings: Settings
+    solver: str | None = None
+    """None leaves the choice open, which lets `auto` answer with a greedy solution."""
+    every: bool = False
+    """Find all solutions."""
+    deadline: float | None = None
+    scratch: str = ""
+    """A folder for the solver's files, which the parent process removes."""
+    proof: bool = False
+
+
+class Update(NamedTuple):
+    solution: list[int] | None = None
+    least_cost: int | None = None
+    stats: dict[str, Any] | None = None
+    finished: bool = False
+    """Nothing that was asked for remains to be found."""

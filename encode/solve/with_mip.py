@@ -1,0 +1,92 @@
+"""Deciding, enumerating and optimising with a MIP solver, whose answers are checked in integers."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from encode.errors import SolverError
+from encode.mip import solvers
+from encode.mip.build import build
+from encode.mip.program import ones
+from encode.mip.side import above_least, objective_terms
+from encode.model import Objective
+from encode.presolve import Plan
+from encode.solve.task import Task, Update
+
+_LARGEST_EXACT_COST = 100_000  # past this, a solver's tolerances could hide a better solution
+
+
+def search_mip(task: Task, plan: Plan, most: int | None) -> Iterator[Update]:
+    search, goal = _Search(task, plan), plan.problem.objective
+    yield Update(stats=dict(search.stats))
+    yield from search.decide() if goal is None else search.optimise(goal, most)
+
+
+class _Search:
+    def __init__(self, task: Task, plan: Plan) -> None:
+        self.task, self.problem = task, plan.problem
+        self.program = build(plan, task.settings)
+        self.stats: dict[str, Any] = {
+            "encoding": task.settings.encoding,
+            "solver": task.solver,
+            "variables": len(self.program.columns),
+            "rows": self.program.rows,
+        }
+
+    def decide(self) -> Iterator[Update]:
+        program = self.program
+        program.problem.setObjective(program.expression([(0, program.one)]))
+        while True:
+            run, solution = self._run()
+            done = run.finished if solution is None else not self.task.every
+            yield Update(solution, stats=dict(self.stats), finished=done)
+            if done or solution is None:
+                return
+            chosen = [takes[value] for takes, value in zip(program.takes, solution)]
+            program.row(ones(chosen), "<=", len(chosen) - 1)
+
+    def optimise(self, goal: Objective, most: int | None) -> Iterator[Update]:
+        """Large costs only steer the solver, scaled down. An exact row then demands better."""
+        program = self.program
+        terms = objective_terms(program, self.problem, goal)
+        columns, base = above_least(program, tuple((goal.sign * w, v) for w, v in terms))
+        unit = math.gcd(*(cost for cost, _ in columns)) or 1
+        largest = max((cost for cost, _ in columns), default=0)
+        exact = largest <= unit * _LARGEST_EXACT_COST
+        scale = unit if exact else largest // _LARGEST_EXACT_COST
+        steering = [(cost // scale, column) for cost, column in columns]
+        program.problem.setObjective(program.expression([(0, program.one), *steering]))
+        while True:
+            if most is not None:
+                program.exact_row(columns, "<=", most - base)
+            run, solution = self._run()
+            done = run.finished and (exact or solution is None)
+            least = None
+            if not run.finished and run.bound is not None and math.isfinite(run.bound):
+                # The steering costs are rounded down, so their bound holds for the real ones.
+                least = base + scale * math.ceil(run.bound - 0.01 - 1e-6 * abs(run.bound))
+                least = least if most is None else min(least, most + 1)
+            yield Update(solution, least, dict(self.stats), done)
+            if done or solution is None or not run.finished:
+                return
+            most = goal.cost(solution) - 1
+
+    def _run(self) -> tuple[solvers.Run, list[int] | None]:
+        deadline, name = self.task.deadline, str(self.task.solver)
+        seconds = None
+        if deadline is not None and math.isfinite(deadline):
+            seconds = max(deadline - time.monotonic(), 0.01)
+        run = solvers.run(self.program.problem, name, seconds, self.task.scratch)
+        if run.nodes is not None:
+            self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
+        if not run.has_solution:
+            return run, None
+        solution = self.program.solution()[: len(self.problem.domains)]
+        if self.problem.holds(solution):
+            return run, solution
+        if run.finished:
+            raise SolverError(f"{name}'s solution does not hold in exact arithmetic")
+        return run, None

@@ -1,0 +1,118 @@
+"""Deciding, enumerating and optimising on one incremental SAT solver."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from encode.cnf import auto
+from encode.cnf.build import build
+from encode.cnf.side import bounded_cost
+from encode.cnf.solvers import SatSolver
+from encode.model import Objective
+from encode.presolve import Plan
+from encode.settings import DEFAULT_SAT_SOLVER
+from encode.solve.task import PROOF_FILE, Task, Update
+
+_CONFLICTS_A_LEAP = 3000  # for a bound well past the best solution, which may be out of reach
+
+
+def search_sat(task: Task, plan: Plan, least: int | None, most: int | None) -> Iterator[Update]:
+    search, goal = _Search(task, plan), plan.problem.objective
+    yield Update(stats=search.stats(), least_cost=least)
+    if goal is not None and least is not None:
+        yield from search.optimise(goal, least, most)
+    elif task.every:
+        yield from search.enumerate()
+    elif search.solver.solve():
+        yield Update(search.solution(), stats=search.stats())
+    elif task.proof:
+        search.save_proof()
+    yield Update(stats=search.stats(), finished=True)
+
+
+class _Search:
+    def __init__(self, task: Task, plan: Plan) -> None:
+        self.task, self.plan = task, plan
+        self.literals = build(plan, task.settings)
+        self.formula = self.literals.formula
+        self.solver = SatSolver(task.solver or DEFAULT_SAT_SOLVER, self.formula, task.proof)
+        self._stats = {
+            "encoding": task.settings.encoding,
+            "solver": self.solver.name,
+            "variables": self.formula.pool.top,
+            "clauses": self.formula.size,
+        }
+        if task.settings.encoding == "auto":
+            counted = len(auto.affordable(plan))
+            self._stats |= {"overlaps_counted": counted, "clique_fixed": len(plan.fixed)}
+
+    def stats(self) -> dict[str, Any]:
+        conflicts = self.solver.conflicts()
+        return self._stats | ({} if conflicts is None else {"conflicts": conflicts})
+
+    def solution(self) -> list[int]:
+        return self.literals.values_of(self.literals.chosen_cells(self.solver.assignment()))
+
+    def enumerate(self) -> Iterator[Update]:
+        while self.solver.solve():
+            cells = self.literals.chosen_cells(self.solver.assignment())
+            yield Update(self.literals.values_of(cells), stats=self.stats())
+            self.formula.add_clause((-self.literals.exactly[cells]).tolist())
+
+    def optimise(self, goal: Objective, least: int, most: int | None) -> Iterator[Update]:
+        """Close the range of costs that a better solution could have.
+
+        The first leap is to the lower bound, which is often met. A leap that runs out of conflicts
+        is followed by one half as long, and a single step takes as long as it needs.
+        """
+        if most is None:
+            if not self.solver.solve():
+                return
+            solution = self.solution()
+            yield Update(solution, stats=self.stats())
+            most = goal.cost(solution) - 1
+        cost_at_most = bounded_cost(self.literals, goal, least, most)
+        target = least
+        while least <= most:
+            within = cost_at_most(target)
+            self._use_every_value(goal, target, within)
+            if target == most:
+                self.formula.add(within)
+                verdict = self.solver.solve()
+            else:
+                verdict = self.solver.solve([within], _CONFLICTS_A_LEAP)
+            if verdict is None:
+                target = (target + most + 1) // 2
+                continue
+            if verdict:
+                solution = self.solution()
+                most = goal.cost(solution) - 1
+                yield Update(solution, stats=self.stats())
+            else:
+                least = target + 1
+                yield Update(least_cost=least, stats=self.stats())
+            target = (least + most) // 2
+
+    def _use_every_value(self, goal: Objective, target: int, condition: int) -> None:
+        """A bound on the cost can leave a clique with no value to spare."""
+        if goal.binds_all:
+            literals, bound = self.literals, set(goal.variables)
+            cliques = [clique for clique in self.plan.cliques if bound.issuperset(clique)]
+            lowest, highest = 0, literals.rank_up_to(target)
+            if goal.sign < 0:
+                lowest, highest = literals.rank_up_to(-target - 1) + 1, len(literals.values) - 1
+            with self.formula.only_if(condition):
+                auto.use_every_value(literals, cliques, lowest, highest)
+
+    def save_proof(self) -> None:
+        from encode.cnf.dimacs import write_dimacs
+
+        path = os.path.join(self.task.scratch, PROOF_FILE)
+        with open(path + ".cnf", "wb") as stream:
+            write_dimacs(stream, self.formula, None)
+        with open(path, "w", encoding="ascii") as text:
+            # A solver that meets the contradiction while loading leaves out the empty clause.
+            lines = [line.strip() for line in self.solver.proof()]
+            text.writelines(f"{line}\n" for line in (lines if "0" in lines else [*lines, "0"]))

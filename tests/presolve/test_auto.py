@@ -1,0 +1,122 @@
+from itertools import combinations
+from random import Random
+
+import pytest
+from pysat.solvers import Solver
+
+from encode import Model, count, solve, to_cnf
+from encode.families import disguised, ordered, pathological, staged, windows
+from tests.support import best_objective, brute_force, random_model
+
+
+def triangle(last="1..3"):
+    model = Model()
+    model.all_different(model.variable(n, d) for n, d in zip("abc", ["1..3", "1..3", last]))
+    return model
+
+
+def test_verdicts_are_those_of_brute_force():
+    for seed in range(1500):
+        model = random_model(seed, side=seed % 2)
+        assert (solve(model).status == "satisfiable") == bool(brute_force(model)), seed
+
+
+def test_colourings_are_those_of_brute_force():
+    random = Random(0)
+    for _ in range(200):
+        model, colours = Model(), random.sample(range(-9, 9), random.randint(2, 4))
+        vertices = [model.variable(f"v{k}", colours) for k in range(random.randint(4, 8))]
+        for edge in combinations(vertices, 2):
+            if random.random() < 0.5:
+                model.all_different(edge)
+        solutions = brute_force(model)
+        assert (solve(model, solver="glucose4").status == "satisfiable") == bool(solutions)
+        with Solver(bootstrap_with=to_cnf(model, break_symmetry=True).formula) as solver:
+            assert solver.solve() == bool(solutions)
+        model.minimize("max")
+        assert solve(model).objective == best_objective(model, solutions)
+
+
+def test_tight_models_with_orderings_agree_with_a_plain_encoding():
+    random, seen = Random(1), set()
+    for seed in range(250):
+        model = ordered(4, 9, 4, random.randint(5, 16), seed)
+        for variable in random.sample(model.variables, seed % 4):
+            variable.domain = variable.domain.without(random.sample(range(1, 10), 4))
+        if seed % 5 == 0:
+            model.before("w1", "x1")
+        result = solve(model, solver="minisat22")
+        assert result.status == solve(model, encoding="hall").status, seed
+        assert result.status == solve(model).status, seed
+        seen.add((result.status, "core_squeezed_out" in result.stats))
+    assert len(seen) == 4
+
+
+@pytest.mark.parametrize("solver", ["glucose4", "cbc"])
+class TestWhereFixingACliqueWouldBeWrong:
+    def test_it_is_fixed_where_it_is_right(self, solver):
+        assert solve(triangle(), solver=solver).values == {"a": 1, "b": 2, "c": 3}
+
+    def test_counting(self, solver):
+        assert count(triangle(), solver=solver).count == 6
+
+    def test_a_window(self, solver):
+        assert solve(triangle("1..2"), solver=solver)["c"] < 3
+
+    def test_a_constant(self, solver):
+        model = triangle()
+        model.all_different("a", 1)
+        assert solve(model, solver=solver).status == "satisfiable"
+
+    def test_an_ordering(self, solver):
+        model = triangle()
+        model.before("c", "a")
+        assert solve(model, solver=solver).status == "satisfiable"
+
+    def test_a_linear_constraint(self, solver):
+        model = triangle()
+        model.linear({"a": 1, "b": 1}, ">=", 5)
+        assert solve(model, solver=solver)["c"] == 1
+
+    def test_a_table(self, solver):
+        model = triangle()
+        model.table(["a", "b"], [(3, 1), (2, 1)])
+        assert solve(model, solver=solver)["b"] == 1
+
+    def test_a_weighted_objective(self, solver):
+        model = triangle()
+        model.minimize({"c": 1})
+        assert solve(model, solver=solver).objective == 1
+
+    def test_the_maximum_of_some_variables(self, solver):
+        model = triangle()
+        model.minimize("max", ["b", "c"])
+        assert solve(model, solver=solver).objective == 2
+
+    def test_an_objective_that_wants_high_values(self, solver):
+        model = Model()
+        model.all_different(model.variable(name, "1..5") for name in "abc")
+        model.maximize("min")
+        assert solve(model, solver=solver).objective == 3
+
+
+@pytest.mark.parametrize(("break_symmetry", "expected"), [(False, 6), (True, 1)])
+def test_a_file_keeps_every_solution_unless_asked(break_symmetry, expected):
+    cnf = to_cnf(triangle(), break_symmetry=break_symmetry)
+    with Solver(bootstrap_with=cnf.formula) as solver:
+        assert len({tuple(cnf.decode(m).values()) for m in solver.enum_models()}) == expected
+
+
+def test_the_families_in_disguise():
+    assert solve(disguised(pathological(40), 1)).status == "unsatisfiable"
+    assert solve(disguised(staged(20, 0), 2)).status == "unsatisfiable"
+    assert solve(disguised(staged(20, 1), 3)).status == "satisfiable"
+    for seed in range(10):
+        model = disguised(windows(6, 3, seed), seed)
+        assert solve(model).status == solve(model, encoding="hall").status
+
+
+def test_stats_say_what_was_chosen():
+    assert solve(pathological(3)).stats["solver"] == "native"
+    assert solve(triangle(), solver="g4").stats["clique_fixed"] == 3
+    assert count(staged(2, 1)).stats["overlaps_counted"] == 1
