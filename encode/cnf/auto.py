@@ -17,29 +17,24 @@ from encode.cnf.literals import Literals
 from encode.model import Scope
 from encode.overlap import Sunflower
 from encode.presolve import Plan
-from encode.settings import Settings
 
 COUNTING_BUDGET = 3_000_000
 
 
-def affordable(plan: Plan) -> list[Sunflower]:
-    """The overlaps to count: the tightest that fit the budget."""
-    chosen, left = [], COUNTING_BUDGET
+def affordable(plan: Plan, room: float) -> dict[Sunflower, int]:
+    """The overlaps to count, with their sizes: the tightest that fit the budget and `room`."""
+    chosen, left = {}, min(COUNTING_BUDGET, room)
     for group in plan.counted:
         size = compact.group_size(plan.problem, group)
         if size <= left:
-            chosen.append(group)
+            chosen[group] = size
             left -= size
     return chosen
 
 
-def estimate(plan: Plan, settings: Settings) -> float:
-    counting = sum(compact.group_size(plan.problem, group) for group in affordable(plan))
-    return direct.estimate(plan.problem, settings) + counting
-
-
-def encode(literals: Literals, plan: Plan) -> None:
-    counted = affordable(plan)
+def encode(literals: Literals, plan: Plan, room: float) -> None:
+    """Encode the plan, with about `room` clauses at most for counting."""
+    counted = list(affordable(plan, room))
     compact.count_overlaps(literals, counted)
     done = {scope for group in counted for scope in group.scopes}
     direct.all_different(literals, [scope for scope in plan.problem.scopes if scope not in done])

@@ -36,16 +36,13 @@ def build(plan: Plan, settings: Settings, pool: Any = None) -> Literals:
     # The domains alone may be too large, and then no encoding is any cheaper.
     size = side.estimate(problem)
     check_size(size, settings.size_limit, "the CNF", "narrow the domains")
-    if name == "auto":
-        size += int(auto.estimate(plan, settings))
-    else:
-        size += int(ENCODINGS[name].estimate(problem, settings))
+    size += int(ENCODINGS.get(name, direct).estimate(problem, settings))
     check_size(size, settings.size_limit, f"the {name} CNF", settings.cheaper())
 
     literals = Literals(Formula(pool, settings.size_limit), problem.domains)
     side.encode(literals, problem)
     if name == "auto":
-        auto.encode(literals, plan)
+        auto.encode(literals, plan, (settings.size_limit - size) / 2)
     else:
         ENCODINGS[name].encode(literals, problem, settings)
     return literals

@@ -119,6 +119,8 @@ class Analysis:
                 low, high = domains[variable].hull
                 ends = (low, most_cost) if goal.sign > 0 else (-most_cost, high)
                 domains[variable] = domains[variable].clip(*ends)
+        if break_symmetry and symmetry.only_order_matters(problem):
+            domains = symmetry.without_spare_values(domains)
         fixed: Scope = ()
         precedence: Scope = ()
         if break_symmetry and self._interchangeable and self._graph:

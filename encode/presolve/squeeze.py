@@ -35,13 +35,13 @@ class Squeezed(NamedTuple):
 
 
 def squeeze(problem: Problem, group: Sunflower) -> Squeezed | None:
-    """None if no ordering joins two petal variables, since the exact test then says more."""
+    """None if there is nothing to gain: values are plentiful, or no ordering joins petals."""
     kept = [variable for petal in group.petals for variable in petal]
     place = {variable: position for position, variable in enumerate(kept)}
     orderings = [(place[x], place[y]) for x, y in problem.orderings if x in place and y in place]
-    if not orderings:
-        return None
     values = problem.values(group.variables)
+    if not orderings or values.size > 4 * len(group.variables):
+        return None
     core = [problem.domains[variable].hull for variable in group.core]
 
     def numbers(low: int, high: int) -> Domain:

@@ -1,29 +1,40 @@
-"""Interchangeable values: when renaming them turns each solution into another."""
+"""Values that can be renamed, so that some of the solutions are enough to search."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from encode import graphs
 from encode.model import Domain, Problem, Scope
 
 
-def interchangeable(problem: Problem) -> bool:
-    """Whether the problem is a colouring: only AllDifferents, on variables of one domain.
+def only_order_matters(problem: Problem) -> bool:
+    """Whether moving values down, in the same order and within the domains, never does harm.
 
-    The only objective allowed is the least maximum of all variables. It does tell values apart,
-    but renaming the values in use to the lowest ones never makes it worse.
+    The only objective that allows it is the least maximum of all variables.
     """
     goal = problem.objective
-    return (
-        not (problem.orderings or problem.linears or problem.tables)
-        and len(set(problem.domains)) == 1
-        and (
-            goal is None
-            or ((goal.kind, goal.sign) == ("max", 1) and len(goal.terms) == len(problem.domains))
-        )
+    return not (problem.linears or problem.tables) and (
+        goal is None
+        or ((goal.kind, goal.sign) == ("max", 1) and len(goal.terms) == len(problem.domains))
     )
+
+
+def interchangeable(problem: Problem) -> bool:
+    """Whether the problem is a colouring: only AllDifferents, on variables of one domain."""
+    return only_order_matters(problem) and not problem.orderings and len(set(problem.domains)) == 1
+
+
+def without_spare_values(domains: Sequence[Domain]) -> list[Domain]:
+    """Between two neighbouring domain bounds, n variables need only the first n values."""
+    distinct, n = set(domains), len(domains)
+    cuts = sorted({cut for d in distinct for low, high in d.runs for cut in (low, high + 1)})
+    if all(end - start <= n for start, end in pairwise(cuts)):
+        return list(domains)
+    needed = Domain.merging((start, min(end, start + n) - 1) for start, end in pairwise(cuts))
+    narrowed = {domain: needed & domain for domain in distinct}
+    return [narrowed[domain] for domain in domains]
 
 
 def naming_order(graph: graphs.Graph, clique: Scope, length: int) -> Scope:

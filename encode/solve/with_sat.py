@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from encode.cnf import auto
+from encode.cnf import auto, compact
 from encode.cnf.build import build
 from encode.cnf.side import bounded_cost
 from encode.cnf.solvers import SatSolver
@@ -15,6 +15,7 @@ from encode.presolve import Plan
 from encode.settings import DEFAULT_SAT_SOLVER
 from encode.solve.task import PROOF_FILE, Task, Update
 
+_CLAUSES_A_CONFLICT = 50  # building and loading this many takes about as long as one conflict
 _CONFLICTS_A_LEAP = 3000  # for a bound well past the best solution, which may be out of reach
 
 
@@ -25,7 +26,7 @@ def search_sat(task: Task, plan: Plan, least: int | None, most: int | None) -> I
         yield from search.optimise(goal, least, most)
     elif task.every:
         yield from search.enumerate()
-    elif search.solver.solve():
+    elif search.solve():
         yield Update(search.solution(), stats=search.stats())
     elif task.proof:
         search.save_proof()
@@ -33,20 +34,37 @@ def search_sat(task: Task, plan: Plan, least: int | None, most: int | None) -> I
 
 
 class _Search:
+    """Counting is held back until the search has cost as much as the counting's clauses would."""
+
     def __init__(self, task: Task, plan: Plan) -> None:
         self.task, self.plan = task, plan
-        self.literals = build(plan, task.settings)
+        # A proof must be of one formula, so there nothing is held back.
+        self.literals = build(plan if task.proof else plan._replace(counted=()), task.settings)
         self.formula = self.literals.formula
         self.solver = SatSolver(task.solver or DEFAULT_SAT_SOLVER, self.formula, task.proof)
-        self._stats = {
+        room = (task.settings.size_limit - self.formula.size) / 2
+        self._held_back = {} if task.proof else auto.affordable(plan, room)
+        self._patience = sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
+        self._stats: dict[str, Any] = {
             "encoding": task.settings.encoding,
             "solver": self.solver.name,
             "variables": self.formula.pool.top,
             "clauses": self.formula.size,
         }
-        if task.settings.encoding == "auto":
-            counted = len(auto.affordable(plan))
-            self._stats |= {"overlaps_counted": counted, "clique_fixed": len(plan.fixed)}
+        if task.settings.encoding == "auto" and not task.proof:
+            self._stats |= {"overlaps_counted": 0, "clique_fixed": len(plan.fixed)}
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        if self._held_back:
+            left = self._patience - (self.solver.conflicts() or 0)
+            if left > 0 and (verdict := self.solver.solve(assumptions, left)) is not None:
+                return verdict
+            size = self.formula.size
+            compact.count_overlaps(self.literals, list(self._held_back))
+            self._stats["clauses"] += self.formula.size - size
+            self._stats["variables"] = self.formula.pool.top
+            self._stats["overlaps_counted"], self._held_back = len(self._held_back), {}
+        return self.solver.solve(assumptions, conflicts)
 
     def stats(self) -> dict[str, Any]:
         conflicts = self.solver.conflicts()
@@ -56,7 +74,7 @@ class _Search:
         return self.literals.values_of(self.literals.chosen_cells(self.solver.assignment()))
 
     def enumerate(self) -> Iterator[Update]:
-        while self.solver.solve():
+        while self.solve():
             cells = self.literals.chosen_cells(self.solver.assignment())
             yield Update(self.literals.values_of(cells), stats=self.stats())
             self.formula.add_clause((-self.literals.exactly[cells]).tolist())
@@ -68,7 +86,7 @@ class _Search:
         is followed by one half as long, and a single step takes as long as it needs.
         """
         if most is None:
-            if not self.solver.solve():
+            if not self.solve():
                 return
             solution = self.solution()
             yield Update(solution, stats=self.stats())
@@ -80,9 +98,9 @@ class _Search:
             self._use_every_value(goal, target, within)
             if target == most:
                 self.formula.add(within)
-                verdict = self.solver.solve()
+                verdict = self.solve()
             else:
-                verdict = self.solver.solve([within], _CONFLICTS_A_LEAP)
+                verdict = self.solve([within], _CONFLICTS_A_LEAP)
             if verdict is None:
                 target = (target + most + 1) // 2
                 continue

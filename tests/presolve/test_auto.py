@@ -107,6 +107,22 @@ def test_a_file_keeps_every_solution_unless_asked(break_symmetry, expected):
         assert len({tuple(cnf.decode(m).values()) for m in solver.enum_models()}) == expected
 
 
+def test_wide_domains_with_orderings_are_those_of_brute_force():
+    random = Random(2)
+    for _ in range(300):
+        model = Model()
+        for name in "abc":
+            low = random.choice([0, 1, 9, 10, 11])
+            model.variable(name, f"{low}..{low + random.choice([0, 1, 10])}")
+        model.all_different(random.sample("abc", 2))
+        for _ in range(2):
+            model.before(*random.sample("abc", 2))
+        solutions = brute_force(model)
+        assert (solve(model, solver="glucose4").status == "satisfiable") == bool(solutions)
+        model.minimize("max")
+        assert solve(model).objective == best_objective(model, solutions)
+
+
 def test_the_families_in_disguise():
     assert solve(disguised(pathological(40), 1)).status == "unsatisfiable"
     assert solve(disguised(staged(20, 0), 2)).status == "unsatisfiable"
@@ -119,4 +135,19 @@ def test_the_families_in_disguise():
 def test_stats_say_what_was_chosen():
     assert solve(pathological(3)).stats["solver"] == "native"
     assert solve(triangle(), solver="g4").stats["clique_fixed"] == 3
-    assert count(staged(2, 1)).stats["overlaps_counted"] == 1
+
+
+def test_counting_is_added_only_once_the_search_proves_hard():
+    assert solve(staged(5, 9), solver="cadical195").stats["overlaps_counted"] == 0
+    model = staged(8, 9)
+    del model.constraints[2:]
+    model.minimize("max")
+    for variable in model.variables:
+        if variable.name[0] == "x":
+            model.linear({variable: 1, "z1": -1}, "<=", -2)
+        elif variable.name[0] == "z":
+            model.linear({variable: 1, "z1": -1}, ">=", 0)
+    result = solve(model, time_limit=100)
+    # Every x is below every z, so all 32 variables differ.
+    assert (result.status, result.objective) == ("optimal", 32)
+    assert result.stats["overlaps_counted"] == 1
