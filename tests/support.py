@@ -18,6 +18,7 @@ ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 DATA = Path(os.environ.get("ENCODE_DATA", ROOT.parent / "shared" / "data"))
 COMMAND = [sys.executable, "-m", "encode"]
+FUZZ_ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 600))
 
 with open(CASES / "expected.tsv") as table:
     EXPECTED = {

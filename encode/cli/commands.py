@@ -103,7 +103,8 @@ def check(arguments: Namespace, clock: Clock) -> int:
     if arguments.fewest and not arguments.periods:
         arguments.periods = _ANY_PERIOD
     with clock.running():
-        model, answer = read_model(arguments, arguments.files[0]), read_answer(arguments.answer)
+        model = read_model(arguments, arguments.files[0])
+        answer = read_answer(arguments.answer, set(model.names()))
     try:
         verdict = encode.check(
             model, answer, time_limit=clock.left, size_limit=arguments.size_limit

@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import re
+from collections.abc import Container
 from typing import Any
 
 from encode.errors import brief
@@ -27,6 +28,15 @@ _FORMULA = r"'*[\s=+\-@]"
 def nouns(model: Model) -> tuple[str, str]:
     """What the model's users call a variable and a value."""
     return _NOUNS.get(model.kind, ("variable", "value"))
+
+
+def as_text_cell(text: str) -> str:
+    """Text as a CSV cell that no spreadsheet takes for a formula."""
+    return "'" + text if re.match(_FORMULA, text) else text
+
+
+def from_text_cell(cell: str) -> str:
+    return cell[1:] if re.match("'" + _FORMULA, cell) else cell
 
 
 def is_table(path: str) -> bool:
@@ -57,12 +67,13 @@ def write_answer(path: str, model: Model, answer: dict[str, Any]) -> None:
 def _delimited(rows: list[list[Any]], separator: str) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator)
-    writer.writerows(["'" * bool(re.match(_FORMULA, name)) + name, *rest] for name, *rest in rows)
+    writer.writerows([as_text_cell(name), *rest] for name, *rest in rows)
     # Excel reads UTF-8 as such only after a byte-order mark.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")
 
 
-def read_answer(path: str) -> dict[str, Any]:
+def read_answer(path: str, names: Container[str] = ()) -> dict[str, Any]:
+    """In a table, a name keeps its surrounding spaces only if it is among `names` with them."""
     source = Source(path)
     if not is_table(path):
         answer = json_text.parse(source)
@@ -71,10 +82,11 @@ def read_answer(path: str) -> dict[str, Any]:
         return answer
     values: dict[str, int] = {}
     for line, name, value in read_pairs(source, (_NAME, _VALUE), verbatim=True):
-        if re.match("'" + _FORMULA, name) and not source.data.startswith(b"PK"):
-            name = name[1:]
+        if not source.data.startswith(b"PK"):
+            name = from_text_cell(name)
+        name = name if name in names else name.strip()
         with source.at(line):
-            number = parse_integer(value.strip(), "a value")
+            number = parse_integer(re.sub(r"\.0+$", "", value.strip()), "a value")
         if values.setdefault(name, number) != number:
             raise source.error(f"{brief(name)} has two values", line)
     return {"values": values}

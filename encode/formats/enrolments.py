@@ -38,7 +38,9 @@ def _warn_of_near_twins(source: Source, kind: str, first_lines: dict[str, int]) 
     """Two spellings of one name would hide a clash."""
     seen: dict[str, str] = {}
     for name, line in first_lines.items():
-        twin = seen.setdefault(" ".join(normalize("NFKC", name).casefold().split()), name)
+        twin = seen.setdefault(
+            " ".join(normalize("NFKC", name).casefold().rstrip(".").split()), name
+        )
         if twin != name:
             source.warn(f"{brief(twin)} and {brief(name)} are read as two {kind}", line)
             return

@@ -112,7 +112,8 @@ class Source:
             raise self.error(f"unknown character set {brief(stated)}") from None
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        if stated is None:
+        # A file that is partly UTF-8 is damaged, and a code page would garble the good parts.
+        if stated is None and self.data.decode("utf-8", "ignore").isascii():
             try:
                 text = self.data.decode("cp1252")
             except UnicodeError:

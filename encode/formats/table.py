@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
+from unicodedata import normalize
 
 from encode.errors import InputError, brief
 from encode.formats.source import Source
@@ -89,7 +90,7 @@ def read_pairs(
             raise source.error(cause, line)
         first, second = (cells[k] if k < len(cells) else "" for k in positions)
         if not verbatim:
-            first, second = first.strip(_PADDING), second.strip(_PADDING)
+            first, second = (normalize("NFC", cell.strip(_PADDING)) for cell in (first, second))
         if first and second:
             # Files that were joined end to end repeat their header.
             if not (titles and _key(second) == titles[-1] and _key(first) == titles[0]):

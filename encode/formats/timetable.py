@@ -40,12 +40,15 @@ def build(
         last = integer(options.periods, "the number of periods")
         if last < 1:
             raise InputError("the number of periods must be at least 1")
-    elif options.fewest and not (allowed or orderings) and len(exams) <= graphs.MOST_VERTICES:
-        last = graphs.colours_enough(graphs.from_cliques(len(exams), scopes.values()))
     elif options.fewest or len(allowed) == len(exams):
-        last = len(exams) + max(
-            (domain.highest for domain in allowed.values() if domain), default=0
-        )
+        # Enough for any solution: past the last window, a period for each exam that is in an
+        # ordering, and then a colouring of the rest.
+        last = max((domain.highest for domain in allowed.values() if domain), default=0)
+        last += len({exam for pair in orderings for exam in pair})
+        if len(exams) <= graphs.MOST_VERTICES:
+            last += graphs.colours_enough(graphs.from_cliques(len(exams), scopes.values()))
+        else:
+            last += len(exams)
     else:
         unit = "colors" if kind == "graph" else "periods"
         raise InputError(f"say how many {unit} there are with --{unit} N, or ask for the --fewest")
@@ -75,7 +78,11 @@ def _availability(options: ReadOptions, exams: Collection[str]) -> dict[str, Dom
                 _check_known(exam, exams)
                 if re.fullmatch(r"\d+,\d{3}", periods):
                     raise InputError(f"{brief(periods)} could be one number or two; use spaces")
-                spelt = re.sub(r"^(\d+) *[-–] *(\d+)$", r"\1..\2", periods.replace("…", ".."))
+                spelt = re.sub(
+                    r"^(\d+) *[-–] *(\d+)$",
+                    r"\1..\2",
+                    periods.replace("…", "..").removesuffix(".0"),
+                )
                 domain = Domain.of(re.sub("[,;]", " ", spelt))
                 if not domain or domain.lowest < 1:
                     raise InputError("periods count from 1")
