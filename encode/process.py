@@ -158,7 +158,7 @@ def _spawned() -> NoReturn:
 
 
 def _serve(job: Callable[[], Iterable[Any]], lifeline: int, outlet: int) -> NoReturn:
-    _die_with_parent(lifeline)
+    die_with_parent(lifeline, -os.getpid())
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some solvers print
     with open(outlet, "wb") as results:
         try:
@@ -173,8 +173,8 @@ def _serve(job: Callable[[], Iterable[Any]], lifeline: int, outlet: int) -> NoRe
     os._exit(0)
 
 
-def _die_with_parent(lifeline: int) -> None:
-    """Have the kernel end this process group when the parent's end of a pipe closes.
+def die_with_parent(lifeline: int, victim: int) -> None:
+    """Have the kernel end `victim`, a group if negative, once the parent's end of a pipe closes.
 
     That works even if the parent is killed outright while a solver holds the interpreter.
     """
@@ -184,7 +184,7 @@ def _die_with_parent(lifeline: int) -> None:
 
         for number in (signal.SIGIO, signal.SIGTERM):
             signal.signal(number, signal.SIG_DFL)
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, victim)
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
         watch = select.poll()
         watch.register(lifeline, select.POLLHUP)

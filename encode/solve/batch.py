@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import os
+import pickle
 import signal
-import threading
+import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
+from functools import partial
+from multiprocessing import parent_process
 from typing import Any, TypeVar
 
 from encode.errors import InputError, SolverError, import_extra
+from encode.process import die_with_parent
 
 T = TypeVar("T")
 
@@ -29,6 +33,12 @@ def run_all(
         return
     size = min(jobs or os.cpu_count() or 1, len(calls))
     lost = []
+    if scheduler:
+        # Dask would pickle functions by name, and a worker may lack the caller's modules.
+        dumps = import_extra("cloudpickle", "dask").dumps
+        calls = [partial(_call_pickled, dumps(call)) for call in calls]
+    else:
+        calls = [partial(_call_or_leave, call) for call in calls]
     with _dask(scheduler) if scheduler else _local(size) as executor:
         for position, outcome in _outcomes(executor, calls):
             if isinstance(outcome, BrokenExecutor):
@@ -41,6 +51,10 @@ def run_all(
             ((_, outcome),) = _outcomes(executor, [calls[position]])
         died = isinstance(outcome, BrokenExecutor)
         yield position, SolverError("the worker process died") if died else outcome
+
+
+def _call_pickled(call: bytes) -> Any:
+    return pickle.loads(call)()
 
 
 def _outcomes(executor: Executor, calls: Sequence[Callable[[], T]]) -> Iterator[tuple[int, Any]]:
@@ -73,13 +87,17 @@ def _local(size: int) -> Iterator[Executor]:
 
 def _prepare_worker() -> None:
     """Leave Ctrl-C to the parent, and unwind when it says so, which stops any solver."""
-
-    def unwind(*_: object) -> None:
-        threading.Timer(0.2, os._exit, [1]).start()
-        raise SystemExit(1)
-
+    if parent := parent_process():
+        die_with_parent(parent.sentinel, os.getpid())
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, unwind)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+
+
+def _call_or_leave(call: Callable[[], T]) -> T:
+    try:
+        return call()
+    except SystemExit:  # which the pool would report, and then go on to its next call
+        os._exit(1)
 
 
 @contextmanager

@@ -1,0 +1,65 @@
+import csv
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import CASES, ROOT
+
+
+def quick(folder, *words):
+    command = [sys.executable, "-m", "experiments", *words, "--quick", "--out", folder]
+    finished = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    assert finished.returncode == 0, finished.stderr
+    stem = folder / f"{words[0]}-quick"
+    assert stem.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
+    assert stem.with_suffix(".md").read_text() == finished.stdout
+    with stem.with_suffix(".csv").open() as stream:
+        rows = list(csv.DictReader(stream))
+    assert all("python-sat" in row["versions"] for row in rows)
+    return rows, finished
+
+
+def test_pathological(tmp_path):
+    rows, _ = quick(tmp_path, "pathological")
+    native = {
+        row["method"]: (row["status"], row["backtracks"])
+        for row in rows
+        if (row["family"], row["n"], row["solver"]) == ("pathological", "4", "native")
+    }
+    assert native == {
+        "bc": ("timeout", "1000"),
+        "dc": ("unsatisfiable", "839"),
+        "joint": ("unsatisfiable", "0"),
+    }
+
+
+def test_strength(tmp_path):
+    rows, _ = quick(tmp_path, "strength")
+
+    def total(column, variant):
+        return sum(int(row[column]) for row in rows if row["variant"] == variant)
+
+    assert total("failures_found", "level 8 network") == total("failures", "level 8 network") > 0
+    assert total("overlap_failures_found", "direct") < total("overlap_failures", "direct")
+
+
+def test_random(tmp_path):
+    rows, finished = quick(tmp_path, "random")
+    verdicts = {}
+    for row in rows:
+        if row["status"] != "timeout":
+            instance = tuple(row[key] for key in ("n", "d", "o", "m", "seed"))
+            assert verdicts.setdefault(instance, row["status"]) == row["status"]
+    assert len(set(verdicts.values())) == 2 and "42 / 17,240" in finished.stdout
+
+
+@pytest.mark.parametrize("kept", [0, 4])
+def test_an_interrupted_sweep_resumes(tmp_path, kept):
+    words = ("compare", CASES / "three-petals.json", CASES / "running-example.json")
+    first, _ = quick(tmp_path, *words)
+    path = tmp_path / "compare-quick.csv"
+    path.write_text("".join(path.read_text().splitlines(True)[: kept + 2])[:-20])
+    again, finished = quick(tmp_path, *words)
+    assert again[:kept] == first[:kept] and len(again) == 10
+    assert len(finished.stderr.splitlines()) == 10 - kept

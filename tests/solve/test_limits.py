@@ -1,0 +1,246 @@
+"""Time limits, Ctrl-C, crashes and sizes. The waits only stop a hang; speed is not tested here."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from encode import Model, TooLargeError, count, explain, solve, to_cnf, to_mip
+from encode.families import pathological, staged
+from encode.formats.json_model import dumps
+from encode.mip import solvers
+from encode.settings import SAT_SOLVERS
+from tests.support import COMMAND, run
+
+HARD = ["--encoding", "direct"]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+class Job:
+    """A process whose descendants can be found even as orphans, by their own TMPDIR."""
+
+    def __init__(self, folder, words):
+        self.scratch = folder / "tmp"
+        self.scratch.mkdir()
+        self.process = subprocess.Popen(
+            list(map(str, words)),
+            env=os.environ | {"TMPDIR": str(self.scratch)},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+
+    def family(self):
+        everyone = psutil.process_iter(["environ"])
+        return [p for p in everyone if (p.info["environ"] or {}).get("TMPDIR") == str(self.scratch)]
+
+    def busy(self):
+        """The process that is solving, once it is well under way."""
+
+        def solving(process):
+            try:
+                return process.cpu_times().user > 1.2
+            except psutil.Error:
+                return False
+
+        return wait_for(lambda: next(filter(solving, self.family()), None))
+
+    def finish(self, tidy=True):
+        out, err = self.process.communicate(timeout=60)
+        wait_for(lambda: not self.family())
+        assert "Traceback" not in err
+        assert not tidy or not list(self.scratch.iterdir())
+        return self.process.returncode, out, err
+
+
+def command(folder, model, *words):
+    (folder / "m.json").write_text(dumps(model))
+    return Job(folder, [*COMMAND, "solve", folder / "m.json", "--json", *words])
+
+
+def hard_to_prove():
+    """staged(8, 0) has no solution, so the best here is 32, but `direct` cannot show it."""
+    model = staged(8, 9)
+    model.minimize("max")
+    return model
+
+
+@pytest.mark.parametrize("solver", [*SAT_SOLVERS, "cbc", "highs"])
+def test_a_time_limit_stops_every_solver(tmp_path, solver):
+    model = pathological(9) if solver in SAT_SOLVERS else staged(8, 0)
+    job = command(
+        tmp_path,
+        model,
+        *HARD,
+        "--solver",
+        solver,
+        "--time-limit",
+        0.7 + (solver not in SAT_SOLVERS),
+    )
+    status, out, _ = job.finish()
+    assert (status, json.loads(out)["status"]) == (3, "unknown")
+
+
+@pytest.mark.parametrize("words", [[], ["--solver", "cbc"], ["--workers", 2], ["--count"]], ids=str)
+def test_ctrl_c_exits_130_and_leaves_nothing(tmp_path, words):
+    job = command(tmp_path, staged(8, 0), *HARD, *words)
+    job.busy()
+    job.process.send_signal(signal.SIGINT)
+    assert job.finish()[:2] == (130, "")
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_a_batch_leaves_nothing_running(tmp_path, how):
+    (tmp_path / "other.json").write_text(dumps(staged(8, 0)))
+    job = Job(
+        tmp_path, [*COMMAND, "solve", *[tmp_path / "other.json"] * 3, *HARD, "--solver", "cbc"]
+    )
+    job.busy()
+    job.process.send_signal(how)
+    assert job.finish(tidy=how == signal.SIGINT)[0] in (130, -signal.SIGKILL)
+
+
+def test_ctrl_c_keeps_the_best_so_far(tmp_path):
+    job = command(tmp_path, hard_to_prove(), *HARD)
+    job.busy()
+    job.process.send_signal(signal.SIGINT)
+    status, out, _ = job.finish()
+    assert (status, json.loads(out)["status"]) == (130, "satisfiable")
+
+
+@pytest.mark.parametrize("solver", ["cadical195", "cbc"])
+def test_a_killed_solver_gives_exit_4_and_no_verdict(tmp_path, solver):
+    job = command(tmp_path, staged(8, 0), *HARD, "--solver", solver)
+    job.busy().kill()
+    status, out, err = job.finish()
+    assert (status, out) == (4, "") and "error" in err
+
+
+@pytest.mark.parametrize("solver", ["cadical195", "cbc"])
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+def test_no_solver_outlives_a_killed_parent(tmp_path, solver, how):
+    job = command(tmp_path, staged(8, 0), *HARD, "--solver", solver)
+    job.busy()
+    job.process.send_signal(how)
+    assert job.finish(tidy=how == signal.SIGTERM)[0] in (-how, 128 + how)
+
+
+def test_a_script_with_no_main_guard_and_a_thread(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import threading, encode, encode.families as f\n"
+        "def go(): print(encode.solve(f.pathological(9), encoding='direct', time_limit=1).status)\n"
+        "go(); thread = threading.Thread(target=go); thread.start(); thread.join()\n"
+    )
+    assert Job(tmp_path, [sys.executable, script]).finish()[:2] == (0, "unknown\nunknown\n")
+
+
+def test_ctrl_c_in_python_is_a_keyboard_interrupt_each_time(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import time, encode, encode.families as f\n"
+        "def solve(): encode.solve(f.pathological(9), encoding='direct')\n"
+        "for wait in (solve, lambda: time.sleep(99)):\n"
+        "    try: print('waiting', flush=True); wait()\n"
+        "    except KeyboardInterrupt: print('caught', flush=True)\n"
+    )
+    job = Job(tmp_path, [sys.executable, script])
+    for _ in range(2):
+        assert job.process.stdout.readline() == "waiting\n"
+        job.busy().send_signal(signal.SIGINT)
+        assert job.process.stdout.readline() == "caught\n"
+    assert job.finish()[0] == 0
+
+
+def test_threads_get_their_own_answers():
+    with ThreadPoolExecutor(3) as pool:
+        counts = pool.map(lambda spare: count(staged(1, spare), time_limit=60).count, range(3))
+    assert list(counts) == [0, 12, 60]
+
+
+def test_the_limit_covers_encoding_and_explaining():
+    result = solve(pathological(15), encoding="decomposition", time_limit=0.2)
+    assert result.status == "unknown" and "clauses" not in result.stats
+    assert explain(staged(60, 0), time_limit=0).status == "unknown"
+
+
+def test_a_count_that_ran_out_of_time_is_no_count():
+    result = count(staged(5, 9), time_limit=2)
+    assert (result.status, result.count) == ("satisfiable", None)
+
+
+def test_a_time_out_with_a_solution_in_hand_is_not_optimal():
+    result = solve(hard_to_prove(), encoding="direct", time_limit=2)
+    assert result.status == "satisfiable" and result.bound < 32 <= result.objective
+
+
+def test_nor_is_it_with_cbc():
+    model = Model()
+    xs = [model.variable(f"x{k}", "0..1") for k in range(60)]
+    spare = [model.variable(f"s{k}", "0..99") for k in range(6)]
+    # A market split problem: solutions are easy to find, and the best is very hard to prove.
+    for k, slack in enumerate(spare):
+        weights = {x: (37 * x.index**2 + 53 * k * x.index**3 + 11 * k) % 97 + 1 for x in xs}
+        model.linear(weights | {slack: 20}, ">=", sum(weights.values()) // 2)
+        model.linear(weights, "<=", sum(weights.values()) // 2)
+    model.minimize(dict.fromkeys(spare, 1))
+    result = solve(model, solver="cbc", encoding="direct", time_limit=4)
+    assert result.status == "satisfiable" and result.bound < result.objective
+
+
+def test_infeasible_at_the_time_limit_is_no_verdict(tmp_path):
+    problem = to_mip(pathological(2), "direct").problem
+    assert solvers.run(problem, "cbc", None, str(tmp_path)).finished
+    assert not solvers.run(problem, "cbc", 1e-4, str(tmp_path)).finished
+
+
+def test_a_size_is_refused_before_it_is_built():
+    for encoder in (to_cnf, to_mip):
+        with pytest.raises(TooLargeError, match=r"about [\d,]+, past .*compact.*--size-limit"):
+            encoder(pathological(300), "decomposition")
+    with pytest.raises(TooLargeError):
+        to_cnf(pathological(3), "direct", size_limit=100)
+    assert to_cnf(pathological(3), "direct", size_limit=5000).stats["clauses"] > 100
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        (["solve"], 0),
+        (["propagate"], 0),
+        (["explain"], 0),
+        (["solve", "--count"], 2),
+        (["solve", "--solver", "cbc"], 0),
+        *((["solve", "--encoding", name], 2) for name in ("direct", "hall", "compact")),
+        (["cnf", "--encoding", "decomposition"], 2),
+        (["cnf"], 2),
+        (["mip"], 2),
+    ],
+    ids=str,
+)
+def test_a_billion_values_under_a_memory_cap(tmp_path, words, status):
+    model = Model()
+    x, y, z = (model.variable(name, range(10**9 + 1)) for name in "xyz")
+    model.all_different(x, y), model.all_different(y, z), model.before(z, x)
+    (tmp_path / "m.json").write_text(dumps(model))
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+
+    finished = run(words[0], tmp_path / "m.json", *words[1:], preexec_fn=cap)
+    assert finished.returncode == status and ("past the limit" in finished.stderr) == (status == 2)

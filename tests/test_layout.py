@@ -1,0 +1,63 @@
+"""Imports run one way, and the heavy ones come late."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import CASES, ROOT
+
+LAYERS = [
+    {"__main__"},
+    {"cli"},
+    {"__init__"},
+    {"bridge"},
+    {"solve"},
+    {"explain"},
+    {"cnf", "mip"},
+    {"presolve"},
+    {"propagate"},
+    {"overlap"},
+    {"formats", "families"},
+    {"model"},
+    {"files", "graphs", "process", "settings"},
+    {"errors"},
+]
+DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
+FILES = sorted((ROOT / "encode").rglob("*.py"))
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level
+            for alias in node.names:
+                yield f"{node.module}.{alias.name}"
+
+
+def parts_used(path):
+    names = [[*name.split("."), "__init__"] for name in imported(path)]
+    return {name[1] for name in names if name[0] == "encode"}
+
+
+def test_imports_run_one_way():
+    for path in FILES:
+        own = path.relative_to(ROOT / "encode").parts[0].removesuffix(".py")
+        for part in parts_used(path) - {own}:
+            assert DEPTH[part] > DEPTH[own], f"{path} imports {part}"
+
+
+def test_the_checker_imports_only_the_model():
+    assert parts_used(ROOT / "encode" / "explain" / "checker.py") == {"model"}
+
+
+@pytest.mark.parametrize("verb", ["propagate", "explain", "solve"])
+def test_what_needs_no_solver_imports_none(verb):
+    words = [sys.executable, "-X", "importtime", "-m", "encode", verb, CASES / "three-petals.json"]
+    finished = subprocess.run(words, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in finished.stderr.splitlines()}
+    assert "encode.model" in loaded
+    assert loaded.isdisjoint({"numpy", "pysat", "pulp", "encode.cnf", "encode.mip"})
