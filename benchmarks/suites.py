@@ -53,6 +53,8 @@ def overlap(folder: Path) -> str:
         by = each[0].answer["stats"]["solver"]
         rows.append([path.stem, agreed(path.stem, each), by, *each, f"{ratios[path]:.0f}"])
         print(*rows[-1], file=sys.stderr)
+        if any(str(run) == "failed" for run in each):
+            raise SystemExit(f"{path.stem}: a tool failed, so there is no fair ratio")
     header = ["instance", "verdict", "decided by", "encode", "CP-SAT", "CPMpy", "CBC"]
     cpsat, cpmpy, cbc = (
         geometric_mean(each[peer].seconds / each[0].seconds for each in runs.values())
@@ -171,11 +173,11 @@ def propagation(_: Path) -> str:
     models |= {f"windows(30, 3, {seed})": families.windows(30, 3, seed) for seed in (1, 2, 4)}
     for name, model in models.items():
         domains = propagate(model)
-        moved = domains and sum(domains[x] != x.domain for x in model.variables)
+        moved = domains and sum(domains[x.name] != x.domain for x in model.variables)
         outcome = "refuted" if domains is None else f"{moved} narrowed"
         plain, wide = (median(seconds(stretched(model, f)) for _ in range(5)) for f in (1, 10**6))
         rows.append([name, len(model.variables), outcome, f"{plain:.3f}", f"{wide:.3f}"])
     return table(["instance", "variables", "outcome", "seconds", "with bounds × 1,000,000"], rows)
 
 
-SUITES = [overlap, fewest, harm, colouring, squares, generation, scaling, propagation]
+SUITES = [fewest, harm, colouring, squares, generation, scaling, propagation, overlap]
