@@ -50,22 +50,24 @@ def overlap(folder: Path) -> str:
     for path, each in runs.items():
         each.append(script("peer", "cpmpy", path))
         each.append(ours("solve", path, "--solver", "cbc", "--encoding", "direct"))
+        each.append(ours("solve", path, "--encoding", "compact"))
         by = each[0].answer["stats"]["solver"]
         rows.append([path.stem, agreed(path.stem, each), by, *each, f"{ratios[path]:.0f}"])
         print(*rows[-1], file=sys.stderr)
         if any(str(run) == "failed" for run in each):
             raise SystemExit(f"{path.stem}: a tool failed, so there is no fair ratio")
-    header = ["instance", "verdict", "decided by", "encode", "CP-SAT", "CPMpy", "CBC"]
-    cpsat, cpmpy, cbc = (
+    header = ["instance", "verdict", "decided by", "encode", "CP-SAT", "CPMpy", "CBC", "compact"]
+    cpsat, cpmpy, cbc, compact = (
         geometric_mean(each[peer].seconds / each[0].seconds for each in runs.values())
-        for peer in (1, 2, 3)
+        for peer in (1, 2, 3, 4)
     )
     least = min(ratios[path] for path in paths if runs[path][1].seconds > 1)
     return (
         f"{table([*header, 'CP-SAT ÷ encode'], rows)}\n\n"
         f"In geometric mean, with a time-out counted as {CAP:.0f} s, encode is **{cpsat:.0f} "
         f"times** as fast as CP-SAT, {cpmpy:.0f} times as CPMpy and {cbc:.0f} times as CBC. Where "
-        f"CP-SAT takes over a second, the least ratio is {least:.1f}."
+        f"CP-SAT takes over a second, the least ratio is {least:.1f}. With no presolve, "
+        f"`compact` is {cpsat / compact:.1f} times as fast as CP-SAT."
     )
 
 

@@ -36,7 +36,7 @@ class ModelWarning(UserWarning):
 
 
 SIZE_LIMIT = 30_000_000
-"""The most clauses in a CNF, unless the caller raises it."""
+"""The most clauses in a CNF, or their worth in a MIP, unless the caller raises it."""
 
 
 def check_size(estimate: int, limit: int, subject: str, advice: str) -> None:

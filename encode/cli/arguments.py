@@ -64,7 +64,7 @@ def _limits(command: ArgumentParser, size: bool = True) -> None:
     add = command.add_argument_group("limits").add_argument
     add("--time-limit", type=_seconds, metavar="S", help="seconds for each input, reading included")
     if size:
-        what = f"the most clauses, or MIP coefficients (default {SIZE_LIMIT:,})"
+        what = f"the most clauses; a MIP coefficient counts as 5 (default {SIZE_LIMIT:,})"
         add("--size-limit", type=_positive, default=SIZE_LIMIT, metavar="N", help=what)
 
 

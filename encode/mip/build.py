@@ -11,6 +11,8 @@ from encode.model import Problem
 from encode.presolve import Plan
 from encode.settings import Settings
 
+_CLAUSES_A_COEFFICIENT = 5  # roughly what one costs in PuLP, so that one limit serves both
+
 
 class Encoding(Protocol):
     """What the file of a named encoding provides."""
@@ -31,11 +33,10 @@ ENCODINGS: dict[str, Encoding] = {
 
 def build(plan: Plan, settings: Settings, into: Any = None) -> Program:
     problem, name = plan.problem, settings.encoding
-    size = side.estimate(problem)
+    size = _CLAUSES_A_COEFFICIENT * side.estimate(problem)
     check_size(size, settings.size_limit, "the MIP", "narrow the domains")
-    size += ENCODINGS.get(name, compact if problem.orderings else direct).estimate(
-        problem, settings
-    )
+    nearest = ENCODINGS.get(name, compact if problem.orderings else direct)
+    size += _CLAUSES_A_COEFFICIENT * nearest.estimate(problem, settings)
     check_size(size, settings.size_limit, f"the {name} MIP", settings.cheaper())
 
     program = Program(problem.domains, into)

@@ -34,8 +34,8 @@ def run(problem: Any, name: str, seconds: float | None, scratch: str) -> Run:
     out_of_time = seconds is not None and time.monotonic() - started >= 0.98 * seconds
 
     if hasattr(report, "has_solution"):  # PuLP 4
-        status, has_solution = int(report.status), report.has_solution
-        optimal = status == 1
+        status, has_solution = report.status, report.has_solution
+        optimal = status.name in ("Optimal", "GapLimit")  # the gap that we allow is 0
     else:  # PuLP 3 gives the status "Optimal" to any run that holds a solution
         status, has_solution = report, problem.sol_status > 0
         optimal = problem.sol_status == pulp.LpSolutionOptimal

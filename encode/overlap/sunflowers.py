@@ -10,7 +10,8 @@ from typing import NamedTuple
 from encode.model import Problem, Scope
 
 _ALL_PAIRS_UP_TO = 5  # with this few scopes, every overlap is affordable
-_CANDIDATES_A_VARIABLE = 200  # keeps the search for partners linear
+_CANDIDATES_A_VARIABLE = 64  # keeps the search for partners linear
+_FINALISTS = 12
 
 
 class Sunflower(NamedTuple):
@@ -100,7 +101,7 @@ class _Grouping:
             seen.update(islice(self.holders[variable], _CANDIDATES_A_VARIABLE))
         del seen[number]
         return max(
-            sorted(seen, key=seen.__getitem__, reverse=True)[:24],
+            sorted(seen, key=seen.__getitem__, reverse=True)[:_FINALISTS],
             key=lambda other: (len(scope.intersection(self.scopes[other])), other in self.waiting),
             default=None,
         )

@@ -15,18 +15,18 @@ from encode.overlap import (
     difference_graph,
     grown_cliques,
     maximal_scopes,
-    sunflowers,
 )
 from encode.presolve import symmetry
 from encode.presolve.greedy import greedy_solution, recoloured
 from encode.presolve.squeeze import Squeezed, squeeze
+from encode.presolve.tightness import tight_parts, tight_sunflowers, worth_counting
 from encode.propagate.exact import matching, negative_cycle
 from encode.propagate.filters import Filter, hulls
 from encode.propagate.fixpoint import Network, cheap_filters
 from encode.propagate.precedence import precedence_filters
 from encode.propagate.single import Matching, domain_consistent
 
-_SMALLEST_COUNTED = 6  # a solver refutes smaller pigeonholes by itself
+_DENSE = 500_000  # edges, past which a greedy solution costs more than looking for a refutation
 _NAMED_AFTER_THE_CLIQUE = 60
 
 
@@ -55,6 +55,8 @@ def plan_for_file(problem: Problem, encoding: str, break_symmetry: bool) -> Plan
 
 
 class Analysis:
+    """What can be said of a problem with no solver."""
+
     def __init__(self, original: Problem) -> None:
         self.original = original._replace(scopes=maximal_scopes(original.scopes))
         self._filters = cheap_filters(self.original)
@@ -79,6 +81,8 @@ class Analysis:
             return None
         if self._whole_sunflower:
             return self._matching
+        if sum(mask.bit_count() for mask in self._graph) > 2 * _DENSE and self.refuted:
+            return None
         values = greedy_solution(problem, self._graph) if self._graph else None
         if values and problem.objective and self._interchangeable:
             colours = recoloured(self._graph, values, len(self._largest_clique), effort=3_000_000)
@@ -101,9 +105,9 @@ class Analysis:
 
     def squeezed(self) -> Squeezed | None:
         """A smaller relaxation to try first, if the tightest overlap has orderings."""
-        if not self.problem.orderings or not self._crowded_sunflowers:
+        if not self.problem.orderings or not self._tight:
             return None
-        return squeeze(self.problem, max(self._crowded_sunflowers, key=lambda g: len(g.core)))
+        return squeeze(self.problem, max(self._tight, key=lambda g: len(g.core)))
 
     def plan(self, break_symmetry: bool, most_cost: int | None = None) -> Plan | None:
         """What to encode; None if propagation leaves nothing.
@@ -134,12 +138,12 @@ class Analysis:
         if narrowed is None:
             return None
         problem = problem._replace(domains=narrowed)
-        counted = [] if self._interchangeable else _worth_counting(problem, self._cliques)
+        counted = [] if self._interchangeable else worth_counting(problem, self._cliques)
         return Plan(problem, self._cliques, counted, fixed, precedence)
 
     def plain_plan(self) -> Plan:
         """A plan on the domains as given, which leaves all of a refutation to the solver."""
-        counted = [] if self._interchangeable else _worth_counting(self.original, self._cliques)
+        counted = [] if self._interchangeable else worth_counting(self.original, self._cliques)
         if self._overfull is not None:
             counted = list(dict.fromkeys([self._overfull, *counted]))
         return Plan(self.original, self._cliques, counted)
@@ -147,7 +151,7 @@ class Analysis:
     def _narrowed(self, domains: list[Domain]) -> list[Domain] | None:
         """The stronger propagation that is worth its time once a solver is needed anyway."""
         problem = self.problem._replace(domains=domains)
-        tight = _crowded(problem, problem.scopes).scopes
+        tight = tight_parts(problem, problem.scopes)
         filters = [Filter(scope, domain_consistent, idempotent=True) for scope in tight]
         if problem.orderings and self._graph:
             filters += precedence_filters(problem, tight)
@@ -207,41 +211,8 @@ class Analysis:
                 return Sunflower(tuple(clique[position] for position in members))
         if self._interchangeable:
             return None
-        return next(
-            (g for g in self._crowded_sunflowers if negative_cycle(hulls(g, domains))), None
-        )
+        return next((g for g in self._tight if negative_cycle(hulls(g, domains))), None)
 
     @cached_property
-    def _crowded_sunflowers(self) -> list[Sunflower]:
-        return sunflowers(_crowded(self.problem, self.problem.scopes))
-
-
-def _crowded(problem: Problem, scopes: Sequence[Scope]) -> Problem:
-    """The problem with only the tight parts of `scopes`: half of their values or more are used."""
-    tight = []
-    for scope in scopes:
-        part = tuple(v for v in scope if problem.domains[v].size <= 2 * len(scope))
-        if len(part) >= _SMALLEST_COUNTED and problem.values(part).size <= 2 * len(part):
-            tight.append(part)
-    return problem._replace(scopes=tight)
-
-
-def _worth_counting(problem: Problem, cliques: Sequence[Scope]) -> list[Sunflower]:
-    """Tight sunflowers, then tight cliques outside them.
-
-    Counts follow the order of the values, so they say little where domains are mostly holes.
-    """
-
-    def ordered_values(group: Sunflower) -> bool:
-        own = [problem.domains[v] for v in group.variables if problem.domains[v].size > 1]
-        values = Domain.union(own)
-        spanned = sum(values.clip(*domain.hull).size for domain in own)
-        return len(own) >= _SMALLEST_COUNTED and 4 * sum(d.size for d in own) >= 3 * spanned
-
-    groups = [g for g in sunflowers(_crowded(problem, problem.scopes)) if ordered_values(g)]
-    covered = {variable for group in groups for variable in group.variables}
-    for clique in _crowded(problem, cliques).scopes:
-        if not covered.issuperset(clique) and ordered_values(Sunflower(clique)):
-            groups.append(Sunflower(clique))
-            covered.update(clique)
-    return sorted(groups, key=lambda g: problem.values(g.variables).size / len(g.variables))
+    def _tight(self) -> list[Sunflower]:
+        return tight_sunflowers(self.problem)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable
+from typing import Any
 
 from encode.presolve import Analysis, Plan
 from encode.settings import MIP_SOLVERS
@@ -12,29 +13,31 @@ from encode.solve.task import Task, Update
 def search(task: Task) -> Generator[Update, None, None]:
     problem, goal = task.problem, task.problem.objective
     if task.settings.encoding != "auto":
-        yield from _encoded(task, Plan(problem), goal and goal.least_cost(problem.domains), None)
+        yield from _encoded(task, Plan(problem), goal.least_cost(problem.domains) if goal else None)
         return
     analysis = Analysis(problem)
     if task.proof:
-        yield from _encoded(task, analysis.plain_plan(), None, None)
+        yield from _encoded(task, analysis.plain_plan())
         return
 
-    sizes = {"variables": 0, "rows" if task.solver in MIP_SOLVERS else "clauses": 0, "conflicts": 0}
-    native = {"encoding": "auto", "solver": "native"} | sizes
     # A user who names a solver wants it to do the searching; a greedy bound still helps it.
     greedy = analysis.solution() if not task.every and (goal or not task.solver) else None
     if greedy is not None:
-        yield Update(greedy, stats=native, finished=goal is None)
+        yield Update(greedy, stats=_native_stats(task), finished=goal is None)
     if greedy is None and analysis.refuted:
-        yield Update(stats=native, finished=True)
+        yield from _encoded(task, None)
     elif goal is not None:
         least, most = analysis.least_cost(), None if greedy is None else goal.cost(greedy) - 1
         yield Update(least_cost=least)
-        plan = None if most is not None and most < least else analysis.plan(True, most)
-        yield from _encoded(task, plan, least, most) if plan else [Update(None, None, native, True)]
+        closed = most is not None and most < least
+        yield from _encoded(task, None if closed else analysis.plan(True, most), least, most)
     elif greedy is None and not (yield from _try_relaxation(task, analysis)):
-        plan = analysis.plan(break_symmetry=not task.every)
-        yield from _encoded(task, plan, None, None) if plan else [Update(None, None, native, True)]
+        yield from _encoded(task, analysis.plan(break_symmetry=not task.every))
+
+
+def _native_stats(task: Task) -> dict[str, Any]:
+    sizes = ("variables", "rows" if task.solver in MIP_SOLVERS else "clauses", "conflicts")
+    return {"encoding": "auto", "solver": "native"} | dict.fromkeys(sizes, 0)
 
 
 def _try_relaxation(task: Task, analysis: Analysis) -> Generator[Update, None, bool]:
@@ -54,8 +57,12 @@ def _try_relaxation(task: Task, analysis: Analysis) -> Generator[Update, None, b
     return True
 
 
-def _encoded(task: Task, plan: Plan, least: int | None, most: int | None) -> Iterator[Update]:
-    """Hand over to a solver, which looks only for costs in `least..most`."""
+def _encoded(
+    task: Task, plan: Plan | None, least: int | None = None, most: int | None = None
+) -> Iterable[Update]:
+    """Hand what is left, if anything, to a solver, which looks for costs in `least..most`."""
+    if plan is None:
+        return [Update(stats=_native_stats(task), finished=True)]
     if task.solver in MIP_SOLVERS:
         from encode.solve.with_mip import search_mip
 

@@ -132,6 +132,18 @@ def test_the_families_in_disguise():
         assert solve(model).status == solve(model, encoding="hall").status
 
 
+def test_many_petals_crowd_a_small_core():
+    model = Model()
+    core = [model.variable(f"c{k}", range(7 * 16)) for k in range(8)]
+    for petal in range(7):
+        window = range(16 * petal, 16 * petal + 16)
+        model.all_different(core, (model.variable(f"p{petal}_{k}", window) for k in range(15)))
+    model.before("c0", "c1")
+    # Each of the seven windows has one value left for the eight of the core.
+    result = solve(model, time_limit=60)
+    assert (result.status, result.stats["solver"]) == ("unsatisfiable", "native")
+
+
 def test_stats_say_what_was_chosen():
     assert solve(pathological(3)).stats["solver"] == "native"
     assert solve(triangle(), solver="g4").stats["clique_fixed"] == 3
