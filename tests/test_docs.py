@@ -1,0 +1,59 @@
+"""The examples of the README and the docs, and the scripts in `examples/`."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from encode import read
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def check_console(block, folder):
+    """Each `$` line must succeed, and print the lines that follow it, in order, among others."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for entry in re.split(r"(?m)^\$ ", block)[1:]:
+        command, *expected = entry.splitlines()
+        if command.startswith("cadical") and not shutil.which("cadical"):
+            continue
+        options = {"cwd": folder, "env": os.environ | {"PATH": path}, "capture_output": True}
+        finished = subprocess.run(command, shell=True, text=True, **options)
+        assert finished.returncode == 0, finished.stderr
+        printed = iter(finished.stdout.splitlines())
+        assert all(line in printed for line in expected), finished.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_is_true(page, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text()):
+        if language == "python":
+            exec(block, {})
+        elif language == "console":
+            check_console(block, tmp_path)
+        elif language == "json":
+            (tmp_path / "model.json").write_text(block)
+            assert read("model.json").variables
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("exams_office", "period 4: Drama"),
+        ("with_pysat", "{'art': 3, 'law': 1, 'maths': 2, 'music': 3}"),
+        ("with_pulp", "cost 1600"),
+        ("with_cpmpy", "optimal [2 1 4 3]"),
+    ],
+)
+def test_an_example_runs(script, expected):
+    words = [sys.executable, ROOT / "examples" / f"{script}.py"]
+    assert expected in subprocess.run(words, capture_output=True, text=True, check=True).stdout
