@@ -18,7 +18,8 @@ Row = tuple[int, list[str]]
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _HEADER_WITHIN = 30  # rows
-_CODE_WORDS = ("id", "code", "no", "nr", "num", "number", "ref")
+_BARE, _NAMES = ("", "s"), ("name", "title")
+_CODES = ("id", "code", "no", "nr", "num", "number", "ref")
 _PADDING = " \t\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 
 
@@ -34,14 +35,16 @@ class Column(NamedTuple):
         return int(self.chosen or 0) if re.fullmatch(r"[0-9]{1,5}", str(self.chosen)) else None
 
     def matches(self, cells: list[str]) -> list[int]:
-        """The positions of the best headers: the word, else with `id`, else with `name`."""
+        """The positions of the headers that fit best."""
         keys = [_key(cell) for cell in cells]
         tiers = [{_key(str(self.chosen))}]
         if self.chosen is None or self.number is not None:
+            usual, others = self.words[:1], self.words[1:]
             tiers = [
-                {word + ending for word in words for ending in endings}
-                for words in (self.words[:1], self.words[1:])
-                for endings in (("", "s"), _CODE_WORDS, ("name", "title"))
+                _spelt(usual, _BARE),
+                _spelt(usual, _CODES),
+                _spelt(usual, _NAMES) | _spelt(others, _BARE + _CODES),
+                _spelt(others, _NAMES),
             ]
         found = ([k for k, key in enumerate(keys) if key in tier] for tier in tiers)
         return next((positions for positions in found if positions), [])
@@ -91,13 +94,18 @@ def read_pairs(
         first, second = (cells[k] if k < len(cells) else "" for k in positions)
         if not verbatim:
             first, second = (normalize("NFC", cell.strip(_PADDING)) for cell in (first, second))
-        if first and second:
-            # Files that were joined end to end repeat their header.
-            if not (titles and _key(second) == titles[-1] and _key(first) == titles[0]):
-                pairs.append((line, first, second))
-        else:
+        if not (first and second):
             raise source.error(f"this row has no {columns[bool(first)].words[0]}", line)
+        # Files that were joined end to end repeat their header.
+        if _key(second) not in titles or _key(first) not in titles:
+            pairs.append((line, first, second))
+        elif [_key(first), _key(second)] != titles:
+            raise source.error("a second header has the columns in another order", line)
     return pairs
+
+
+def _spelt(words: Sequence[str], endings: Sequence[str]) -> set[str]:
+    return {word + ending for word in words for ending in endings}
 
 
 def _key(header: str) -> str:
@@ -151,21 +159,17 @@ def _separator(source: Source, columns: tuple[Column, Column]) -> str:
 
 
 def _header(rows: list[Row], columns: tuple[Column, Column]) -> int | None:
-    """The position of the first row that names both columns, if the next is not wider."""
+    """The position of the row that names the columns.
+
+    A title of several words can name them too, so the narrowest such row is taken.
+    """
     named = [column for column in columns if column.number is None]
+    widths: dict[int, int] = {}
     for position, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
         found = [column.matches(cells) for column in named or columns]
-        if len(cells) > 1 and (all(found) if named else any(found)):
-            following = rows[position + 1 : position + 2]
-            # A title in words can name both columns too, but then the true header follows it.
-            if not any(
-                other != cells
-                and len(other) < len(cells)
-                and all(c.matches(other) for c in columns)
-                for _, other in following
-            ):
-                return position
-    return None
+        if len(cells) > 1 and (all(found) if named else any(found) and not widths):
+            widths[position] = len(cells)
+    return min(widths, key=widths.__getitem__, default=None)
 
 
 def _position(source: Source, line: int, header: list[str], column: Column) -> int:
@@ -207,18 +211,10 @@ def _headerless_positions(
                 f"{brief(first)} is read as data; if it is a header, name its columns", line
             )
         return [(number or 0) - 1 for number in numbers]
-    if (
-        any(column.chosen is not None for column in columns)
-        or not is_data
-        or _has_title(first, columns)
-    ):
+    if not is_data or any(each.chosen is not None or each.matches(first) for each in columns):
         raise source.error(missing, line)
     for number, cells in rows:
         if len(cells) < 2 or any(cell.strip(_PADDING) for cell in cells[2:]):
             raise source.error(f"{len(cells)} cells in this row, and {missing}", number)
     source.warn(f"no header, so the columns are read as {', '.join(wanted)}; else {advice}")
     return [0, 1]
-
-
-def _has_title(cells: list[str], columns: tuple[Column, Column]) -> bool:
-    return any(column.matches(cells) for column in columns)

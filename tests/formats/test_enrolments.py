@@ -54,6 +54,8 @@ FORMS = {
     "header case": " STUDENT ID , Exam_Code\n" + BODY,
     "title": "Student exam list, June\n\nPrinted today\n" + CLEAN,
     "title of both words": "Student exam enrolments\n" + CLEAN.replace(",", ";"),
+    "title over spaced text": "Student exam list\nPrinted today\n"
+    + CLEAN.replace("Café 2", '"Café 2"').replace(",", " "),
     "empty rows": CLEAN.replace("\n", "\n,\n\n"),
     "repeated rows and header": CLEAN + CLEAN,
     "swapped and extra columns": "".join(f"x,{b},y,{a},\n" for a, b in ROWS),
@@ -118,6 +120,8 @@ def test_two_spellings_of_a_name_are_pointed_out(load):
         ("student,exam\n", {}, "no enrolments"),
         ("Wer,Was\n" + BODY, {}, r":1: no header .*--student-column and --exam-column"),
         ("student,exam,exam\ns,a,b\n", {}, r":1: .*\(column 3\).*--exam-column"),
+        ("student,exam name,course id\ns,a,b\n", {}, ":1: .*could each be the exam"),
+        (CLEAN + "exam,student\n7,s4\n", {}, ":7: a second header"),
         (CLEAN + "s4,\n", {}, ":7: this row has no exam"),
         (CLEAN + "s4,Art, History\n", {}, ":7: 3 cells under a header of 2"),
         (CLEAN + 's4,"Art\ns5,Law\n', {}, ":7: a quote"),
