@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from encode import graphs
 from encode.errors import InputError
-from encode.model import Domain, Problem, Scope
+from encode.model import Domain, Objective, Problem, Scope
 from encode.overlap import (
     Sunflower,
     difference_graph,
     grown_cliques,
     maximal_scopes,
 )
-from encode.presolve import symmetry
+from encode.presolve import bounds, symmetry
 from encode.presolve.greedy import greedy_solution, recoloured
 from encode.presolve.squeeze import Squeezed, squeeze
 from encode.presolve.tightness import tight_parts, tight_sunflowers, worth_counting
@@ -90,18 +90,8 @@ class Analysis:
             return [palette[colour] for colour in colours]
         return values
 
-    def least_cost(self) -> int:
-        """A bound on the objective: the variables of a clique need different values."""
-        problem, goal = self.problem, self.problem.objective
-        assert goal is not None
-        least = goal.least_cost(problem.domains)
-        for clique in self._cliques if goal.binds_all else ():
-            bound = set(goal.variables).intersection(clique)
-            values = problem.values(bound)
-            if goal.sign < 0:
-                values = Domain.merging((-high, -low) for low, high in values.runs)
-            least = max([least, *islice(values, len(bound))])
-        return least
+    def least_cost(self, goal: Objective) -> int:
+        return bounds.least_cost(self.problem, goal, self._cliques)
 
     def squeezed(self) -> Squeezed | None:
         """A smaller relaxation to try first, if the tightest overlap has orderings."""

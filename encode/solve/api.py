@@ -6,13 +6,14 @@ import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from functools import partial
+from threading import Event
 from typing import Any
 
-from encode.errors import SIZE_LIMIT, InputError
+from encode.errors import SIZE_LIMIT, InputError, TooLargeError
 from encode.files import PathLike, replacing
 from encode.model import Model, Problem
 from encode.process import deadline_after, stream
-from encode.settings import MIP_SOLVERS, Settings, solver_name
+from encode.settings import DEFAULT_SAT_SOLVER, MIP_ENCODINGS, MIP_SOLVERS, Settings, solver_name
 from encode.solve.result import Result, Tally
 from encode.solve.search import search
 from encode.solve.task import PROOF_FILE, Task, Update
@@ -55,7 +56,7 @@ def solve(
             for update in updates:
                 if tally.take(update) and progress:
                     progress(tally.result())
-                if tally.finished and proof is None:
+                if tally.finished:
                     break
     except KeyboardInterrupt:
         if tally.best is None:
@@ -109,36 +110,43 @@ def _task(problem: Problem, settings: Settings, solver: str | None, limit: float
 
 def _updates(task: Task, workers: int, proof: PathLike | None) -> Generator[Update, None, None]:
     """Run the search: here if nothing has to stop it, and otherwise in child processes."""
+    rivals = _rivals(task)[: workers - 1]
     mip = task.solver in MIP_SOLVERS
     with ExitStack() as cleanup:
-        if mip or task.proof:
+        if mip or rivals or task.proof:
             from tempfile import TemporaryDirectory
 
-            task = task._replace(
-                scratch=cleanup.enter_context(TemporaryDirectory(prefix="encode-"))
-            )
-        if task.deadline is None and workers == 1 and not mip:
-            yield from search(task)
+            scratch = cleanup.enter_context(TemporaryDirectory(prefix="encode-"))
+            task = task._replace(scratch=scratch)
+        if task.deadline is None and not rivals and not mip:
+            updates = search(task)
         else:
+            jobs: list[Callable[[], Iterator[Update]]] = [partial(search, task)]
+            jobs += [partial(_race, task._replace(solver=name)) for name in rivals]
             deadline = task.deadline and task.deadline + _GRACE * mip
-            jobs = [partial(search, racer) for racer in _racers(task, workers)]
             # HiGHS keeps threads that a fork would lose, and clashes with the copy in OR-Tools.
-            for update in cleanup.enter_context(
-                closing(stream(jobs, deadline, fresh=task.solver == "highs"))
-            ):
-                yield update
-                if update.finished:
-                    break
-            else:
+            updates = stream(jobs, deadline, fresh=task.solver == "highs")
+        for update in cleanup.enter_context(closing(updates)):
+            if update.finished and proof is not None:
+                _hand_over_proof(os.path.join(task.scratch, PROOF_FILE), os.fspath(proof))
+            yield update
+            if update.finished:
                 return
-        if proof is not None:
-            _hand_over_proof(os.path.join(task.scratch, PROOF_FILE), os.fspath(proof))
 
 
-def _racers(task: Task, workers: int) -> Iterator[Task]:
-    yield task
-    rivals = [name for name in (*_RIVALS, "cadical195") if name != task.solver]
-    yield from (task._replace(solver=name) for name in rivals[: workers - 1])
+def _rivals(task: Task) -> list[str]:
+    """The solvers of further workers. A weighted sum is where a linear relaxation is strong."""
+    goal = task.problem.objective
+    linear = goal is not None and goal.kind == "sum" and task.settings.encoding in MIP_ENCODINGS
+    names = ["cbc"] * linear + [*_RIVALS, DEFAULT_SAT_SOLVER]
+    return [name for name in names if name != task.solver]
+
+
+def _race(task: Task) -> Iterator[Update]:
+    try:
+        yield from search(task)
+    except TooLargeError:
+        Event().wait()  # a job that ends would end the race, which the others can still win
 
 
 def _hand_over_proof(draft: str, path: str) -> None:

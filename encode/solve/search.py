@@ -27,7 +27,7 @@ def search(task: Task) -> Generator[Update, None, None]:
     if greedy is None and analysis.refuted:
         yield from _encoded(task, None)
     elif goal is not None:
-        least, most = analysis.least_cost(), None if greedy is None else goal.cost(greedy) - 1
+        least, most = analysis.least_cost(goal), None if greedy is None else goal.cost(greedy) - 1
         yield Update(least_cost=least)
         closed = most is not None and most < least
         yield from _encoded(task, None if closed else analysis.plan(True, most), least, most)

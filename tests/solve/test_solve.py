@@ -50,6 +50,16 @@ def test_racing_workers_agree_with_brute_force():
         assert solve(model, workers=3, encoding="compact").objective == expected
 
 
+def test_a_weighted_sum_over_a_clique_has_a_clique_bound():
+    model = Model()
+    xs = [model.variable(f"x{k}", range(1, 13)) for k in range(12)]
+    model.all_different(xs)
+    model.maximize({x: x.index + 1 for x in xs})
+    bounds = []
+    solve(model, progress=lambda result: bounds.append(result.bound), time_limit=3)
+    assert next(filter(None, bounds)) == sum(k * k for k in range(1, 13))
+
+
 def test_a_wrong_solution_is_never_returned(monkeypatch):
     monkeypatch.setattr(Literals, "values_of", lambda self, cells: [2] * len(cells))
     with pytest.raises(SolverError, match="wrong answer"):

@@ -1,0 +1,49 @@
+"""A bound on the objective, from the variables of a clique needing different values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from encode.model import Domain, Objective, Problem, Scope
+
+
+def least_cost(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> int:
+    least = goal.least_cost(problem.domains)
+    if goal.binds_all:
+        bound = set(goal.variables)
+        for clique in cliques:
+            least = max([least, *_lowest_values(problem, bound.intersection(clique), goal.sign)])
+    elif goal.kind == "sum":
+        for side in (1, -1):
+            signed = ((side * goal.sign * weight, variable) for weight, variable in goal.terms)
+            least += _crowding(problem, {v: w for w, v in signed if w > 0}, side, cliques)
+    return least
+
+
+def _crowding(
+    problem: Problem, weights: dict[int, int], side: int, cliques: Sequence[Scope]
+) -> int:
+    """What it adds to Σ weight · side · x that the variables cannot all take their best value.
+
+    At best, the heaviest of a clique gets the lowest value, and so on. Each variable counts once.
+    """
+    extra = 0
+    for clique in cliques:
+        own = {variable: weights[variable] for variable in clique if variable in weights}
+        alone = sum(w * side * problem.domains[v].hull[side < 0] for v, w in own.items())
+        ranked = zip(sorted(own.values(), reverse=True), _lowest_values(problem, own, side))
+        together = sum(weight * value for weight, value in ranked)
+        if together > alone:
+            extra += together - alone
+            weights = {variable: w for variable, w in weights.items() if variable not in own}
+    return extra
+
+
+def _lowest_values(problem: Problem, variables: Iterable[int], side: int) -> list[int]:
+    """As many of the least values of side · x as there are variables."""
+    variables = list(variables)
+    values = problem.values(variables)
+    if side < 0:
+        values = Domain.merging((-high, -low) for low, high in values.runs)
+    return list(islice(values, len(variables)))
