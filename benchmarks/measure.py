@@ -1,4 +1,4 @@
-"""Timing whole processes under a cap, and laying out tables."""
+"""Timing whole processes under a cap."""
 
 from __future__ import annotations
 
@@ -93,8 +93,3 @@ def agreed(name: str, runs: Iterable[Run], key: str = "status") -> str:
     if len(answers) != 1:
         raise SystemExit(f"{name}: the answers are {sorted(answers)}")
     return answers.pop()
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)

@@ -8,9 +8,10 @@ import time
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmarks.measure import CAP, agreed, data, ours, script, table
+from benchmarks.measure import CAP, agreed, data, ours, script
 from encode import Model, families, propagate, read
 from encode.formats.json_model import dumps
+from experiments.present import table
 
 # ordered(n, 3n + 1, 2n, m) is solvable about half the time between these two values of m.
 _AROUND_THRESHOLD = {10: (60, 80), 14: (105, 135), 20: (190, 230), 24: (255, 305)}

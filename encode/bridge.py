@@ -9,9 +9,8 @@ from typing import Any
 from encode.errors import InputError, brief, import_extra
 from encode.model import Domain, Model
 from encode.model.constraints import COMPARISONS
+from encode.model.forms import LinearForm, combined
 from encode.solve import Result, solve, solve_all
-
-_Form = tuple[Counter[str], int]  # coefficients by name, and a constant
 
 
 def solve_cpmpy(cpmpy_model: Any, *, all_solutions: bool = False, **options: Any) -> Result:
@@ -68,7 +67,7 @@ class _Translation:
         elif name == "indomain":
             self.named(self.form(constraint.args[0]), self.constants(constraint.args[1]))
         elif name in COMPARISONS:
-            terms, constant = self.combined([1, -1], constraint.args)
+            terms, constant = self.weighted([1, -1], constraint.args)
             self.model.linear(terms, name, -constant)
         elif name == "and":
             for part in _flattened(constraint.args):
@@ -79,7 +78,7 @@ class _Translation:
         else:
             raise _unsupported(constraint)
 
-    def form(self, expression: Any) -> _Form:
+    def form(self, expression: Any) -> LinearForm:
         name = _name(expression)
         if isinstance(expression, self.kinds.NegBoolView):
             return Counter({(~expression).name: -1}), 1
@@ -91,24 +90,20 @@ class _Translation:
                 raise InputError(f"unsupported in a CPMpy model: the fraction {value}")
             return Counter(), int(value)
         if name == "wsum":
-            return self.combined([self.form(w)[1] for w in expression.args[0]], expression.args[1])
+            return self.weighted([self.form(w)[1] for w in expression.args[0]], expression.args[1])
         if name in ("sum", "sub", "-"):
             signs = {"sum": [1] * len(expression.args), "sub": [1, -1], "-": [-1]}[name]
-            return self.combined(signs, expression.args)
+            return self.weighted(signs, expression.args)
         if name == "mul":
             for factor, other in (expression.args, expression.args[::-1]):
                 if not (form := self.form(factor))[0]:
-                    return self.combined([form[1]], [other])
+                    return self.weighted([form[1]], [other])
         raise _unsupported(expression)
 
-    def combined(self, weights: list[int], expressions: Any) -> _Form:
-        total, offset = Counter[str](), 0
-        for weight, (terms, constant) in zip(weights, map(self.form, expressions)):
-            total.update({name: weight * coefficient for name, coefficient in terms.items()})
-            offset += weight * constant
-        return total, offset
+    def weighted(self, weights: list[int], expressions: Any) -> LinearForm:
+        return combined(zip(weights, map(self.form, expressions)))
 
-    def named(self, form: _Form, within: Domain | None = None) -> str:
+    def named(self, form: LinearForm, within: Domain | None = None) -> str:
         """A variable that equals a linear form. A new one is derived, so answers leave it out."""
         terms, constant = form
         if within is None and not constant and list(terms.values()) == [1]:

@@ -35,7 +35,10 @@ def solve_files(arguments: Namespace) -> int:
         raise _located(error, arguments.files[0]) from None
     if arguments.proof and result.status != "unsatisfiable":
         report.note(f"no proof was written: the status is {result.status}")
-    return deliver(arguments, model, result)
+    status = deliver(arguments, model, result)
+    if result.status == "unsatisfiable" and not arguments.json:
+        report.note("`encode explain` says why")
+    return status
 
 
 def check_extras(arguments: Namespace) -> None:

@@ -48,7 +48,8 @@ class Literals:
 
     def ranks(self, variables: Sequence[int]) -> Ints:
         """The ranks of all values of these variables, in order."""
-        return np.array(sorted({r for v in variables for r in self._ranks_of(v)}), np.intp)
+        ranks = {rank for v in variables for rank in self.rank[self.cells(v)].tolist()}
+        return np.array(sorted(ranks), np.intp)
 
     def rank_up_to(self, value: int) -> int:
         """The rank of the highest value that is at most `value`; −1 if there is none."""
@@ -67,7 +68,7 @@ class Literals:
 
     def chosen_cells(self, assignment: Sequence[int]) -> Ints:
         """The cell of each variable's value, given a solver's literals in order of variable."""
-        known = min(len(assignment), int(self._last_variable))
+        known = min(len(assignment), self._last_variable)
         truth = np.zeros(self._last_variable + 1, bool)
         truth[1 : known + 1] = np.array(assignment[:known], np.int32) > 0
         passed = ~truth[np.where(self.up_to == TRUE, 0, self.up_to)] & (self.up_to != TRUE)
@@ -80,10 +81,6 @@ class Literals:
     @cached_property
     def _last_variable(self) -> int:
         return int(self.up_to.max(initial=0, where=self.up_to != TRUE))
-
-    def _ranks_of(self, variable: int) -> list[int]:
-        ranks: list[int] = self.rank[self.cells(variable)].tolist()
-        return ranks
 
     def _cell(self, variables: ArrayLike, ranks: ArrayLike) -> tuple[Ints, Ints]:
         key = np.asarray(variables, np.intp) * len(self.values) + np.asarray(ranks, np.intp)

@@ -31,6 +31,9 @@ class _Number(NamedTuple):
         return self.at_least[np.searchsorted(self.values, bounds)]
 
 
+_ZERO = _Number(np.zeros(1, np.intp), np.array([TRUE, FALSE], np.int32))
+
+
 def encode_linear(literals: Literals, linear: Linear) -> None:
     formula, (terms, op, bound) = literals.formula, linear
     if len(terms) == 2 and op != "<=":
@@ -54,7 +57,7 @@ def bounded_sum(literals: Literals, terms: Terms, least: int, most: int) -> Call
     chain = _chain(literals, terms, least - base, min(most, top) - base + 1, saturate=True)
     if chain is None:
         return binary_sum(literals, terms)
-    total = _Number(np.zeros(1, np.intp), np.array([TRUE, FALSE], np.int32))
+    total = _ZERO
     for term, values in chain:
         partial, total = total, _fresh_number(literals, values)
         sums = np.minimum(partial.values[:, None] + term.values, values[-1])
@@ -70,7 +73,7 @@ def _encode_equation(literals: Literals, terms: Terms, bound: int) -> bool:
         literals.formula.add_contradiction()
         return True
     chain = _chain(literals, terms, bound - base, bound - base, saturate=False)
-    total = _Number(np.zeros(1, np.intp), np.array([TRUE, FALSE], np.int32))
+    total = _ZERO
     for term, values in chain or ():
         if not len(values):
             literals.formula.add_contradiction()

@@ -10,12 +10,13 @@ from itertools import combinations, pairwise
 from encode.errors import InputError, brief, suggestion
 from encode.formats.source import MOST_VARIABLES, Source
 from encode.formats.xcsp3 import expressions
-from encode.formats.xcsp3.expressions import Call, Expression, LinearForm, combined
+from encode.formats.xcsp3.expressions import Call, Expression
 from encode.formats.xcsp3.posting import COMPARISONS, Poster
 from encode.formats.xcsp3.tree import Element
 from encode.formats.xcsp3.variables import Declarations
 from encode.model import Domain, Model
 from encode.model.domain import parse_integer
+from encode.model.forms import LinearForm, combined
 
 _CASES = {
     "increasing": "le",

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from encode.errors import InputError, brief
 from encode.formats.xcsp3.tree import MOST_DEPTH
+from encode.model.forms import LinearForm, combined
 
 
 class Call(NamedTuple):
@@ -23,7 +24,6 @@ class Call(NamedTuple):
 
 Expression = Call | str | int
 """A call, a variable's name or a constant."""
-LinearForm = tuple[Counter[str], int]
 
 
 def _quotient(a: int, b: int) -> int:
@@ -142,11 +142,4 @@ def linear_form(expression: Expression) -> LinearForm | None:
             return None
         return combined([(prod(constant for _, constant in constants), varying)])
     signs = {"add": [1] * len(forms), "sub": [1, -1], "neg": [-1]}.get(expression.function)
-    return None if signs is None else combined(list(zip(signs, forms)))
-
-
-def combined(weighted: Sequence[tuple[int, LinearForm]]) -> LinearForm:
-    total: Counter[str] = Counter()
-    for weight, (terms, _) in weighted:
-        total.update({name: weight * coefficient for name, coefficient in terms.items()})
-    return total, sum(weight * constant for weight, (_, constant) in weighted)
+    return None if signs is None else combined(zip(signs, forms))

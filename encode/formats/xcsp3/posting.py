@@ -12,13 +12,12 @@ from encode.errors import InputError, brief
 from encode.formats.xcsp3.expressions import (
     Call,
     Expression,
-    LinearForm,
-    combined,
     compiled,
     linear_form,
     variables_of,
 )
 from encode.model import Domain, Model
+from encode.model.forms import LinearForm, combined
 
 COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 
