@@ -6,8 +6,8 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any, BinaryIO
 
 from encode.errors import InputError
 
@@ -18,7 +18,8 @@ PathLike = str | os.PathLike[str]
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """Give a stream whose bytes replace `path` once the block has ended without a fault.
 
-    `-` is standard output. Devices and pipes cannot be replaced, so they are written directly.
+    `-` is standard output. Devices and pipes cannot be replaced, so they are written directly. A
+    name that ends in `.gz`, `.xz` or `.lzma` is compressed.
     """
     name = os.fspath(path)
     if name == "-":
@@ -30,7 +31,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             with open(name, "wb") as stream:
                 yield stream
         else:
-            with _draft_of(os.path.realpath(name)) as stream:
+            with _draft_of(os.path.realpath(name)) as draft, _packing(name, draft) as stream:
                 yield stream
     except OSError as error:
         raise InputError(f"cannot write: {error.strerror or error}", name) from None
@@ -50,6 +51,19 @@ def _draft_of(target: str) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             os.unlink(draft)
+
+
+def _packing(name: str, stream: BinaryIO) -> Any:
+    if name.lower().endswith(".gz"):
+        import gzip
+
+        return gzip.GzipFile("", "wb", 6, stream, mtime=0)
+    if name.lower().endswith((".xz", ".lzma")):
+        import lzma
+
+        kind = lzma.FORMAT_XZ if name.lower().endswith(".xz") else lzma.FORMAT_ALONE
+        return lzma.LZMAFile(stream, "wb", format=kind)
+    return nullcontext(stream)
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:

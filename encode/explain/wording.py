@@ -40,7 +40,8 @@ class _Words:
         self.things, self.values = _plural(self.thing), _plural(self.value)
 
     def repeated(self, certificate: Any) -> list[str]:
-        return [f"{certificate['variables'][0]} is twice in one AllDifferent: ."]
+        (name,) = certificate["variables"]
+        return [f"{name} is twice in one AllDifferent, so it would have to differ from itself."]
 
     def overfull(self, certificate: Any) -> list[str]:
         members, values = certificate["members"], Domain.of(certificate["values"])

@@ -72,7 +72,7 @@ def draw_explanation(path: str, model: Model, certificate: Mapping[str, Any]) ->
     axes.invert_yaxis()
     axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     unit = nouns(model)[1]
-    title = f"No room for these {len(certificate['variables'])}"
+    title = f"These {len(certificate['variables'])} cannot all be placed"
     axes.set(xlabel=f"{unit} (bars: where each may go; shaded: overfull)", title=title)
     _save(axes, path)
 

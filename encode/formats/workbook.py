@@ -13,7 +13,7 @@ from encode.errors import InputError, brief, import_extra, suggestion
 from encode.formats.source import MOST_BYTES, Source
 
 _MOST_CELLS = 20_000_000
-_LONGEST_CELL = 32_767
+_LONGEST_CELL, _MOST_COLUMNS = 32_767, 16_384
 # XML cannot hold control characters. A workbook spells them _x0001_, and so escapes that too.
 _UNSAFE = r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 
@@ -77,6 +77,8 @@ def write(stream: BinaryIO, title: str, rows: Iterable[Sequence[str | int]]) -> 
     sheet.title, sheet.freeze_panes = title, "A2"
     sheet.column_dimensions["A"].width = 30
     for number, row in enumerate(rows, 1):
+        if len(row) > _MOST_COLUMNS:
+            raise InputError(f"a workbook has only {_MOST_COLUMNS:,} columns; save JSON instead")
         for column, value in enumerate(row, 1):
             if isinstance(value, int) and abs(value) < 10**15:
                 sheet.cell(number, column, value)
@@ -88,14 +90,16 @@ def write(stream: BinaryIO, title: str, rows: Iterable[Sequence[str | int]]) -> 
             cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", True
     saved = io.BytesIO()
     book.save(saved)
-    _without_dates(saved, stream)
+    stream.write(_without_dates(saved))
 
 
-def _without_dates(saved: io.BytesIO, stream: BinaryIO) -> None:
+def _without_dates(saved: io.BytesIO) -> bytes:
     """Copy a workbook without the time of writing, so that equal content gives equal bytes."""
-    with ZipFile(saved) as dated, ZipFile(stream, "w") as plain:
+    copy = io.BytesIO()
+    with ZipFile(saved) as dated, ZipFile(copy, "w") as plain:
         for name in dated.namelist():
             content = dated.read(name)
             if name == "docProps/core.xml":
                 content = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", content)
             plain.writestr(ZipInfo(name), content, ZIP_DEFLATED)
+    return copy.getvalue()

@@ -14,6 +14,7 @@ import pulp
 
 from encode.errors import SIZE_LIMIT, InputError, ModelWarning, check_choice
 from encode.files import PathLike, replacing
+from encode.formats.source import split_extension
 from encode.mip.build import build
 from encode.mip.program import Program
 from encode.mip.side import objective_terms
@@ -91,7 +92,7 @@ class Mip:
 
         Solvers do not agree on how MPS says "maximise", so there the objective is negated.
         """
-        format = format or ("mps" if os.fspath(path).lower().endswith(".mps") else "lp")
+        format = format or ("mps" if split_extension(os.fspath(path))[1] == ".mps" else "lp")
         check_choice("format", format, ("lp", "mps"))
         notes = list(self._column_map())
         with replacing(path) as stream, TemporaryDirectory(prefix="encode-") as folder:

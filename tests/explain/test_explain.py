@@ -132,7 +132,11 @@ def test_a_repeated_variable():
     model = Model()
     with pytest.warns(ModelWarning):
         model.all_different(model.variable("x", "1..9"), "x")
-    assert "x is twice" in explain(model).reason and check(model, explain(model))
+    result = explain(model)
+    assert (
+        result.reason == "x is twice in one AllDifferent, so it would have to differ from itself."
+    )
+    assert check(model, result)
 
 
 def test_a_timetable_speaks_of_exams_students_and_periods(tmp_path):

@@ -1,6 +1,7 @@
 """Saved answers and `decode`. The files in `stored/` are a release's, and must always open."""
 
 import csv
+import gzip
 import json
 
 import openpyxl
@@ -103,11 +104,13 @@ def test_any_name_survives_dimacs(tmp_path, awkward):
     assert list(values) == NAMES and not awkward.violations(values)
 
 
-@pytest.mark.parametrize("suffix", [".json", ".csv", ".tsv", ".xlsx"])
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".tsv", ".xlsx", ".csv.gz", ".json.xz"])
 def test_any_name_survives_saving_and_stays_text(tmp_path, awkward, suffix):
     path, result = str(tmp_path / f"out{suffix}"), solve(awkward)
     write_answer(path, awkward, result.as_json())
     assert read_answer(path, NAMES)["values"] == result.values
+    if suffix == ".csv.gz":
+        assert b"variable,value" in gzip.decompress((tmp_path / "out.csv.gz").read_bytes())
     if suffix == ".csv":
         with open(path, encoding="utf-8-sig", newline="") as stream:
             assert not any(name[0] in "=+-@" for name, _ in csv.reader(stream))

@@ -16,7 +16,7 @@ from tests.support import CASES, EXPECTED, ROOT, run
 
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
-    """A real scheduler with two worker processes, which cannot see the experiments' code."""
+    """A real scheduler with two worker processes, on loopback."""
     monkeypatch.chdir(tmp_path)
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(host="127.0.0.1", local_directory=tmp_path, **options) as running:
@@ -45,6 +45,8 @@ def test_a_sweep_survives_the_loss_of_a_worker(cluster, tmp_path):
     words = ["-m", "experiments", "strength", "--quick", "--out", tmp_path]
     address, runs = cluster.scheduler_address, tmp_path / "strength-quick.csv"
     with Client(address) as client, (tmp_path / "log").open("w") as log:
+        # A worker that shares no disk cannot import the experiments.
+        client.run(exec, "import sys; sys.modules['experiments'] = None")
         victim = next(iter(client.run(os.getpid).values()))
         sweep = subprocess.Popen(
             [sys.executable, *words, "--scheduler", address], cwd=ROOT, stderr=log
