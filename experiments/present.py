@@ -29,7 +29,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def panels(rows: int, columns: int, size: tuple[float, float] = (4.2, 3.4)) -> Any:
+def panels(rows: int, columns: int, size: tuple[float, float] = (4.2, 3.8)) -> Any:
     """A grid of axes."""
     from matplotlib.figure import Figure
 
@@ -40,7 +40,7 @@ def panels(rows: int, columns: int, size: tuple[float, float] = (4.2, 3.4)) -> A
 def curves(axes: Any, series: dict[str, list[Row]], x: str, y: str, title: str) -> None:
     """A line for each series, on a log scale that includes 0 for counts.
 
-    A run that hit its limit is drawn at the top edge, as an open marker.
+    A run that hit its limit is drawn along the top, as an open marker.
     """
     for number, (label, rows) in enumerate(series.items()):
         style = {"marker": _MARKERS[number % len(_MARKERS)], "color": f"C{number}"}
@@ -48,21 +48,22 @@ def curves(axes: Any, series: dict[str, list[Row]], x: str, y: str, title: str) 
         points = [row[x] for row in done], [row[y] for row in done]
         axes.plot(*points, linestyle=_DASHES[number % len(_DASHES)], label=label, **style)
         late = [row[x] for row in rows if row["status"] == "timeout"]
-        top = {"transform": axes.get_xaxis_transform(), "clip_on": False, "markersize": 7}
-        axes.plot(late, [1 - 0.035 * number] * len(late), ls="", mfc="none", **top, **style)
-    if y == "seconds":
+        top = {"transform": axes.get_xaxis_transform(), "markersize": 7}
+        heights = [0.97 - 0.045 * number] * len(late)
+        axes.plot(late, heights, ls="", mfc="none", **top, **style)
+    if y in ("seconds", "clauses"):
         axes.set_yscale("log")
     else:
         axes.set_yscale("symlog", linthresh=1)
         axes.set_ylim(bottom=-0.3)
-    axes.set_ylim(top=max(axes.get_ylim()[1], 1) * 8)
+    axes.set_ylim(top=max(axes.get_ylim()[1], 1) * 12)
     if any(row["status"] == "timeout" for rows in series.values() for row in rows):
         axes.plot([], [], "ko", mfc="none", label="open: limit hit")
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.set(xlabel=x, ylabel=y)
     axes.set_title(title, pad=10, size=11)
     axes.grid(alpha=0.25)
-    axes.legend(fontsize=8)
+    axes.legend(fontsize=8, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.2), frameon=False)
 
 
 def save(grid: Any, path: Path) -> None:

@@ -1,9 +1,10 @@
 """How much of the exact propagator's work does unit propagation do?
 
-Three kinds of trial, each a sunflower under assumed bounds:
+Four kinds of trial, each a sunflower under assumed bounds:
 - `pathological`: pathological(n), which always fails, with a few random bounds.
 - `domains`: random intervals as the domains that are encoded, with a few random bounds.
 - `search`: the same intervals, but all assumed, on domains that were encoded whole.
+- `small`: a few variables with values to spare, which is where the levels differ.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from typing import Any
 
 from pysat.solvers import Solver
 
-from encode import Model, propagate, to_cnf
+from encode import Model, Variable, propagate, to_cnf
 from encode.families import pathological, windows
 from encode.propagate.search import narrow
 from experiments import present
@@ -23,7 +24,7 @@ from experiments.sweep import Row, Sweep
 
 Bounds = list[tuple[int, int]]
 
-KINDS = ("pathological", "domains", "search")
+KINDS = ("pathological", "domains", "search", "small")
 VARIANTS: dict[str, dict[str, Any]] = {
     "direct": {"encoding": "direct"},
     "hall": {"encoding": "hall"},
@@ -52,9 +53,33 @@ def with_bounds(model: Model, bounds: Bounds) -> Model:
     return copy
 
 
+def small_sunflower(random: Random) -> Model:
+    model, size = Model(), random.randint(2, 4)
+    d = size + random.randint(2, 3)
+
+    def region(name: str, count: int, widths: tuple[int, int]) -> list[Variable]:
+        spans = [random.randint(*widths) for _ in range(count)]
+        lows = [random.randint(1, d - span + 1) for span in spans]
+        return [
+            model.variable(f"{name}{k}", range(low, low + span))
+            for k, (low, span) in enumerate(zip(lows, spans))
+        ]
+
+    core = region("core", size, (3, d))
+    for petal in range(random.randint(2, 3)):
+        model.all_different(core, region(f"petal{petal}_", random.randint(1, 2), (2, 3)))
+    return model
+
+
+def instance(kind: str, seed: int) -> Model:
+    if kind == "pathological":
+        return pathological(2 + seed % 4)
+    return small_sunflower(Random(-seed)) if kind == "small" else windows(4, 2 + seed % 3, seed)
+
+
 def measure(kind: str, variant: str, seed: int) -> Row:
     random = Random(seed)
-    base = pathological(2 + seed % 4) if kind == "pathological" else windows(4, 2 + seed % 3, seed)
+    base = instance(kind, seed)
     given = [variable.domain.hull for variable in base.variables]
     encoded = with_bounds(base, [(1, 12)] * len(given)) if kind == "search" else base
     cnf = to_cnf(encoded, **VARIANTS[variant])
@@ -107,9 +132,9 @@ def percent(rows: list[Row], share: str) -> float | None:
 
 
 def run(sweep: Sweep) -> str:
-    seeds = {"pathological": 2, "domains": 8, "search": 8}
+    seeds = {"pathological": 2, "domains": 4, "search": 4, "small": 8}
     if not sweep.quick:
-        seeds = {"pathological": 8, "domains": 150, "search": 150}
+        seeds = {"pathological": 8, "domains": 150, "search": 150, "small": 600}
     settings = [
         {"kind": kind, "variant": variant, "seed": seed}
         for kind in KINDS
@@ -122,18 +147,18 @@ def run(sweep: Sweep) -> str:
     for (kind, variant), own in present.grouped(rows, "kind", "variant").items():
         shares = ["–" if (p := percent(own, share)) is None else f"{p:.1f}%" for share in SHARES]
         lines.append([kind, variant, f"{mean(row['clauses'] for row in own):,.0f}", *shares])
-    grid = present.panels(1, 2, (5.2, 4))
+    grid = present.panels(1, 3, (4.4, 4))
     for axes, kind in zip(grid[0], KINDS[1:]):
         by_variant = present.grouped(present.where(rows, kind=kind), "variant")
         for offset, share, hatch in ((-0.2, "prunings", "///"), (0.2, "failures", "")):
             lengths = [percent(own, f"overlap_{share}") or 0 for own in by_variant.values()]
             places = [k + offset for k in range(len(lengths))]
             bars = axes.barh(places, lengths, 0.4, hatch=hatch, edgecolor="black", label=share)
-            axes.bar_label(bars, fmt="%.0f", size=7, padding=2)
+            axes.bar_label(bars, fmt="%.1f", size=7, padding=2)
         axes.set_yticks(range(len(by_variant)), by_variant)
-        axes.set(xlim=(0, 110), xlabel="% found, where the overlap matters", title=kind)
+        axes.set(xlim=(0, 113), xlabel="% found, where the overlap matters", title=kind)
         axes.invert_yaxis()
-    grid[0][0].legend(fontsize=8)
+    grid[0][0].legend(fontsize=8, loc="upper right")
     present.save(grid, sweep.stem.with_suffix(".png"))
     shares = ["prunings", "failures", "prunings, overlap", "failures, overlap"]
     return present.table(["trials", "encoding", "clauses", *shares], lines)
