@@ -52,6 +52,8 @@ def test_a_difference_of_one_among_huge_values_is_not_rounded_away():
     model, big = Model(), 10**18
     x, y = (model.variable(name, [0, big, big + 1, 3 * big]) for name in "xy")
     model.linear({x: 1, y: -1}, "<=", 1), model.linear({x: 7, y: -7}, ">", 0)
+    rows = to_mip(model, "direct").problem.toDict()["constraints"]
+    assert max(abs(term["value"]) for row in rows for term in row["coefficients"]) <= 10_000
     model.maximize({x: 1})
     result = solve(model, solver="cbc", encoding="direct")
     assert (result.status, result.values) == ("optimal", {"x": big + 1, "y": big})
