@@ -82,16 +82,9 @@ def hard_to_prove():
 
 @pytest.mark.parametrize("solver", [*SAT_SOLVERS, "cbc", "highs"])
 def test_a_time_limit_stops_every_solver(tmp_path, solver):
-    model = pathological(9) if solver in SAT_SOLVERS else staged(8, 0)
-    job = command(
-        tmp_path,
-        model,
-        *HARD,
-        "--solver",
-        solver,
-        "--time-limit",
-        0.7 + (solver not in SAT_SOLVERS),
-    )
+    model = {"cbc": staged(8, 0), "highs": staged(20, 0)}.get(solver, pathological(9))
+    seconds = 0.7 if solver in SAT_SOLVERS else 1.7
+    job = command(tmp_path, model, *HARD, "--solver", solver, "--time-limit", seconds)
     status, out, _ = job.finish()
     assert (status, json.loads(out)["status"]) == (3, "unknown")
 
