@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 from encode import graphs
 from encode.model import AllDifferent, Model, Problem
 from encode.overlap import Sunflower, difference_graph, grown_cliques, maximal_scopes, sunflowers
 from encode.propagate.exact import Interval, Step, decide
+from encode.propagate.holes import hulls_under, numberings
 from encode.propagate.single import Matching
 
 Certificate = dict[str, Any]
@@ -55,9 +57,17 @@ class _Finder:
         # Variables with room for everyone play no part, and may be too wide to list.
         size, domains = len(group.variables), self.problem.domains
         regions = [[v for v in region if domains[v].size < size] for region in group.regions]
-        values = list(self.problem.values(v for region in regions for v in region))
-        rank = {value: position for position, value in enumerate(values)}
-        span = {v: (rank[domains[v].lowest], rank[domains[v].highest]) for r in regions for v in r}
+        own = [[domains[v] for v in region] for region in regions]
+        for values in numberings(own):
+            span = dict(zip(chain(*regions), chain(*hulls_under(values, own))))
+            if certificate := self.from_cycle(regions, values, span):
+                return certificate
+        return None
+
+    def from_cycle(
+        self, regions: list[list[int]], values: list[int], span: dict[int, Interval]
+    ) -> Certificate | None:
+        """`span` gives each variable's hull as positions in `values`."""
         kinds = [Counter(span[v] for v in region) for region in regions]
         if not decide(kinds).cycle:
             return None
@@ -67,6 +77,8 @@ class _Finder:
         petals = [petal for petal in petals if petal]
         if len(petals) == 2 and (hall_set := self.hall_set(core, *petals)):
             return hall_set
+        if values != sorted(values):
+            return None  # a chain speaks of real intervals
 
         def step(edge: Step) -> dict[str, Any]:
             region = kept[edge.region] if edge.region < len(kept) else []

@@ -23,11 +23,13 @@ from encode.presolve.tightness import tight_parts, tight_sunflowers, worth_count
 from encode.propagate.exact import matching, negative_cycle
 from encode.propagate.filters import Filter, hulls
 from encode.propagate.fixpoint import Network, cheap_filters
+from encode.propagate.holes import hulls_under, numberings
 from encode.propagate.precedence import precedence_filters
 from encode.propagate.single import Matching, domain_consistent
 
 _DENSE = 500_000  # edges, past which a greedy solution costs more than looking for a refutation
 _NAMED_AFTER_THE_CLIQUE = 60
+_MOST_NUMBERED = 10_000  # values of one domain
 
 
 class Plan(NamedTuple):
@@ -201,8 +203,17 @@ class Analysis:
                 return Sunflower(tuple(clique[position] for position in members))
         if self._interchangeable:
             return None
-        return next((g for g in self._tight if negative_cycle(hulls(g, domains))), None)
+        return next((group for group in self._tight if _fails_exact_test(group, domains)), None)
 
     @cached_property
     def _tight(self) -> list[Sunflower]:
         return tight_sunflowers(self.problem)
+
+
+def _fails_exact_test(group: Sunflower, domains: Sequence[Domain]) -> bool:
+    regions = [[domains[variable] for variable in region] for region in group.regions]
+    intervals = all(len(domains[variable].runs) == 1 for variable in group.variables)
+    too_wide = max(domains[variable].size for variable in group.variables) > _MOST_NUMBERED
+    if intervals or too_wide:
+        return bool(negative_cycle(hulls(group, domains)))
+    return any(negative_cycle(hulls_under(order, regions)) for order in numberings(regions))

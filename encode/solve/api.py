@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from threading import Event
 from typing import Any
@@ -20,6 +21,7 @@ from encode.solve.task import PROOF_FILE, Task, Update
 
 # What further workers try. They differ in how they search, so that one's bad luck is not another's.
 _RIVALS = ("glucose42", "cadical300", "maplechrono", "cadical153", "minisat22", "kissat404")
+_HEAD_START = 1.0  # seconds for the SAT solver alone on a weighted sum, before CBC joins it
 _GRACE = 0.5  # seconds for a MIP solver to hand in its best solution after its own limit
 
 
@@ -110,7 +112,9 @@ def _task(problem: Problem, settings: Settings, solver: str | None, limit: float
 
 def _updates(task: Task, workers: int, proof: PathLike | None) -> Generator[Update, None, None]:
     """Run the search: here if nothing has to stop it, and otherwise in child processes."""
-    rivals = _rivals(task)[: workers - 1]
+    rivals, delay = _rivals(task)[: workers - 1], 0.0
+    if workers == 1 and task.solver is None and task.settings.encoding == "auto":
+        rivals, delay = [name for name in _rivals(task) if name in MIP_SOLVERS], _HEAD_START
     mip = task.solver in MIP_SOLVERS
     with ExitStack() as cleanup:
         if mip or rivals or task.proof:
@@ -122,7 +126,7 @@ def _updates(task: Task, workers: int, proof: PathLike | None) -> Generator[Upda
             updates = search(task)
         else:
             jobs: list[Callable[[], Iterator[Update]]] = [partial(search, task)]
-            jobs += [partial(_race, task._replace(solver=name)) for name in rivals]
+            jobs += [partial(_race, task._replace(solver=name), delay) for name in rivals]
             deadline = task.deadline and task.deadline + _GRACE * mip
             # HiGHS keeps threads that a fork would lose, and clashes with the copy in OR-Tools.
             updates = stream(jobs, deadline, fresh=task.solver == "highs")
@@ -142,11 +146,13 @@ def _rivals(task: Task) -> list[str]:
     return [name for name in names if name != task.solver]
 
 
-def _race(task: Task) -> Iterator[Update]:
-    try:
+def _race(task: Task, delay: float) -> Iterator[Update]:
+    time.sleep(delay)
+    if task.solver in MIP_SOLVERS and task.deadline is not None:
+        task = task._replace(deadline=task.deadline - _GRACE)
+    with suppress(TooLargeError):
         yield from search(task)
-    except TooLargeError:
-        Event().wait()  # a job that ends would end the race, which the others can still win
+    Event().wait()  # a job that ends would end the race, which the others can still win
 
 
 def _hand_over_proof(draft: str, path: str) -> None:

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 from pysat.solvers import Solver
 
-from encode import Model, count, solve, to_cnf
+from encode import Model, check, count, explain, solve, to_cnf
 from encode.families import disguised, ordered, pathological, staged, windows
 from tests.support import best_objective, brute_force, random_model
 
@@ -142,6 +142,30 @@ def test_many_petals_crowd_a_small_core():
     # Each of the seven windows has one value left for the eight of the core.
     result = solve(model, time_limit=60)
     assert (result.status, result.stats["solver"]) == ("unsatisfiable", "native")
+
+
+def test_an_overlap_is_counted_whatever_the_order_of_its_values():
+    model, renamed = pathological(30), Random(0).sample(range(1000), 120)
+    for variable in model.variables:
+        variable.domain = variable.domain.of([renamed[value] for value in variable.domain])
+    assert solve(model, time_limit=60).status == "unsatisfiable"
+    result = explain(model, time_limit=60)
+    assert result.explanation["kind"] == "hall" and check(model, result)
+
+
+def test_tight_overlaps_with_holes_agree_with_a_plain_encoding():
+    random, verdicts = Random(3), []
+    for _ in range(300):
+        model = Model()
+        core = [model.variable(f"c{k}", random.sample(range(6), 5)) for k in range(4)]
+        for petal in range(random.randint(2, 3)):
+            own = random.sample(range(6), 3)
+            model.all_different(
+                core, (model.variable(f"p{petal}{k}", own) for k in range(random.randint(1, 2)))
+            )
+        verdicts.append(solve(model, encoding="direct").status)
+        assert solve(model, solver="glucose4").status == explain(model).status == verdicts[-1]
+    assert 30 < verdicts.count("satisfiable") < 270
 
 
 def test_stats_say_what_was_chosen():

@@ -56,8 +56,9 @@ def test_a_weighted_sum_over_a_clique_has_a_clique_bound():
     model.all_different(xs)
     model.maximize({x: x.index + 1 for x in xs})
     bounds = []
-    solve(model, progress=lambda result: bounds.append(result.bound), time_limit=3)
-    assert next(filter(None, bounds)) == sum(k * k for k in range(1, 13))
+    result = solve(model, progress=lambda result: bounds.append(result.bound), time_limit=100)
+    assert result.status == "optimal"
+    assert result.objective == next(filter(None, bounds)) == sum(k * k for k in range(1, 13))
 
 
 def test_a_wrong_solution_is_never_returned(monkeypatch):
