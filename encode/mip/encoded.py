@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -97,13 +97,11 @@ class Mip:
         notes = list(self._column_map())
         with replacing(path) as stream, TemporaryDirectory(prefix="encode-") as folder:
             draft = os.path.join(folder, "draft")
-            if format == "lp":
-                self.problem.writeLP(draft)
-            elif self.problem.sense == pulp.LpMaximize:
+            negate = format == "mps" and self.problem.sense == pulp.LpMaximize
+            if negate:
                 notes.insert(0, "A maximisation: the objective is negated and minimised.")
-                self._write_negated(draft)
-            else:
-                self.problem.writeMPS(draft)
+            plain = self.problem.writeLP if format == "lp" else self.problem.writeMPS
+            _write_whole(self._write_negated if negate else plain, draft)
             marker = "\\" if format == "lp" else "*"
             stream.writelines(f"{marker} {note}\n".encode() for note in notes)
             with open(draft, "rb") as body:
@@ -130,3 +128,15 @@ class Mip:
             text = text.replace("*", "\\u002a").replace(" ", "\\u0020")
             for start in range(0, len(text), _LONGEST_COMMENT):
                 yield ("more " if start else "variable ") + text[start : start + _LONGEST_COMMENT]
+
+
+def _write_whole(write: Callable[[str], object], path: str) -> None:
+    """Raise OSError unless PuLP wrote the whole file. PuLP 4 has an error of its own for that."""
+    try:
+        write(path)
+    except pulp.PulpError as error:
+        raise OSError(str(error)) from None
+    with open(path, "rb") as stream:
+        stream.seek(max(0, os.path.getsize(path) - 20))
+        if not stream.read().rstrip().endswith((b"End", b"ENDATA")):
+            raise OSError("PuLP's temporary copy was cut short")

@@ -130,7 +130,9 @@ def test_an_input_is_never_overwritten(tmp_path):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-@pytest.mark.parametrize(("verb", "name"), [("cnf", "o.cnf"), ("mip", "o.lp"), ("solve", "o.json")])
+@pytest.mark.parametrize(
+    ("verb", "name"), [("cnf", "o.cnf"), ("mip", "o.lp"), ("mip", "o.mps"), ("solve", "o.json")]
+)
 def test_a_full_disk_leaves_the_old_file(tmp_path, verb, name):
     (tmp_path / name).write_text("old")
 
