@@ -90,7 +90,13 @@ def _prepare_worker() -> None:
     if parent := parent_process():
         die_with_parent(parent.sentinel, os.getpid())
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    signal.signal(signal.SIGTERM, _unwind)
+
+
+def _unwind(*_: object) -> None:
+    # The pool signals again when it sees a worker go, which would cut the cleaning up short.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    sys.exit(1)
 
 
 def _call_or_leave(call: Callable[[], T]) -> T:
