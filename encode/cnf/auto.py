@@ -22,8 +22,11 @@ COUNTING_BUDGET = 3_000_000
 
 
 def affordable(plan: Plan, room: float) -> dict[Sunflower, int]:
-    """The overlaps to count, with their sizes: the tightest that fit the budget and `room`."""
-    chosen, left = {}, min(COUNTING_BUDGET, room)
+    """The overlaps to count, with their sizes: the tightest that fit the budget.
+
+    Sizes are estimates, so only half of the `room` that is left under the size limit is used.
+    """
+    chosen, left = {}, min(COUNTING_BUDGET, room / 2)
     for group in plan.counted:
         size = compact.group_size(plan.problem, group)
         if size <= left:
@@ -33,7 +36,7 @@ def affordable(plan: Plan, room: float) -> dict[Sunflower, int]:
 
 
 def encode(literals: Literals, plan: Plan, room: float) -> None:
-    """Encode the plan, with about `room` clauses at most for counting."""
+    """Encode the plan, with `room` clauses left under the size limit."""
     counted = list(affordable(plan, room))
     compact.count_overlaps(literals, counted)
     done = {scope for group in counted for scope in group.scopes}

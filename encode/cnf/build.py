@@ -42,7 +42,7 @@ def build(plan: Plan, settings: Settings, pool: Any = None) -> Literals:
     literals = Literals(Formula(pool, settings.size_limit), problem.domains)
     side.encode(literals, problem)
     if name == "auto":
-        auto.encode(literals, plan, (settings.size_limit - size) / 2)
+        auto.encode(literals, plan, settings.size_limit - size)
     else:
         ENCODINGS[name].encode(literals, problem, settings)
     return literals

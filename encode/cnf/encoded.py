@@ -91,11 +91,9 @@ class Cnf:
             write_dimacs(stream, formula, self._variable_map())
 
     def _variable_map(self) -> Iterator[tuple[str, list[int], list[int]]]:
-        literals = self._literals
         for variable in self._model.visible():
-            exactly = literals.exactly[literals.cells(variable.index)].tolist()
-            values = list(literals.domains[variable.index])
-            yield variable.name, values, exactly if len(values) > 1 else [self._formula.true]
+            literal_of = self._literals.by_value(variable.index)
+            yield variable.name, list(literal_of), list(map(self._real, literal_of.values()))
 
     def _real(self, literal: Any) -> int:
         true = self._formula.true

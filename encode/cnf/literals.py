@@ -46,6 +46,10 @@ class Literals:
     def cells(self, variable: int) -> slice:
         return slice(self.start[variable], self.start[variable + 1])
 
+    def by_value(self, variable: int) -> dict[int, int]:
+        """The literal for `x == v`, for each value in order."""
+        return dict(zip(self.domains[variable], self.exactly[self.cells(variable)].tolist()))
+
     def ranks(self, variables: Sequence[int]) -> Ints:
         """The ranks of all values of these variables, in order."""
         ranks = {rank for v in variables for rank in self.rank[self.cells(v)].tolist()}

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from encode.cnf.formula import FALSE, Lits
+from encode.cnf.formula import FALSE, Formula, Lits
 from encode.cnf.literals import Literals
 from encode.cnf.sums import bounded_sum, encode_linear
 from encode.model import Objective, Problem, Table
@@ -67,10 +67,7 @@ def _encode_table(literals: Literals, table: Table) -> None:
     With two columns, the other column's value stands for the row.
     """
     formula = literals.formula
-    literal_of = [
-        dict(zip(literals.domains[v], literals.exactly[literals.cells(v)].tolist()))
-        for v in table.variables
-    ]
+    literal_of = [literals.by_value(variable) for variable in table.variables]
     cells = [[of.get(value, FALSE) for of, value in zip(literal_of, row)] for row in table.rows]
     rows = np.array(sorted(row for row in cells if FALSE not in row), np.int32)
     if not len(rows):
@@ -78,7 +75,7 @@ def _encode_table(literals: Literals, table: Table) -> None:
         return
     sizes = sorted(map(len, literal_of))
     if len(sizes) == 3 and sizes[1] * sizes[2] <= 4 * len(rows):
-        _encode_dense_triples(literals, table, rows)
+        _encode_dense_triples(formula, literal_of, rows)
         return
     if len(literal_of) == 2:
         supports = rows[:, ::-1]
@@ -90,7 +87,7 @@ def _encode_table(literals: Literals, table: Table) -> None:
             formula.add_clause([-literal, *supports[rows[:, column] == literal, column].tolist()])
 
 
-def _encode_dense_triples(literals: Literals, table: Table, rows: Lits) -> None:
+def _encode_dense_triples(formula: Formula, literal_of: list[dict[int, int]], rows: Lits) -> None:
     """Any two values leave the third column only its partners.
 
     That prunes later than row variables would, but a solver is much faster without them.
@@ -100,14 +97,9 @@ def _encode_dense_triples(literals: Literals, table: Table, rows: Lits) -> None:
         partners = defaultdict(list)
         for row in rows.tolist():
             partners[row[first], row[second]].append(row[column])
-        pairs = product(
-            *(
-                literals.exactly[literals.cells(table.variables[k])].tolist()
-                for k in (first, second)
-            )
-        )
+        pairs = product(literal_of[first].values(), literal_of[second].values())
         clauses = [[-a, -b, *partners[a, b]] for a, b in pairs]
         width = max(map(len, clauses))
-        literals.formula.add_rows(
+        formula.add_rows(
             np.array([clause + [FALSE] * (width - len(clause)) for clause in clauses], np.int32)
         )

@@ -90,7 +90,7 @@ def _encode_equation(literals: Literals, terms: Terms, bound: int) -> bool:
 def _encode_pair(literals: Literals, linear: Linear) -> None:
     """ax + by = c or ≠ c, value by value, which unit propagation keeps domain consistent."""
     for (a, x), (b, y) in (linear.terms, linear.terms[::-1])[: 1 + (linear.op == "==")]:
-        literal_of = dict(zip(literals.domains[y], literals.exactly[literals.cells(y)].tolist()))
+        literal_of = literals.by_value(y)
         solved = (divmod(linear.bound - a * value, b) for value in literals.domains[x])
         partner = np.array([FALSE if rest else literal_of.get(v, FALSE) for v, rest in solved])
         sign = 1 if linear.op == "==" else -1

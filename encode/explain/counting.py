@@ -12,7 +12,7 @@ from encode.model import AllDifferent, Model, Problem
 from encode.overlap import Sunflower, difference_graph, grown_cliques, maximal_scopes, sunflowers
 from encode.propagate.exact import Interval, Step, decide
 from encode.propagate.holes import hulls_under, numberings
-from encode.propagate.single import Matching
+from encode.propagate.single import overfull_part
 
 Certificate = dict[str, Any]
 
@@ -38,11 +38,7 @@ class _Finder:
             graph = difference_graph(problem)
             grown = grown_cliques(graph, cliques)
             cliques += [*grown, graphs.largest_clique(graph, grown[0])]
-        crowds = (
-            [clique[k] for k in Matching([domains[v] for v in clique]).overfull]
-            for clique in cliques
-            if min(domains[v].size for v in clique) < len(clique)
-        )
+        crowds = (overfull_part(clique, domains) for clique in cliques)
         crowd = min(filter(None, crowds), key=len, default=None)
         if crowd is None:
             return None

@@ -25,7 +25,7 @@ from encode.propagate.filters import Filter, hulls
 from encode.propagate.fixpoint import Network, cheap_filters
 from encode.propagate.holes import hulls_under, numberings
 from encode.propagate.precedence import precedence_filters
-from encode.propagate.single import Matching, domain_consistent
+from encode.propagate.single import domain_consistent, overfull_part
 
 _DENSE = 500_000  # edges, past which a greedy solution costs more than looking for a refutation
 _NAMED_AFTER_THE_CLIQUE = 60
@@ -197,10 +197,8 @@ class Analysis:
         """A clique or a sunflower that has too few values."""
         domains = self.problem.domains
         for clique in self._cliques:
-            if min(domains[variable].size for variable in clique) < len(clique) and (
-                members := Matching([domains[variable] for variable in clique]).overfull
-            ):
-                return Sunflower(tuple(clique[position] for position in members))
+            if part := overfull_part(clique, domains):
+                return Sunflower(part)
         if self._interchangeable:
             return None
         return next((group for group in self._tight if _fails_exact_test(group, domains)), None)
@@ -211,9 +209,9 @@ class Analysis:
 
 
 def _fails_exact_test(group: Sunflower, domains: Sequence[Domain]) -> bool:
-    regions = [[domains[variable] for variable in region] for region in group.regions]
     intervals = all(len(domains[variable].runs) == 1 for variable in group.variables)
     too_wide = max(domains[variable].size for variable in group.variables) > _MOST_NUMBERED
     if intervals or too_wide:
         return bool(negative_cycle(hulls(group, domains)))
+    regions = [[domains[variable] for variable in region] for region in group.regions]
     return any(negative_cycle(hulls_under(order, regions)) for order in numberings(regions))

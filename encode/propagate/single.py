@@ -65,6 +65,14 @@ def domain_consistent(domains: Sequence[Domain]) -> Sequence[Domain] | None:
     return narrowed
 
 
+def overfull_part(clique: Sequence[int], domains: Sequence[Domain]) -> tuple[int, ...]:
+    """Variables of a clique that outnumber their values by one; empty if there are none."""
+    own = [domains[variable] for variable in clique]
+    if min(domain.size for domain in own) >= len(own):
+        return ()
+    return tuple(clique[position] for position in Matching(own).overfull)
+
+
 class Matching:
     """A maximum matching of variables to values, by augmenting paths.
 

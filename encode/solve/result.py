@@ -96,9 +96,8 @@ class Tally:
 
     def _take_solution(self, values: list[int]) -> None:
         outside = [v.name for v in self.model.variables if values[v.index] not in v.domain]
-        if faults := [f"{name} is outside its domain" for name in outside] or self.model.broken(
-            values
-        ):
+        faults = [f"{name} is outside its domain" for name in outside] or self.model.broken(values)
+        if faults:
             raise SolverError(f"the solver gave a wrong answer ({faults[0]})")
         self.found += 1
         if self.best is None or (self.goal and self.goal.cost(values) < self.goal.cost(self.best)):

@@ -42,7 +42,7 @@ class _Search:
         self.literals = build(plan if task.proof else plan._replace(counted=()), task.settings)
         self.formula = self.literals.formula
         self.solver = SatSolver(task.solver or DEFAULT_SAT_SOLVER, self.formula, task.proof)
-        room = (task.settings.size_limit - self.formula.size) / 2
+        room = task.settings.size_limit - self.formula.size
         self._held_back = {} if task.proof else auto.affordable(plan, room)
         self._patience = sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
         self._stats: dict[str, Any] = {
