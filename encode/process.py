@@ -84,7 +84,10 @@ def race(
     try:
         for number, child in enumerate(children):
             try:
-                child.fork(children[:number]) if fork else child.spawn()
+                if fork:
+                    child.fork(children[:number])
+                else:
+                    child.spawn()
             except OSError as error:
                 inbox.put((child, "error", SolverError(f"the solver could not start: {error}")))
         for child in children:
@@ -171,7 +174,10 @@ class _Child:
         pid, self.pid = self.pid, 0
         if pid:
             # The child first: once it is dead it can neither found its group nor add to it.
-            self.popen.kill() if self.popen else os.kill(pid, signal.SIGKILL)
+            if self.popen:
+                self.popen.kill()
+            else:
+                os.kill(pid, signal.SIGKILL)
             with suppress(ProcessLookupError, PermissionError, AttributeError):
                 os.killpg(pid, signal.SIGKILL)
             if self.popen:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from encode.cnf import auto, compact, decomposition, direct, hall, side
 from encode.cnf.formula import Formula
@@ -31,24 +31,34 @@ ENCODINGS: dict[str, Encoding] = {
 }
 
 
-def estimate(plan: Plan, settings: Settings) -> int:
-    """About how many clauses the plan takes, before any counting that `auto` adds."""
+class Size(NamedTuple):
+    """About how many clauses a plan takes, before any counting that `auto` adds."""
+
+    shared: int
+    """For the domains and the side constraints, which are the same in every encoding."""
+    whole: int
+
+
+def estimate(plan: Plan, settings: Settings) -> Size:
+    shared = side.estimate(plan.problem)
+    if shared > settings.size_limit:
+        return Size(shared, shared)  # the scopes may be too wide even to estimate
     encoding = ENCODINGS.get(settings.encoding, direct)
-    return side.estimate(plan.problem) + int(encoding.estimate(plan.problem, settings))
+    return Size(shared, shared + int(encoding.estimate(plan.problem, settings)))
 
 
-def build(plan: Plan, settings: Settings, pool: Any = None) -> Literals:
+def build(plan: Plan, settings: Settings, pool: Any = None, size: Size | None = None) -> Literals:
+    """Give the `size` if it has been estimated already."""
     problem, name = plan.problem, settings.encoding
+    size = size or estimate(plan, settings)
     # The domains alone may be too large, and then no encoding is any cheaper.
-    size = side.estimate(problem)
-    check_size(size, settings.size_limit, "the CNF", "narrow the domains")
-    size += int(ENCODINGS.get(name, direct).estimate(problem, settings))
-    check_size(size, settings.size_limit, f"the {name} CNF", settings.cheaper())
+    check_size(size.shared, settings.size_limit, "the CNF", "narrow the domains")
+    check_size(size.whole, settings.size_limit, f"the {name} CNF", settings.cheaper())
 
     literals = Literals(Formula(pool, settings.size_limit), problem.domains, problem.aliases())
     side.encode(literals, problem)
     if name == "auto":
-        auto.encode(literals, plan, settings.size_limit - size)
+        auto.encode(literals, plan, settings.size_limit - size.whole)
     else:
         ENCODINGS[name].encode(literals, problem, settings)
     return literals

@@ -23,7 +23,7 @@ def estimate(problem: Problem) -> int:
     sizes: list[int] = [piece.estimate(problem, constraints) for piece, constraints in pieces]
     # A view has no literals of its own, but its values are still listed.
     free = 3 * problem.cells(view.result for view in problem.aliases())
-    return 4 * problem.cells(range(len(problem.domains))) - free + sum(sizes)
+    return 4 * problem.size - free + sum(sizes)
 
 
 def bounded_cost(

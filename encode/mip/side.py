@@ -21,7 +21,7 @@ def encode(program: Program, problem: Problem) -> None:
 def estimate(problem: Problem) -> int:
     sizes: list[int] = [piece.estimate(problem, own) for piece, own in _pieces(problem)]
     # A column costs PuLP several times what one more term does.
-    return 4 * problem.cells(range(len(problem.domains))) + sum(sizes)
+    return 4 * problem.size + sum(sizes)
 
 
 def _pieces(problem: Problem) -> Iterator[tuple[Any, Sequence[Any]]]:

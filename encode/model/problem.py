@@ -136,6 +136,11 @@ class Problem(NamedTuple):
     def orderings(self) -> Sequence[Before]:
         return self.every(Before)
 
+    @property
+    def size(self) -> int:
+        """The number of (variable, value) pairs in all domains."""
+        return sum(domain.size for domain in self.domains)
+
     def holds(self, values: Sequence[int]) -> bool:
         constraints = chain(map(AllDifferent, self.scopes), *self.side.values())
         return (
@@ -154,7 +159,7 @@ class Problem(NamedTuple):
         return Domain.union(self.domains[variable] for variable in variables)
 
     def cells(self, variables: Iterable[int]) -> int:
-        """The number of (variable, value) pairs."""
+        """The number of (variable, value) pairs of these variables."""
         return sum(self.domains[variable].size for variable in variables)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from encode import graphs
-from encode.model import Problem, Scope
+from encode.model import Objective, Problem, Scope
 from encode.overlap import Sunflower, capacity_sunflowers, difference_graph, grown_cliques
 from encode.presolve import symmetry
 from encode.presolve.tightness import tight_sunflowers
@@ -23,6 +23,10 @@ class Facts:
         """The same solutions, after cheap propagation."""
         self.failed = failed
         """That propagation has shown that there are none."""
+
+    def with_objective(self, goal: Objective | None) -> Facts:
+        original, problem = (own._replace(objective=goal) for own in (self.original, self.problem))
+        return Facts(original, problem, self.failed)
 
     @cached_property
     def graph(self) -> list[int]:

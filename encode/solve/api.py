@@ -43,9 +43,8 @@ def solve(
     If there is no solution, `proof` receives a DRAT proof, and `proof` + ".cnf" its formula.
     """
     settings = Settings(encoding, level, counter, size_limit)
-    if workers is not None and not (
-        isinstance(workers, int) and 1 <= workers <= racing.MOST_WORKERS
-    ):
+    allowed = isinstance(workers, int) and 1 <= workers <= racing.MOST_WORKERS
+    if workers is not None and not allowed:
         raise InputError(f"the number of workers must lie in 1..{racing.MOST_WORKERS}")
     task, board = _task(Problem.of(model), settings, solver, time_limit), Board()
     task = task._replace(proof=proof is not None, seed=integer(seed, "the seed"), board=board)

@@ -14,9 +14,9 @@ from encode.presolve import steps
 from encode.process import stream
 from encode.solve import placing
 from encode.solve.search import search
-from encode.solve.task import Task, Update
+from encode.solve.task import LOCAL, Task, Update
 
-FIRST, LOCAL, COUNTING, CBC = "", "local search", "glucose42", "cbc"
+FIRST, COUNTING, CBC = "", "glucose42", "cbc"
 GRACE = 0.5
 """Seconds for a MIP solver to hand in its best solution after its own limit."""
 
@@ -29,33 +29,42 @@ _MOST_WALKERS = 6  # further local searches, each of which takes the memory of N
 
 
 def engines(task: Task) -> list[list[str]]:
-    """For each idle core, the engines that take turns on it, the most promising first.
-
-    With no idle core, only CBC is worth taking turns with the first solver.
-    """
-    problem, goal = task.problem, task.problem.objective
-    chosen = task.solver or task.settings.encoding != "auto"
-    if chosen or task.every or task.proof or placing.applies(task, problem):
+    """For each idle core, the engines that take turns on it, the most promising first."""
+    idle = task.cores - 1
+    if not idle or not _takes_help(task):
         return []
-    if task.cores < 2:
-        return [[FIRST, CBC]] if goal is not None and goal.kind == "sum" else []
-    cells = problem.cells(range(len(problem.domains)))
-    turns, counting_alone = (
-        [LOCAL] * (cells <= _MOST_VALUES),
-        problem.has_only(Before, Capacity, View),
-    )
-    if goal is not None and goal.kind == "sum":
-        turns.insert(0 if counting_alone else len(turns), CBC)
-    elif problem.orderings and counting_alone:
-        turns.insert(0 if cells <= _SMALL else len(turns), COUNTING)
-    elif goal is not None and goal.binds_all and not problem.has_only():
-        turns.append(COUNTING)
-    elif goal is None and cells <= _SMALL and _has_only_sums(problem):
-        turns.append(CBC)
-    if task.cores - 1 < len(turns):
+    turns = _promising(task.problem)
+    if idle < len(turns):
         return [turns]
-    walkers = min(task.cores - 1 - len(turns), _MOST_WALKERS) * (LOCAL in turns)
+    walkers = min(idle - len(turns), _MOST_WALKERS) if LOCAL in turns else 0
     return [[engine] for engine in turns] + [[LOCAL]] * walkers
+
+
+def guests(task: Task) -> list[str]:
+    """With no idle core, the engines that are worth taking turns with the first solver."""
+    goal = task.problem.objective
+    weighted = goal is not None and goal.kind == "sum"
+    return [CBC] if task.cores == 1 and weighted and _takes_help(task) else []
+
+
+def _takes_help(task: Task) -> bool:
+    named = task.solver or task.settings.encoding != "auto"
+    return not (named or task.every or task.proof or placing.applies(task, task.problem))
+
+
+def _promising(problem: Problem) -> list[str]:
+    goal, small = problem.objective, problem.size <= _SMALL
+    local = [LOCAL] if problem.size <= _MOST_VALUES else []
+    counting_alone = problem.has_only(Before, Capacity, View)
+    if goal is not None and goal.kind == "sum":
+        return [CBC, *local] if counting_alone else [*local, CBC]
+    if problem.orderings and counting_alone:
+        return [COUNTING, *local] if small else [*local, COUNTING]
+    if goal is not None and goal.binds_all and not problem.has_only():
+        return [*local, COUNTING]
+    if goal is None and small and _has_only_sums(problem):
+        return [*local, CBC]
+    return local
 
 
 def _has_only_sums(problem: Problem) -> bool:
@@ -87,17 +96,21 @@ def take_turns(task: Task, names: list[str]) -> Iterator[Update]:
             except Exception as error:
                 if name == FIRST:
                     raise
-                cause = "it ran out of memory" if isinstance(error, MemoryError) else repr(error)
-                cause = str(error) if isinstance(error, SolverError) else cause
                 if not isinstance(error, TooLargeError):
-                    yield Update(rival=name, failure=cause)
+                    yield Update(rival=name, failure=_cause(error))
                 names.remove(name)
         if not names:
             return
 
 
 class _Exhausted(Exception):
-    pass
+    """An engine has nothing more to give."""
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "it ran out of memory"
+    return str(error) if isinstance(error, SolverError) else repr(error)
 
 
 def _resumed(updates: Iterator[Update | None], seconds: float) -> Iterator[Update]:
@@ -106,7 +119,7 @@ def _resumed(updates: Iterator[Update | None], seconds: float) -> Iterator[Updat
     for update in updates:
         if update is not None:
             yield update
-        if update is None or (update.stats or {}).get("conflicts"):
+        if update is None or update.conflicts:
             ends = min(ends, time.monotonic() + seconds)
         if time.monotonic() > ends:
             return
@@ -128,8 +141,7 @@ def _cbc(task: Task, seconds: float) -> Iterator[Update]:
 
 
 def _local(task: Task) -> Iterator[Update | None]:
-    stats = {"encoding": "auto", "solver": "local", "seed": task.seed}
-    sent, waiting = 0.0, None
+    stats, sent, waiting = task.local_stats, 0.0, None
     for solution in _rounds(task):
         waiting = solution or waiting
         if waiting and time.monotonic() - sent > _REPORT_EVERY:

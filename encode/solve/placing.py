@@ -10,13 +10,13 @@ import math
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import count, islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from encode.errors import TooLargeError
 from encode.model import Before, Capacity, Linear, Objective, Problem
 from encode.model import costs as cost_sums
 from encode.presolve import Facts, bounds, steps
-from encode.solve.task import Task, Update
+from encode.solve.task import LOCAL, Task, Update
 
 if TYPE_CHECKING:
     from encode.local.placement import Placement
@@ -25,10 +25,12 @@ _SMALL = 3000  # values or clauses, up to which SAT is tried before Numba is eve
 _CONFLICTS = 20_000  # for each attempt to prove a cost optimal, unless there is time to spare
 _FIRST_ROUNDS = 40  # of local search, before SAT takes its turns
 _ROUNDS_A_TURN = 10  # for each report of the SAT solver, which takes about as long
-_MOVING_ROUNDS = 60  # for the fewest moves
+_LAST_ROUNDS = 1000  # before giving up, where the formula is too large and no limit would end it
+_MOVING_ROUNDS = 60  # for the fewest moves; more would delay the proof by SAT
 _MOVES_A_VALUE, _MOST_MOVES = 12_000, 120_000_000  # in a chain's fixed effort: about 25 s at most
 _FIXED_CHAINS = 2  # the same on any machine, so that the answer is
-_RESERVE, _REPORT_EVERY = 0.02, 1.0  # the share of a time limit left for the last check; seconds
+_RESERVE = 0.02, 0.3  # a share of the time limit, and seconds, left for checking the last solution
+_REPORT_EVERY = 1.0  # seconds; each report is checked in full, on a core that a chain could use
 
 
 def applies(task: Task, problem: Problem) -> bool:
@@ -39,7 +41,7 @@ def applies(task: Task, problem: Problem) -> bool:
         return True
     weighted = any(max(each.weights, default=0) > 1 for each in problem.every(Capacity))
     understood = problem.has_only(Before, Capacity, Linear) and (not goal or goal.binds_all)
-    return weighted and understood and problem.cells(range(len(problem.domains))) > _SMALL
+    return weighted and understood and problem.size > _SMALL
 
 
 def search(
@@ -69,20 +71,11 @@ class _Placing:
         placed = placed or (yield from self._placement(self.problem))
         costs = self.problem.objective.costs if self.problem.objective else None
         near = {variable: old for variable, old, _ in costs.moves} if costs else {}
-        rounds: Iterator[list[int] | None] = iter(())
-        if placed:
-            from encode.local import cooling
-
-            rounds = cooling.first_solution(placed, self.task.seed, near)
+        rounds = self._rounds(placed, near)
         if (yield from self._first_of(islice(rounds, _FIRST_ROUNDS))):
             return True
-        plain = Facts(
-            self.facts.original._replace(objective=None),
-            self.problem._replace(objective=None),
-            False,
-        )
         try:
-            for update in self.by_sat(steps.plan(plain, False)):
+            for update in self.by_sat(steps.plan(self.facts.with_objective(None), False)):
                 if update.solution is not None:
                     self.best = update.solution
                     yield update
@@ -91,7 +84,8 @@ class _Placing:
                 if (yield from self._first_of(islice(rounds, _ROUNDS_A_TURN))):
                     return True
         except TooLargeError:
-            if not (yield from self._first_of(rounds if self.limited else islice(rounds, 1000))):
+            rest = rounds if self.limited else islice(rounds, _LAST_ROUNDS)
+            if not (yield from self._first_of(rest)):
                 raise
         return self.best is not None
 
@@ -105,23 +99,19 @@ class _Placing:
         while out_of_reach + 1 < (cost := goal.cost(self.best)):
             target = least if out_of_reach < least else (out_of_reach + cost) // 2
             bounded = self.problem._replace(domains=goal.within(self.problem.domains, target))
-            rounds: Iterator[list[int] | None] = iter(())
-            if placed := (yield from self._placement(bounded)):
-                from encode.local import cooling
-
-                rounds = cooling.first_solution(placed, self.task.seed, dict(enumerate(self.best)))
+            placed = yield from self._placement(bounded)
+            rounds = self._rounds(placed, dict(enumerate(self.best)))
             if not (yield from self._first_of(islice(rounds, _FIRST_ROUNDS))):
                 out_of_reach = target
         most = goal.cost(self.best) - 1
-        yield from self.by_sat(
-            steps.plan(self.facts, True, most) if least <= most else None, least, most
-        )
+        plan = steps.plan(self.facts, True, most) if least <= most else None
+        yield from self.by_sat(plan, least, most)
 
     def least_costs(self, goal: Objective) -> Iterator[Update]:
         assert goal.costs is not None
         self.least = bounds.least_cost(self.problem, goal, self.facts.cliques)
         yield Update(least_cost=self.least)
-        cells = self.problem.cells(range(len(self.problem.domains)))
+        cells = self.problem.size
         if max(cells, cost_sums.size(goal.costs)) <= _SMALL:
             yield from self._prove(goal, goal, _CONFLICTS)
         placed = yield from self._placement(self.problem)
@@ -133,9 +123,8 @@ class _Placing:
             from encode.local import cooling
 
             chains = self.task.cores if self.limited else _FIXED_CHAINS
-            progress = self._progress(
-                min(_MOVES_A_VALUE * cells, _MOST_MOVES) // cooling.MOVES_A_ROUND + 1
-            )
+            moves = min(_MOVES_A_VALUE * cells, _MOST_MOVES)
+            progress = self._progress(moves // cooling.MOVES_A_ROUND + 1)
             found = cooling.cheapest(
                 placed, self.best, self.task.seed, chains, self.task.cores, self.least, progress
             )
@@ -158,27 +147,22 @@ class _Placing:
 
     def _prove(self, goal: Objective, part: Objective, conflicts: int | None) -> Iterator[Update]:
         """Let SAT minimise a `part` of the goal, whose bounds hold for the whole."""
-        facts = Facts(
-            self.facts.original._replace(objective=part),
-            self.problem._replace(objective=part),
-            False,
-        )
+        facts = self.facts.with_objective(part)
         most = None if self.best is None else part.cost(self.best) - 1
         try:
             for update in self.by_sat(steps.plan(facts, False), self.least, most):
                 self.least = max(self.least, update.least_cost or 0)
-                found = update.solution
-                if found is not None and (
-                    self.best is None or goal.cost(found) < goal.cost(self.best)
-                ):
-                    self.best = found[: len(self.problem.domains)]
-                yield update._replace(
-                    finished=update.finished and (part == goal or self.best is None)
-                )
-                if conflicts is not None and (update.stats or {}).get("conflicts", 0) >= conflicts:
+                if update.solution is not None and self._is_better(goal, update.solution):
+                    self.best = update.solution[: len(self.problem.domains)]
+                settles_the_goal = part == goal or self.best is None
+                yield update._replace(finished=update.finished and settles_the_goal)
+                if conflicts is not None and update.conflicts >= conflicts:
                     return
         except TooLargeError:
             return
+
+    def _is_better(self, goal: Objective, solution: list[int]) -> bool:
+        return self.best is None or goal.cost(solution) < goal.cost(self.best)
 
     def _placement(self, problem: Problem) -> Generator[Update, None, Placement | None]:
         if not self._loadable:
@@ -187,14 +171,20 @@ class _Placing:
             from encode.local import cooling, placement  # noqa: F401 - loading is what may fail
         except Exception as error:
             self._loadable = False
-            yield Update(rival="local search", failure=f"Numba cannot be loaded ({error})")
+            yield Update(rival=LOCAL, failure=f"Numba cannot be loaded ({error})")
             return None
         return placement.placement(problem)
+
+    def _rounds(self, placed: Placement | None, near: dict[int, int]) -> Iterator[list[int] | None]:
+        if placed:
+            from encode.local import cooling
+
+            yield from cooling.first_solution(placed, self.task.seed, near)
 
     def _first_of(self, rounds: Iterable[list[int] | None]) -> Generator[Update, None, bool]:
         if (found := next(filter(None, rounds), None)) is not None:
             self.best = found
-            yield Update(found, stats=self._stats())
+            yield Update(found, stats=self.task.local_stats)
         return found is not None
 
     def _now_and_then(self, solutions: Iterator[list[int]]) -> Iterator[Update]:
@@ -204,18 +194,15 @@ class _Placing:
             self.best = solution
             waiting = time.monotonic() - sent < _REPORT_EVERY
             if not waiting:
-                yield Update(self.best, stats=self._stats())
+                yield Update(self.best, stats=self.task.local_stats)
                 sent = time.monotonic()
         if waiting:
-            yield Update(self.best, stats=self._stats())
+            yield Update(self.best, stats=self.task.local_stats)
 
     def _progress(self, rounds: int) -> Callable[[], float]:
         if not self.limited:
             done = count(1)
             return lambda: next(done) / rounds
         started = time.monotonic()
-        span = ((self.task.deadline or 0) - started) * (1 - _RESERVE) - 0.3
+        span = ((self.task.deadline or 0) - started) * (1 - _RESERVE[0]) - _RESERVE[1]
         return lambda: (time.monotonic() - started) / span if span > 0 else math.inf
-
-    def _stats(self) -> dict[str, Any]:
-        return {"encoding": "auto", "solver": "local", "seed": self.task.seed}

@@ -90,8 +90,9 @@ def check(
     if faults := list(islice(model.style.faults(fields), 10)):
         return Verdict(False, "\n  ".join(["the values are right, but", *faults]))
     verdict = _check_objective(model, fields)
-    unchecked = "; the count was not checked" * (bool(verdict) and "count" in fields)
-    return verdict._replace(message=verdict.message + unchecked)
+    if verdict and "count" in fields:
+        return Verdict(True, f"{verdict.message}; the count was not checked")
+    return verdict
 
 
 def certify_optimum(
@@ -132,7 +133,7 @@ def _check_objective(model: Model, fields: Mapping[str, Any]) -> Verdict:
     optimal = fields.get("status") == "optimal"
     if goal is None:
         unchecked = "; that it is optimal was not checked, since this model has no objective"
-        return Verdict(True, valid + unchecked * optimal)
+        return Verdict(True, valid + unchecked if optimal else valid)
     try:
         actual = goal.value(model.listed(fields["values"]))
     except InputError as error:
@@ -150,7 +151,7 @@ def _check_objective(model: Model, fields: Mapping[str, Any]) -> Verdict:
         return Verdict(False, "no count can show that this objective is optimal")
     if "optimality" not in fields or not isinstance(goal, Objective):
         unchecked = "; that it is optimal was not checked, since the answer has no count for that"
-        return Verdict(True, valid + unchecked * optimal)
+        return Verdict(True, valid + unchecked if optimal else valid)
     try:
         verify_optimum(model, goal, actual, fields["optimality"])
     except Rejected as error:

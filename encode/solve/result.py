@@ -104,9 +104,8 @@ class Tally:
         if source in self._dropped:
             return False
         if update.least_cost is not None:
-            self._bounds[source] = max(
-                update.least_cost, self._bounds.get(source, update.least_cost)
-            )
+            earlier = self._bounds.get(source, update.least_cost)
+            self._bounds[source] = max(earlier, update.least_cost)
         if update.stats:
             self._stats[source] = update.stats
         if update.cliques is not None:

@@ -6,17 +6,13 @@ from collections.abc import Generator, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from encode.model import Objective, Problem
+from encode.model import Objective
 from encode.presolve import Facts, Plan, bounds, steps
 from encode.settings import MIP_SOLVERS
-from encode.solve import placing
+from encode.solve import placing, trials
 from encode.solve.task import Task, Update
 
-_FEW_CELLS = 2000  # values in all domains, below which a formula is too small to be worth shrinking
 _CONFLICTS_TO_LIFT = 2000  # after which another solution of the relaxation might have done better
-_FIRST_MARGIN = 8  # above the lower bound; it doubles with each try
-_EASY = 300  # conflicts, which cost less than building another formula
-_WORTHWHILE_SHARE = 0.6  # of the values, past which a bounded formula saves too little
 
 
 def search(task: Task) -> Generator[Update, None, None]:
@@ -47,20 +43,24 @@ def _search(task: Task) -> Iterator[Update]:
         by_sat = partial(_encoded, task._replace(board=None, undisturbed=False))
         yield from placing.search(task, facts, by_sat, greedy)
     elif goal is not None:
-        least, most = (
-            bounds.least_cost(facts.problem, goal, facts.cliques),
-            None if greedy is None else goal.cost(greedy) - 1,
-        )
-        yield Update(least_cost=least, cliques=facts.cliques)
-        if task.eager and goal.binds_all:
-            yield from _from_below(task, facts, goal, least)
-            return
-        if most is None and goal.binds_all and task.solver not in MIP_SOLVERS:
-            least = yield from _try_tight_bounds(task, facts, goal, least)
-        closed = most is not None and most < least
-        yield from _encoded(task, None if closed else steps.plan(facts, True, most), least, most)
+        yield from _optimised(task, facts, goal, greedy)
     elif greedy is None and not (yield from _try_relaxation(task, facts)):
         yield from _encoded(task, steps.plan(facts, break_symmetry=not task.every))
+
+
+def _optimised(
+    task: Task, facts: Facts, goal: Objective, greedy: list[int] | None
+) -> Iterator[Update]:
+    least = bounds.least_cost(facts.problem, goal, facts.cliques)
+    most = None if greedy is None else goal.cost(greedy) - 1
+    yield Update(least_cost=least, cliques=facts.cliques)
+    if task.eager and goal.binds_all:
+        yield from trials.to_the_end(task, facts, goal, least)
+        return
+    if most is None and goal.binds_all and task.solver not in MIP_SOLVERS:
+        least = yield from trials.while_they_shrink(task, facts, goal, least)
+    closed = most is not None and most < least
+    yield from _encoded(task, None if closed else steps.plan(facts, True, most), least, most)
 
 
 def _native_stats(task: Task) -> dict[str, Any]:
@@ -94,62 +94,9 @@ def _lifted(task: Task, placed: dict[int, int] | None) -> list[int] | None:
         return None
     problem = task.problem._replace(domains=domains)
     for update in search(task._replace(problem=problem, solver=None, undisturbed=False)):
-        effort = (update.stats or {}).get("conflicts", 0)
-        if update.solution is not None or effort > _CONFLICTS_TO_LIFT:
+        if update.solution is not None or update.conflicts > _CONFLICTS_TO_LIFT:
             return update.solution
     return None
-
-
-def _try_tight_bounds(
-    task: Task, facts: Facts, goal: Objective, least: int
-) -> Generator[Update, None, int]:
-    """With room to spare in the domains, try ever looser bounds, each on a much smaller formula.
-
-    The first under which there is a solution holds the optimum. Gives the bound that is proved.
-    """
-    from encode.solve.with_sat import search_sat
-
-    def size(problem: Problem) -> int:
-        return problem.cells(range(len(problem.domains)))
-
-    whole, margin = size(facts.problem), _FIRST_MARGIN
-    while whole > _FEW_CELLS:
-        most, margin = least + margin, 2 * margin
-        plan = steps.plan(facts, True, most)
-        if plan and size(plan.problem) > whole * _WORTHWHILE_SHARE:
-            break
-        refuted = True
-        for update in search_sat(task, plan, least, most, on_trial=True) if plan else ():
-            refuted = update.refuted
-            yield update
-        if refuted:
-            least = most + 1
-            yield Update(least_cost=least)
-            if goal.within(facts.problem.domains, most) == list(facts.problem.domains):
-                break
-    return least
-
-
-def _from_below(task: Task, facts: Facts, goal: Objective, least: int) -> Iterator[Update]:
-    """A formula for each bound, which is as tight as the bound makes it, and so counts best.
-
-    The bounds rise in ever longer strides for as long as they are easy to refute.
-    """
-    from encode.solve.with_sat import search_sat
-
-    stride = 0
-    while goal.within(facts.problem.domains, least - 1) != list(facts.problem.domains):
-        known, effort = task.best_known(), 0
-        most = least + stride if known is None else min(least + stride, known - 1)
-        if most < least:
-            return
-        plan, refuted = steps.plan(facts, True, most), True
-        for update in search_sat(task, plan, least, most, on_trial=True) if plan else ():
-            effort, refuted = (update.stats or {}).get("conflicts", effort), update.refuted
-            yield update
-        if refuted:
-            least, stride = most + 1, 2 * stride + (plan is not None) if effort < _EASY else 0
-            yield Update(least_cost=least)
 
 
 def _encoded(
@@ -157,7 +104,8 @@ def _encoded(
 ) -> Iterable[Update]:
     """Hand what is left, if anything, to a solver, which looks for costs in `least..most`."""
     if plan is None:
-        return [Update(None, None if most is None else most + 1, _native_stats(task), True)]
+        proved = None if most is None else most + 1
+        return [Update(least_cost=proved, stats=_native_stats(task), finished=True)]
     if task.eager and not plan.counted:
         return []  # the first solver has the same formula
     if (known := task.best_known()) is not None and least is not None:

@@ -11,6 +11,8 @@ from encode.solve.board import Board
 
 PROOF_FILE = "proof"
 """The name, in the scratch folder, of a DRAT proof; its formula adds `.cnf`."""
+LOCAL = "local search"
+"""The name of that engine in an `Update`."""
 
 
 class Task(NamedTuple):
@@ -35,8 +37,18 @@ class Task(NamedTuple):
     eager: bool = False
     """Count the overlaps from the start, and seek the optimum from below."""
 
+    @property
+    def local_stats(self) -> dict[str, Any]:
+        """The `stats` of a solution that local search has found."""
+        return {"encoding": "auto", "solver": "local", "seed": self.seed}
+
     def best_known(self) -> int | None:
         return self.board.best() if self.board else None
+
+    def below_the_best(self, most: int) -> int:
+        """A bound on the cost, lowered if need be to beat what any engine has found."""
+        known = self.best_known()
+        return most if known is None else min(most, known - 1)
 
 
 class Update(NamedTuple):
@@ -55,3 +67,8 @@ class Update(NamedTuple):
     """The solver that sent this, unless it is the first."""
     failure: str = ""
     """Why that rival has dropped out."""
+
+    @property
+    def conflicts(self) -> int:
+        """The sender's conflicts so far; 0 if this update does not say."""
+        return int(self.stats.get("conflicts", 0)) if self.stats else 0

@@ -10,7 +10,7 @@ from functools import cache
 from typing import Any
 
 from encode.cnf import auto, compact
-from encode.cnf.build import build, estimate
+from encode.cnf.build import Size, build, estimate
 from encode.cnf.side import bounded_cost
 from encode.cnf.solvers import SatSolver
 from encode.model import Objective
@@ -37,10 +37,10 @@ def search_sat(
 ) -> Iterator[Update]:
     """A formula `on_trial` has `most` built in, and is given up unless it soon shows a solution."""
     size = estimate(plan, task.settings)
-    yield Update(large=size > _LARGE)
-    if task.helped and size > _HUGE:
-        time.sleep(min(size / _CLAUSES_A_SECOND, _LONGEST_WAIT))
-    search, goal = _Search(task, plan), plan.problem.objective
+    yield Update(large=size.whole > _LARGE)
+    if task.helped and size.whole > _HUGE:
+        time.sleep(min(size.whole / _CLAUSES_A_SECOND, _LONGEST_WAIT))
+    search, goal = _Search(task, plan, size), plan.problem.objective
     yield Update(stats=search.stats(), least_cost=least)
     if on_trial and goal is not None:
         verdict = yield from search.solve((), None if task.eager else _CONFLICTS_A_LEAP, most)
@@ -64,14 +64,16 @@ def search_sat(
 class _Search:
     """Counting is held back until the search has cost as much as the counting's clauses would."""
 
-    def __init__(self, task: Task, plan: Plan) -> None:
+    def __init__(self, task: Task, plan: Plan, size: Size) -> None:
         self.task, self.plan = task, plan
         at_once = task.proof or task.eager  # a proof must be of one formula
-        self.literals = build(plan if at_once else plan._replace(counted=()), task.settings)
+        first = plan if at_once else plan._replace(counted=())
+        self.literals = build(first, task.settings, size=size)
         self.formula = self.literals.formula
         self.solver = SatSolver(task.solver or DEFAULT_SAT_SOLVER, self.formula, task.proof)
-        room = task.settings.size_limit - self.formula.size
-        self._held_back = {} if at_once else auto.affordable(plan, room)
+        taken = size.whole if at_once else self.formula.size
+        overlaps = auto.affordable(plan, task.settings.size_limit - taken)
+        self._held_back = {} if at_once else overlaps
         self._patience = sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
         self._speed = 0.0
         self._stats: dict[str, Any] = {
@@ -81,7 +83,7 @@ class _Search:
             "clauses": self.formula.size,
         }
         if task.settings.encoding == "auto" and not task.proof:
-            counted = len(auto.affordable(plan, room)) if at_once else 0
+            counted = len(overlaps) if at_once else 0
             self._stats |= {"overlaps_counted": counted, "clique_fixed": len(plan.fixed)}
 
     def solve(
@@ -89,22 +91,22 @@ class _Search:
     ) -> Generator[Update, None, bool | None]:
         """Report the effort from time to time, and give the verdict.
 
-        It is None if out of `conflicts`, or if another engine has reached the `cost` that is
-        sought.
+        It is None if out of `conflicts`, or if another engine has reached this `cost`.
         """
         if self._held_back:
             left = self._patience - (self.solver.conflicts() or 0)
-            if (
-                left > 0
-                and (verdict := (yield from self._stints(assumptions, left, None))) is not None
-            ):
+            verdict = (yield from self._stints(assumptions, left, None)) if left > 0 else None
+            if verdict is not None:
                 return verdict
-            size = self.formula.size
-            compact.count_overlaps(self.literals, list(self._held_back))
-            self._stats["clauses"] += self.formula.size - size
-            self._stats["variables"] = self.formula.pool.top
-            self._stats["overlaps_counted"], self._held_back = len(self._held_back), {}
+            self._count_overlaps()
         return (yield from self._stints(assumptions, conflicts, cost))
+
+    def _count_overlaps(self) -> None:
+        size = self.formula.size
+        compact.count_overlaps(self.literals, list(self._held_back))
+        self._stats["clauses"] += self.formula.size - size
+        self._stats["variables"] = self.formula.pool.top
+        self._stats["overlaps_counted"], self._held_back = len(self._held_back), {}
 
     def _stints(
         self, assumptions: Sequence[int], conflicts: int | None, cost: int | None
@@ -112,9 +114,9 @@ class _Search:
         if not self.solver.takes_a_budget:
             yield Update(stats=dict(self._stats))  # any count would soon be out of date
             return self.solver.solve(assumptions, conflicts)
-        while (conflicts is None or conflicts > 0) and (
-            cost is None or self._below_the_best(cost) == cost
-        ):
+        while conflicts is None or conflicts > 0:
+            if cost is not None and self.task.below_the_best(cost) < cost:
+                break
             stint, started = self._next_stint(cost is not None), time.monotonic()
             if conflicts is not None:
                 stint = min(stint, conflicts)
@@ -164,7 +166,7 @@ class _Search:
             most = goal.cost(solution) - 1
         cost_at_most = cache(bounded_cost(self.literals, goal, least, max(least, most)))
         target, budget = least, _CONFLICTS_A_LEAP
-        while least <= (most := self._below_the_best(most)):
+        while least <= (most := self.task.below_the_best(most)):
             target = min(target, most)
             within = cost_at_most(target)
             self._use_every_value(goal, target, within)
@@ -175,10 +177,10 @@ class _Search:
             else:
                 verdict = yield from self.solve([within], budget, target)
             if verdict is None:
-                stalled = target == most == self._below_the_best(most)
-                target, budget = (
-                    (least, 2 * budget) if stalled else ((target + most + 1) // 2, budget)
-                )
+                if target == most == self.task.below_the_best(most):
+                    target, budget = least, 2 * budget
+                else:
+                    target = (target + most + 1) // 2
                 continue
             if verdict:
                 solution = self.solution()
@@ -188,10 +190,6 @@ class _Search:
                 least = target + 1
                 yield Update(least_cost=least, stats=self.stats())
             target = (least + most) // 2
-
-    def _below_the_best(self, most: int) -> int:
-        known = self.task.best_known()
-        return most if known is None else min(most, known - 1)
 
     def _use_every_value(self, goal: Objective, target: int, condition: int) -> None:
         """A bound on the cost can leave a clique with no value to spare."""
