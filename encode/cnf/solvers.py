@@ -37,13 +37,17 @@ class SatSolver:
             self._solver, self._blocks_loaded = Solver(name=self.name), 0
             self._solver.append_formula([[literal] for literal in assumptions])
             assumptions = []
-        for batch in self.formula.clauses(self._blocks_loaded):
-            self._solver.append_formula(batch)
-        self._blocks_loaded = len(self.formula.blocks)
+        self.load()
         verdict = self._run(assumptions, conflicts)
         if verdict is None and conflicts is None:
             raise SolverError(f"{self.name} stopped without a verdict")
         return verdict
+
+    def load(self) -> None:
+        """Hand over the clauses that have been added since the last call."""
+        for batch in self.formula.clauses(self._blocks_loaded):
+            self._solver.append_formula(batch)
+        self._blocks_loaded = len(self.formula.blocks)
 
     def assignment(self) -> list[int]:
         return list(self._solver.get_model() or ())

@@ -63,7 +63,6 @@ class _Placing:
         self.task, self.facts, self.problem, self.by_sat = task, facts, facts.problem, by_sat
         self.best: list[int] | None = None
         self.least = 0
-        self.limited = task.deadline is not None and math.isfinite(task.deadline)
         self._loadable = True
 
     def first_solution(self, placed: Placement | None = None) -> Generator[Update, None, bool]:
@@ -84,7 +83,7 @@ class _Placing:
                 if (yield from self._first_of(islice(rounds, _ROUNDS_A_TURN))):
                     return True
         except TooLargeError:
-            rest = rounds if self.limited else islice(rounds, _LAST_ROUNDS)
+            rest = rounds if self.task.limited else islice(rounds, _LAST_ROUNDS)
             if not (yield from self._first_of(rest)):
                 raise
         return self.best is not None
@@ -122,7 +121,7 @@ class _Placing:
         if goal.costs.pairs and placed and self.best:
             from encode.local import cooling
 
-            chains = self.task.cores if self.limited else _FIXED_CHAINS
+            chains = self.task.cores if self.task.limited else _FIXED_CHAINS
             moves = min(_MOVES_A_VALUE * cells, _MOST_MOVES)
             progress = self._progress(moves // cooling.MOVES_A_ROUND + 1)
             found = cooling.cheapest(
@@ -130,7 +129,7 @@ class _Placing:
             )
             yield from self._now_and_then(found)
         elif goal.costs.pairs:
-            yield from self._prove(goal, goal, None if self.limited else _CONFLICTS)
+            yield from self._prove(goal, goal, None if self.task.limited else _CONFLICTS)
 
     def _fewest_moves(self, goal: Objective, placed: Placement | None) -> Iterator[Update]:
         assert goal.costs is not None and self.best is not None
@@ -142,7 +141,7 @@ class _Placing:
             arguments = self.best, self.task.seed, self.least // unit, _MOVING_ROUNDS
             yield from self._now_and_then(cooling.fewest_moves(placed, *arguments))
         if moving.cost(self.best) > self.least:
-            patient = self.limited and not goal.costs.pairs
+            patient = self.task.limited and not goal.costs.pairs
             yield from self._prove(goal, moving, None if patient else _CONFLICTS // 4)
 
     def _prove(self, goal: Objective, part: Objective, conflicts: int | None) -> Iterator[Update]:
@@ -200,9 +199,9 @@ class _Placing:
             yield Update(self.best, stats=self.task.local_stats)
 
     def _progress(self, rounds: int) -> Callable[[], float]:
-        if not self.limited:
+        if not self.task.limited:
             done = count(1)
             return lambda: next(done) / rounds
         started = time.monotonic()
-        span = ((self.task.deadline or 0) - started) * (1 - _RESERVE[0]) - _RESERVE[1]
+        span = self.task.left * (1 - _RESERVE[0]) - _RESERVE[1]
         return lambda: (time.monotonic() - started) / span if span > 0 else math.inf

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -114,7 +113,7 @@ def _raced(task: Task, team: _Team, delay: float) -> Generator[Update, None, Non
     if deadline is not None and task.solver in MIP_SOLVERS:
         deadline += GRACE
     # If the formula is refused, local search may use the time that is left.
-    can_go_on = bool(team.helpers) and deadline not in (None, math.inf)
+    can_go_on = bool(team.helpers) and task.limited
     # HiGHS keeps threads that a fork would lose, and clashes with the copy in OR-Tools.
     jobs, fresh = list(_jobs(task, team, delay)), task.solver == "highs"
     with closing(race(jobs, deadline, fresh)) as items:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -99,13 +98,13 @@ def certify_optimum(
     model: Model, task: Task, result: Result, cliques: Sequence[Scope] | None
 ) -> dict[str, Any] | None:
     """The count that shows an optimal result to be so, if one is found before the deadline."""
-    goal, deadline = model.goal(), task.deadline
+    goal = model.goal()
     if not isinstance(goal, Objective) or result.objective is None or model.hidden:
         return None
     # A clique that was found through expressions may rest on more than the checker can see.
     plain = not any(isinstance(constraint, Condition) for constraint in model.constraints)
     job = partial(_optimum_certificates, model, goal, result.objective, cliques if plain else None)
-    with closing(job() if deadline in (None, math.inf) else stream(job, deadline)) as found:
+    with closing(stream(job, task.deadline) if task.limited else job()) as found:
         return next(found, None)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -33,9 +35,18 @@ class Task(NamedTuple):
     helped: bool = False
     """Other engines are at work beside this one."""
     undisturbed: bool = False
-    """Nothing waits for the SAT solver's reports, so it may make them seldom."""
+    """Nothing waits for the SAT solver's reports, so it makes them only under a time limit."""
     eager: bool = False
     """Count the overlaps from the start, and seek the optimum from below."""
+
+    @property
+    def limited(self) -> bool:
+        return self.deadline not in (None, math.inf)
+
+    @property
+    def left(self) -> float:
+        """Seconds until the deadline."""
+        return math.inf if self.deadline is None else self.deadline - time.monotonic()
 
     @property
     def local_stats(self) -> dict[str, Any]:

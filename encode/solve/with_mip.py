@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -80,10 +79,8 @@ class _Search:
             most = goal.cost(solution) - 1
 
     def _run(self) -> tuple[Run, list[int] | None]:
-        deadline, name = self.task.deadline, str(self.task.solver)
-        seconds = None
-        if deadline is not None and math.isfinite(deadline):
-            seconds = max(deadline - time.monotonic(), 0.01)
+        name = str(self.task.solver)
+        seconds = max(self.task.left, 0.01) if self.task.limited else None
         run = solvers.run(self.program.problem, name, seconds, self.task.scratch)
         if run.nodes is not None:
             self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes

@@ -27,9 +27,8 @@ _STEP_BUDGETS = 8  # for a single step, which a proof of optimality must take in
 # A solver can be asked for its effort only between calls, and each call restarts its schedules,
 # which can double its work. A stint has at least so many conflicts, and a share of those so far.
 _SHORT_STINTS = 500, 0.25  # where another engine waits for a turn, or may have news
-_LONG_STINTS = 20_000, 3.0
-_SAMPLE = 200  # conflicts, from whose speed the long stints are made to end before a deadline
-_SHARE_OF_TIME_LEFT = 0.4  # more needs fewer stints, but one that slows down is never reported
+_LONG_STINTS = 200, 4.0  # where only a time limit waits, so that its effort can be reported
+_SHARE_OF_TIME_LEFT = 0.6  # for one stint. More keeps the clock out longer, but may overrun
 
 
 def search_sat(
@@ -41,7 +40,7 @@ def search_sat(
     if task.helped and size.whole > _HUGE:
         time.sleep(min(size.whole / _CLAUSES_A_SECOND, _LONGEST_WAIT))
     search, goal = _Search(task, plan, size), plan.problem.objective
-    yield Update(stats=search.stats(), least_cost=least)
+    yield Update(stats=dict(search.sizes), least_cost=least)
     if on_trial and goal is not None:
         verdict = yield from search.solve((), None if task.eager else _CONFLICTS_A_LEAP, most)
         if not verdict:
@@ -75,8 +74,8 @@ class _Search:
         overlaps = auto.affordable(plan, task.settings.size_limit - taken)
         self._held_back = {} if at_once else overlaps
         self._patience = sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
-        self._speed = 0.0
-        self._stats: dict[str, Any] = {
+        self._speed = math.inf  # conflicts a second, in the last stint
+        self.sizes: dict[str, Any] = {
             "encoding": task.settings.encoding,
             "solver": self.solver.name,
             "variables": self.formula.pool.top,
@@ -84,7 +83,7 @@ class _Search:
         }
         if task.settings.encoding == "auto" and not task.proof:
             counted = len(overlaps) if at_once else 0
-            self._stats |= {"overlaps_counted": counted, "clique_fixed": len(plan.fixed)}
+            self.sizes |= {"overlaps_counted": counted, "clique_fixed": len(plan.fixed)}
 
     def solve(
         self, assumptions: Sequence[int] = (), conflicts: int | None = None, cost: int | None = None
@@ -104,20 +103,24 @@ class _Search:
     def _count_overlaps(self) -> None:
         size = self.formula.size
         compact.count_overlaps(self.literals, list(self._held_back))
-        self._stats["clauses"] += self.formula.size - size
-        self._stats["variables"] = self.formula.pool.top
-        self._stats["overlaps_counted"], self._held_back = len(self._held_back), {}
+        self.sizes["clauses"] += self.formula.size - size
+        self.sizes["variables"] = self.formula.pool.top
+        self.sizes["overlaps_counted"], self._held_back = len(self._held_back), {}
 
     def _stints(
         self, assumptions: Sequence[int], conflicts: int | None, cost: int | None
     ) -> Generator[Update, None, bool | None]:
-        if not self.solver.takes_a_budget:
-            yield Update(stats=dict(self._stats))  # any count would soon be out of date
+        task = self.task
+        waited_for = not task.undisturbed or (task.helped and cost is not None)
+        if not self.solver.takes_a_budget and task.limited:
+            yield Update(stats=dict(self.sizes))  # any count would soon be out of date
+        if not self.solver.takes_a_budget or not (waited_for or task.limited):
             return self.solver.solve(assumptions, conflicts)
+        self.solver.load()
         while conflicts is None or conflicts > 0:
-            if cost is not None and self.task.below_the_best(cost) < cost:
+            if cost is not None and task.below_the_best(cost) < cost:
                 break
-            stint, started = self._next_stint(cost is not None), time.monotonic()
+            stint, started = self._next_stint(waited_for), time.monotonic()
             if conflicts is not None:
                 stint = min(stint, conflicts)
                 conflicts -= stint
@@ -127,19 +130,17 @@ class _Search:
             yield Update(stats=self.stats())
         return None
 
-    def _next_stint(self, watching: bool) -> int:
-        task, done = self.task, self.solver.conflicts() or 0
-        if not task.undisturbed or (watching and task.helped):
-            return max(_SHORT_STINTS[0], int(_SHORT_STINTS[1] * done))
-        if not self._speed:
-            return _SAMPLE
-        left = math.inf if task.deadline is None else task.deadline - time.monotonic()
-        wanted = max(_LONG_STINTS[0], _LONG_STINTS[1] * done)
-        return max(_SAMPLE, int(min(wanted, _SHARE_OF_TIME_LEFT * left * self._speed)))
+    def _next_stint(self, waited_for: bool) -> int:
+        """The clock has no say until the deadline is near, so counts of conflicts repeat."""
+        fewest, share = _SHORT_STINTS if waited_for else _LONG_STINTS
+        wanted = share * (self.solver.conflicts() or 0)
+        if not waited_for:
+            wanted = min(wanted, _SHARE_OF_TIME_LEFT * max(self.task.left, 1e-6) * self._speed)
+        return max(fewest, int(wanted))
 
     def stats(self) -> dict[str, Any]:
         conflicts = self.solver.conflicts()
-        return self._stats | ({} if conflicts is None else {"conflicts": conflicts})
+        return self.sizes | ({} if conflicts is None else {"conflicts": conflicts})
 
     def solution(self) -> list[int]:
         return self.literals.values_of(self.literals.chosen_cells(self.solver.assignment()))

@@ -1,5 +1,6 @@
 """Time limits, Ctrl-C, crashes and sizes. The waits only stop a hang; speed is not tested here."""
 
+import itertools
 import json
 import math
 import os
@@ -10,16 +11,19 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
+from pysat.solvers import Solver
 
 from encode import Model, TooLargeError, count, explain, solve, to_cnf, to_mip
 from encode.families import pathological, staged
 from encode.mip import solvers
 from encode.model.saving import dumps
 from encode.settings import SAT_SOLVERS
-from tests.support import COMMAND, PATIENCE, run
+from encode.solve import racing, task, with_sat
+from tests.support import COMMAND, PATIENCE, in_this_process, run
 
 HARD = ["--encoding", "direct"]
 
@@ -214,7 +218,27 @@ def test_a_solver_that_cannot_be_asked_reports_no_effort():
     assert cut_short(call, lambda r: "clauses" in r.stats and "conflicts" not in r.stats)
 
 
-def test_nor_is_it_with_cbc():
+@pytest.mark.parametrize("limit", [None, math.inf])
+def test_with_no_limit_the_conflicts_are_those_of_the_solver_alone(limit):
+    with Solver("cadical195", to_cnf(pathological(3), "direct").formula.clauses) as alone:
+        assert not alone.solve()
+        expected = alone.accum_stats()["conflicts"]
+    result = solve(pathological(3), encoding="direct", time_limit=limit)
+    assert result.stats["conflicts"] == expected > 1000
+
+
+def test_under_a_distant_limit_the_conflicts_do_not_depend_on_the_speed(monkeypatch):
+    monkeypatch.setattr(racing, "race", in_this_process)
+    counts = set()
+    for tick in (0.001, 1, 20):  # each reading of the clock takes so many seconds
+        clock = SimpleNamespace(monotonic=partial(next, itertools.count(time.monotonic(), tick)))
+        for module in (task, with_sat):
+            monkeypatch.setattr(module, "time", clock)
+        counts.add(solve(pathological(3), encoding="direct", time_limit=600).stats["conflicts"])
+    assert len(counts) == 1
+
+
+def test_a_time_out_of_cbc_is_not_optimal():
     model = Model()
     xs = [model.variable(f"x{k}", "0..1") for k in range(60)]
     spare = [model.variable(f"s{k}", "0..99") for k in range(6)]
