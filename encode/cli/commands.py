@@ -13,10 +13,11 @@ from encode.cli.inputs import Clock, OutOfTime, check_outputs, encoding_options,
 from encode.cli.solving import check_extras, deliver, write_report
 from encode.errors import InputError
 from encode.files import replacing
+from encode.formats.source import split_extension
 from encode.model import Model
 from encode.reading import takes_periods
 
-_ANY_PERIOD = 10**9
+_ANY_PERIOD = 10**9  # a timetable that is only checked may use any number of periods
 
 
 def _timed(command: Callable[[Namespace, Clock], int]) -> Callable[[Namespace], int]:
@@ -53,7 +54,7 @@ def demo(_: Namespace) -> int:
 
 @_timed
 def cnf(arguments: Namespace, clock: Clock) -> int:
-    if arguments.output.lower().endswith(".wcnf"):
+    if split_extension(arguments.output)[1] == ".wcnf":
         return _write(arguments, clock, encode.to_wcnf)
     if arguments.fewest:
         cause = "a CNF has no objective, so give --periods N in place of --fewest, or -o OUT.wcnf"
@@ -146,7 +147,10 @@ def propagate(arguments: Namespace, clock: Clock) -> int:
     if domains is not None:
         fields = {"status": "unknown", "domains": {name: d.hull for name, d in domains.items()}}
         lines = [f"{name}: {domain}" for name, domain in domains.items()]
-    report.show_json(fields) if arguments.json else report.show(lines)
+    if arguments.json:
+        report.show_json(fields)
+    else:
+        report.show(lines)
     return report.ANSWERED
 
 

@@ -1,3 +1,5 @@
+import gzip
+import lzma
 from random import Random
 
 import pytest
@@ -106,6 +108,15 @@ def test_the_command_writes_and_decodes(tmp_path, solved):
     )
     assert decoded(tmp_path, answer_text("UNKNOWN", solved[0], False))[0] == "satisfiable"
     assert decoded(tmp_path, "s UNKNOWN\n") == ("unknown", {}, None)
+
+
+@pytest.mark.parametrize("packing", [gzip, lzma])
+def test_a_compressed_wcnf_keeps_its_objective(tmp_path, packing):
+    path = tmp_path / {gzip: "m.wcnf.gz", lzma: "m.WCNF.xz"}[packing]
+    run_json("cnf", ROOT / "examples/office/enrolments.csv", "--fewest", "-o", path)
+    with RC2(WCNF(from_string=packing.decompress(path.read_bytes()).decode())) as solver:
+        (tmp_path / "answer").write_text(answer_text("OPTIMUM FOUND", solver.compute(), True))
+    assert run_json("decode", path, tmp_path / "answer")["objective"] == 3
 
 
 @pytest.mark.parametrize("as_bits", [False, True])
