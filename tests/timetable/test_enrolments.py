@@ -1,39 +1,15 @@
 import gzip
-import io
 import lzma
 import warnings
 
-import openpyxl
 import pytest
 
-from encode import InputError, ModelWarning, read
-from encode.formats.workbook import without_dates
+from encode import InputError, ModelWarning
+from tests.timetable.support import sittings, workbook
 
 CLEAN = "student,exam\ns1,007\ns1,Café 2\ns2,Café 2\ns2,=A1\ns3,7\n"
 EXPECTED = {"student s1": {"007", "Café 2"}, "student s2": {"Café 2", "=A1"}, "student s3": {"7"}}
 BODY = CLEAN.partition("\n")[2]
-
-
-def sittings(model):
-    names = model.names()
-    return {each.label: {names[v] for v in each.variables} for each in model.constraints}
-
-
-def workbook(*sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for number, rows in enumerate(sheets):
-        sheet = book.create_sheet(f"S{number}")
-        for r, row in enumerate(rows, 1):
-            for c, value in enumerate(row, 1):
-                cell = sheet.cell(r, c, value)
-                if value == "007":
-                    cell.value, cell.number_format = 7, "000"
-                elif value == "7":
-                    cell.value = 7.0
-                elif value:
-                    cell.data_type = "s"
-    book.save(stream)
-    return without_dates(stream)
 
 
 ROWS = [line.split(",") for line in CLEAN.splitlines()]
@@ -68,20 +44,6 @@ FORMS = {
     "lzma": lzma.compress(CLEAN.encode(), lzma.FORMAT_ALONE),
     "workbook": workbook([["Notes"]], [["June"], [], *ROWS]),
 }
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, name="e.csv", **options):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        for side in ("available", "before"):
-            if side in options:
-                (tmp_path / f"{side}.csv").write_text(options[side])
-                options[side] = tmp_path / f"{side}.csv"
-        return read(path, **({"periods": 9} | options))
-
-    return load
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -1,0 +1,38 @@
+"""Writing enrolments down, and comparing what is read."""
+
+import io
+from itertools import combinations
+
+import openpyxl
+
+from encode.formats.workbook import without_dates
+
+
+def sittings(model):
+    names = model.names()
+    return {each.label: {names[v] for v in each.variables} for each in model.constraints}
+
+
+def workbook(*sheets):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for number, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"S{number}")
+        for r, row in enumerate(rows, 1):
+            for c, value in enumerate(row, 1):
+                cell = sheet.cell(r, c, value)
+                if value == "007":
+                    cell.value, cell.number_format = 7, "000"
+                elif value == "7":
+                    cell.value = 7.0
+                elif value:
+                    cell.data_type = "s"
+    book.save(stream)
+    return without_dates(stream)
+
+
+def labelled(truth):
+    return {f"student {student}": exams for student, exams in truth.items()}
+
+
+def pairs(groups):
+    return {pair for group in groups for pair in combinations(sorted(group), 2)}
