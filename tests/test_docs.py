@@ -13,6 +13,8 @@ from encode import read, solve
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OTHER_TOOLS = "cadical", "cbc", "minizinc"
+SET_UP = {"pip install .", "make demo", "make test"}  # `.ci/run` runs these
 
 
 def check_console(block, folder):
@@ -20,7 +22,7 @@ def check_console(block, folder):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for entry in re.split(r"(?m)^\$ ", block)[1:]:
         command, *expected = entry.splitlines()
-        if (tool := command.split()[0]) in ("cadical", "minizinc") and not shutil.which(tool):
+        if (tool := command.split()[0]) in OTHER_TOOLS and not shutil.which(tool):
             pytest.skip(f"{tool} is not installed")
         environment = os.environ | {"PATH": path, "HOME": str(folder)}
         options = {"cwd": folder, "env": environment, "capture_output": True}
@@ -34,7 +36,7 @@ def check_console(block, folder):
 def test_a_page_is_true(page, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"(?ms)^```(\w+) ?([\w-]*)\n(.*?)^```", page.read_text())
+    blocks = re.findall(r"(?ms)^```(\w*) ?([\w-]*)\n(.*?)^```", page.read_text())
     for language, layout, block in blocks:
         if language == "python":
             exec(block, {})
@@ -47,6 +49,8 @@ def test_a_page_is_true(page, tmp_path, monkeypatch):
         elif language == "json":
             (tmp_path / "model.json").write_text(block)
             assert read("model.json").variables
+        else:
+            assert {line.partition("#")[0].strip() for line in block.splitlines()} <= SET_UP
     for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
 
