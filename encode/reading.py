@@ -26,6 +26,7 @@ FORMATS = {  # name → (the module that reads it, its extensions)
     "fzn": ("frontends.flatzinc", (".fzn",)),
 }
 _FOR_ENROLMENTS = ("layout", "student_column", "exam_column", "sheet", "add")
+_FOR_PERIODS = ("periods", "fewest", "available", "before")
 _GIVE_THEIR_VALUES = ("json", "pls", "xcsp3", "fzn")
 
 
@@ -40,7 +41,7 @@ def read(path: PathLike, format: str | None = None, **options: Any) -> Model:
     check_choice("format", format, FORMATS)
     module = FORMATS[format][0]
     unused = [] if module == "timetable.enrolments" else list(_FOR_ENROLMENTS)
-    unused += ["periods", "fewest", "available", "before"] * (format in _GIVE_THEIR_VALUES)
+    unused += _FOR_PERIODS if format in _GIVE_THEIR_VALUES else ()
     unused += RULES if format in (*_GIVE_THEIR_VALUES, "col") else ()
     for option in unused:
         if options.get(option) not in (None, (), []) and options[option] is not False:

@@ -94,8 +94,6 @@ def stats_line(stats: Mapping[str, Any]) -> str:
 
 def _printable(text: str) -> str:
     """Show control characters in users' names, rather than send them to the terminal."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    )
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

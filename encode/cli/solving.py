@@ -17,6 +17,7 @@ from encode.cli.inputs import (
     read_model,
 )
 from encode.errors import InputError, SolverError, import_extra
+from encode.formats.source import split_extension
 from encode.model import Model
 from encode.solve import Result, count, solve, solve_all
 
@@ -24,9 +25,8 @@ from encode.solve import Result, count, solve, solve_all
 def solve_files(arguments: Namespace) -> int:
     if (arguments.count or arguments.all) and (arguments.fewest or (arguments.workers or 1) > 1):
         raise InputError("--count and --all go with neither --fewest nor --workers")
-    if len(arguments.files) > 1 and (
-        arguments.output or arguments.plot or arguments.proof or arguments.report
-    ):
+    writes_files = arguments.output or arguments.plot or arguments.proof or arguments.report
+    if len(arguments.files) > 1 and writes_files:
         raise InputError("-o, --plot, --report and --proof take one input at a time")
     if arguments.proof and (arguments.scheduler or arguments.proof == "-"):
         raise InputError("--proof writes two local files, so it takes neither - nor --scheduler")
@@ -59,7 +59,7 @@ def check_extras(arguments: Namespace) -> None:
         from encode.formats.plot import plot_format
 
         plot_format(arguments.plot)
-    if (arguments.output or "").lower().endswith(".xlsx"):
+    if split_extension(arguments.output or "")[1] == ".xlsx":
         import_extra("openpyxl", "xlsx")
 
 
@@ -68,7 +68,8 @@ def deliver(arguments: Namespace, model: Model, result: Result, name: str | None
     if arguments.json or arguments.output == "-":
         report.show_json(({"file": name} if name else {}) | result.as_json())
     else:
-        report.show([f"== {name}"] * bool(name) + list(report.result_lines(model, result)))
+        heading = [f"== {name}"] if name else []
+        report.show([*heading, *report.result_lines(model, result)])
     solved = result.status in ("satisfiable", "optimal")
     if arguments.output not in (None, "-"):
         from encode.formats.answers import is_table, write_answer
@@ -78,19 +79,7 @@ def deliver(arguments: Namespace, model: Model, result: Result, name: str | None
         else:
             report.note(f"{arguments.output} was not written: there is no solution to save")
     if arguments.plot:
-        from encode.formats import plot
-
-        if result.explanation:
-            plot.draw_explanation(arguments.plot, model, result.explanation)
-        elif solved and office_of(model):
-            from encode.timetable.handout import Handout
-            from encode.timetable.plot import draw_loads
-
-            draw_loads(arguments.plot, Handout(office_of(model), result.values))
-        elif solved:
-            plot.draw_solution(arguments.plot, model, result.values)
-        else:
-            report.note(f"{arguments.plot} was not written: there is nothing to draw")
+        _draw(arguments.plot, model, result)
     if arguments.report and solved:
         write_report(arguments.report, model, result.values)
     elif arguments.report:
@@ -103,6 +92,22 @@ def write_report(path: str, model: Model, values: Mapping[str, int]) -> None:
     from encode.timetable.page import write_page
 
     write_page(path, Handout(office_of(model), values))
+
+
+def _draw(path: str, model: Model, result: Result) -> None:
+    from encode.formats import plot
+
+    if result.explanation:
+        plot.draw_explanation(path, model, result.explanation)
+    elif result.status not in ("satisfiable", "optimal"):
+        report.note(f"{path} was not written: there is nothing to draw")
+    elif office := office_of(model):
+        from encode.timetable.handout import Handout
+        from encode.timetable.plot import draw_loads
+
+        draw_loads(path, Handout(office, result.values))
+    else:
+        plot.draw_solution(path, model, result.values)
 
 
 def _prepare(
@@ -160,6 +165,6 @@ def _solve_many(arguments: Namespace) -> int:
 
 
 def _located(error: Exception, path: str) -> Exception:
-    return (
-        InputError(error.cause, path) if isinstance(error, InputError) and not error.path else error
-    )
+    if isinstance(error, InputError) and not error.path:
+        return InputError(error.cause, path)
+    return error

@@ -1,7 +1,7 @@
 """Verifying a certificate by counting. It imports only the model, and does no search.
 
 A member is a variable's name, a view such as `x + 1`, or an integer for a constant of a scope.
- The kinds are:
+The kinds are:
 
 - `repeated`: a variable stands twice in one AllDifferent.
 - `overfull`: `members` must all differ, but have fewer `values`.
@@ -30,8 +30,6 @@ from encode.model.countable import countable
 
 Member = str | int
 
-_COUNTS = ("repeated", "overfull", "hall", "chain", "crowded")
-
 
 class Rejected(Exception):
     """The certificate does not show what it claims."""
@@ -42,7 +40,7 @@ def verify(model: Model, certificate: Any) -> list[Constraint] | None:
     is_core = isinstance(certificate, dict) and certificate.get("kind") == "core"
     model = model if is_core else countable(model)
     checker = _Checker(model, [variable.domain for variable in model.variables])
-    kinds = {kind: getattr(checker, kind) for kind in (*_COUNTS, "core")}
+    kinds = checker.counts() | {"core": checker.core}
     core: list[Constraint] | None = checker.run(certificate, kinds)
     return core
 
@@ -58,9 +56,7 @@ def verify_optimum(model: Model, goal: Objective, objective: int, certificate: A
         least = checker.least_cost(goal, certificate["groups"])
         _require(least >= cost, f"the count allows an objective of {goal.sign * least}")
 
-    checker.run(
-        certificate, {kind: getattr(checker, kind) for kind in _COUNTS} | {"ranked": reaches}
-    )
+    checker.run(certificate, checker.counts() | {"ranked": reaches})
     _require(certificate.get("bound") == objective, "the count is for another bound")
 
 
@@ -84,6 +80,11 @@ class _Checker:
             elif isinstance(constraint, Before):
                 self.later[names[0]].add((names[1], constraint.gap > 0))
 
+    def counts(self) -> dict[str, Callable[[Any], Any]]:
+        """The check of each kind of certificate that is a count."""
+        checks = self.repeated, self.overfull, self.hall, self.chain, self.crowded
+        return {check.__name__: check for check in checks}
+
     def run(self, certificate: Any, kinds: dict[str, Callable[[Any], Any]]) -> Any:
         try:
             _require(certificate["kind"] in list(kinds), "the kind is unknown")
@@ -100,9 +101,8 @@ class _Checker:
         weights = {self.names[variable]: goal.sign * weight for weight, variable in goal.terms}
         for group in groups:
             self.all_differ(list(group))
-            _require(
-                len(set(group)) == len(group) and weights.keys() >= set(group), "groups overlap"
-            )
+            unused = len(set(group)) == len(group) and weights.keys() >= set(group)
+            _require(unused, "groups overlap")
             own = {name: weights.pop(name) for name in group}
             falling = own[group[0]] < 0
             _require(all((w < 0) == falling for w in own.values()), "a group has both signs")
@@ -143,38 +143,33 @@ class _Checker:
             self.all_differ(core + members)
             room = self.values(core + members).clip(*step["interval"]).size - len(members)
             _require(step["count"] == room, "an allowance is miscounted")
-        spans = ([Domain.between(*step["interval"]) for step in steps] for steps in (needs, allows))
-        self.covered(self.values(core), *spans)
-        needed, allowed = (sum(step["count"] for step in steps) for steps in (needs, allows))
-        _require(needed > allowed, "the core needs no more than it is allowed")
+        self.outweighs(core, needs, allows, lambda step: Domain.between(*step["interval"]))
 
     def crowded(self, certificate: Any) -> None:
         core, needs, allows = certificate["core"], certificate["needs"], certificate["allows"]
         capacities = [Capacity.of(self.model.constraints[step["constraint"]]) for step in allows]
         weights = [{self.names[v]: w for v, w in zip(c.variables, c.weights)} for c in capacities]
         weight = {name: min(own[name] for own in weights) for name in core}
-        usable = self.values(core)
         for step in needs + allows:
             own, members = Domain.of(step["values"]), step["members"]
             _require(len(set(members)) == len(members), "a member is listed twice")
-            _require(
-                self.values(members) & own == self.values(members), f"a member can leave {own}"
-            )
+            _require(not self.values(members) - own, f"a member can leave {own}")
         for step in needs:
-            _require(
-                step["count"] == sum(weight[m] for m in step["members"]), "a need is miscounted"
-            )
+            load = sum(weight[name] for name in step["members"])
+            _require(step["count"] == load, "a need is miscounted")
         for step, capacity, own_weights in zip(allows, capacities, weights):
             _require(weight.keys().isdisjoint(step["members"]), "an allowance lists the core")
             others = [own_weights[name] for name in step["members"]]
-            room = capacity.room_in(
-                Domain.of(step["values"]), [*(own_weights[m] for m in core), *others]
-            )
+            everyone = [*(own_weights[name] for name in core), *others]
+            room = capacity.room_in(Domain.of(step["values"]), everyone)
             _require(step["count"] == room - sum(others), "an allowance is miscounted")
-        wanted, offered = (
-            [Domain.of(step["values"]) for step in steps] for steps in (needs, allows)
-        )
-        self.covered(usable, wanted, offered)
+        self.outweighs(core, needs, allows, lambda step: Domain.of(step["values"]))
+
+    def outweighs(
+        self, core: list[Member], needs: Any, allows: Any, span: Callable[[Any], Domain]
+    ) -> None:
+        """The allowances cover the needs, and yet add up to less."""
+        self.covered(self.values(core), list(map(span, needs)), list(map(span, allows)))
         needed, allowed = (sum(step["count"] for step in steps) for steps in (needs, allows))
         _require(needed > allowed, "the core needs no more than it is allowed")
 
@@ -184,9 +179,8 @@ class _Checker:
         starts = [low for need in needs for low, _ in need.runs]
         for start in starts + [high + 1 for allowance in allows for _, high in allowance.runs]:
             if onward := usable and usable.clip(start, usable.highest):
-                wanted, offered = (
-                    sum(onward.lowest in s for s in sets) for sets in (needs, allows)
-                )
+                wanted = sum(onward.lowest in need for need in needs)
+                offered = sum(onward.lowest in allowance for allowance in allows)
                 _require(wanted <= offered, f"{onward.lowest} is not covered")
 
     def core(self, certificate: Any) -> list[Constraint]:
@@ -241,7 +235,14 @@ class _Checker:
 
     def after(self, member: Member) -> set[Member]:
         """Those to which a chain of orderings leads, with at least one that is strict."""
-        reached, frontier = set[tuple[Member, bool]](), {(member, False)}
-        while frontier := {(m, a or b) for at, a in frontier for m, b in self.later[at]} - reached:
+        reached: set[tuple[Member, bool]] = set()
+        frontier = {(member, False)}
+        while frontier:
+            steps = (
+                (then, so_far or strict)
+                for at, so_far in frontier
+                for then, strict in self.later[at]
+            )
+            frontier = set(steps) - reached
             reached |= frontier
         return {other for other, strictly in reached if strictly}

@@ -64,9 +64,8 @@ def shrinking_cores(
 
 def _deletions(items: list[T], enough: Callable[[list[T]], bool]) -> Iterator[list[T]]:
     """Drop blocks of items, halving them down to one. Yields each shorter list that is enough."""
-    block = len(items)
-    while block:
-        block = (block + 1) // 2 if block > 1 else 1
+    block = (len(items) + 1) // 2
+    while items:
         start = 0
         while start < len(items):
             rest = items[:start] + items[start + block :]
@@ -75,7 +74,9 @@ def _deletions(items: list[T], enough: Callable[[list[T]], bool]) -> Iterator[li
                 yield items
             else:
                 start += block
-        block *= block > 1
+        if block == 1:
+            return
+        block = (block + 1) // 2
 
 
 def _without_contained(model: Model) -> dict[int, Constraint]:
@@ -95,8 +96,9 @@ def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Con
     domains, parts = [variable.domain for variable in model.variables], []
     # Each is rewritten alone, since a variable that two shared would tie them together.
     for constraint in constraints.values():
-        parts.append(Problem.build(domains, [constraint]))
-        domains, parts[-1] = list(parts[-1].domains), parts[-1]._replace(domains=())
+        part = Problem.build(domains, [constraint])
+        domains = list(part.domains)
+        parts.append(part._replace(domains=()))
     if side.estimate(Problem(domains)) > _LARGEST_GUARDED_FORMULA:
         return None
     formula = Formula(size_limit=_LARGEST_GUARDED_FORMULA)
@@ -118,9 +120,7 @@ def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Con
 
 def _certificate(model: Model, core: dict[int, Constraint], minimal: bool) -> dict[str, Any]:
     names = model.names()
-    involved = sorted(
-        {variable for constraint in core.values() for variable in constraint.variables}
-    )
+    involved = sorted({variable for each in core.values() for variable in each.variables})
     return {
         "kind": "core",
         "variables": [names[variable] for variable in involved],

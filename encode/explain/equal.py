@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 
 from encode.model import (
@@ -22,55 +22,74 @@ from encode.overlap.equalities import is_equality
 
 def core_of_equals(model: Model) -> dict[int, Constraint] | None:
     """Constraints by position that have no solution, though perhaps not the fewest."""
-    links: defaultdict[int, dict[int, int]] = defaultdict(dict)  # variable → an equal one → why
-    for index, constraint in enumerate(model.constraints):
-        for first, second in _equalities(constraint):
-            links[first][second] = links[second][first] = index
-    paths: dict[int, tuple[int, set[int]]] = {}  # variable → its class, and the links to its root
-    classes: defaultdict[int, list[int]] = defaultdict(list)
-    for root in links:
-        if root not in paths:
-            paths[root], classes[root] = (root, set()), [root]
-            for variable in classes[root]:
-                for other, index in links[variable].items():
-                    if other not in paths:
-                        paths[other] = root, paths[variable][1] | {index}
-                        classes[root].append(other)
+    equals = _Equals(model)
+    return (equals.in_one_scope() or equals.with_no_room()) if equals.classes else None
 
-    def joining(variables: list[int]) -> dict[int, Constraint]:
-        return {
-            k: model.constraints[k] for k in sorted(set().union(*(paths[v][1] for v in variables)))
+
+class _Equals:
+    """The classes of variables that must be equal, each a tree of the constraints that say so."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        links: defaultdict[int, dict[int, int]] = defaultdict(dict)  # variable → an equal one → why
+        for index, constraint in enumerate(model.constraints):
+            for first, second in _equalities(constraint):
+                links[first][second] = links[second][first] = index
+        self.root: dict[int, int] = {}
+        self.path: dict[int, set[int]] = {}  # the constraints between a variable and its root
+        self.classes: list[list[int]] = []
+        for root in links:
+            if root not in self.root:
+                self.classes.append(self._grown(root, links))
+
+    def in_one_scope(self) -> dict[int, Constraint] | None:
+        """Two of a class must also differ."""
+        for index, constraint in enumerate(self.model.constraints):
+            if isinstance(constraint, AllDifferent):
+                seen: dict[int, int] = {}
+                for variable in (v for v in constraint.variables if v in self.root):
+                    if (twin := seen.setdefault(self.root[variable], variable)) != variable:
+                        pair = constraint._replace(variables=(twin, variable))
+                        return self._joining([twin, variable]) | {index: pair}
+        return None
+
+    def with_no_room(self) -> dict[int, Constraint] | None:
+        """A class has no common value, or none on which a capacity can hold it."""
+        weighted = {
+            index: constraint
+            for index, constraint in enumerate(self.model.constraints)
+            if isinstance(constraint, Capacity) and max(constraint.weights, default=0) > 1
         }
+        for members in self.classes:
+            common = reduce(Domain.__and__, (self.model.variables[v].domain for v in members))
+            if not common:
+                return self._joining(members)
+            for index, capacity in weighted.items():
+                own = capacity.on(members)
+                if capacity.room_in(common, [sum(own.weights)]) < sum(own.weights):
+                    return self._joining(members) | {index: own}
+        return None
 
-    for index, constraint in enumerate(model.constraints if paths else ()):
-        if isinstance(constraint, AllDifferent):
-            seen: dict[int, int] = {}
-            for variable in (v for v in constraint.variables if v in paths):
-                if (twin := seen.setdefault(paths[variable][0], variable)) != variable:
-                    pair = constraint._replace(variables=(twin, variable))
-                    return joining([twin, variable]) | {index: pair}
-    weighted = [
-        (k, c)
-        for k, c in enumerate(model.constraints)
-        if isinstance(c, Capacity) and max(c.weights, default=0) > 1
-    ]
-    for members in classes.values():
-        if not (common := reduce(Domain.__and__, (model.variables[v].domain for v in members))):
-            return joining(members)
-        for index, capacity in weighted:
-            load = sum(w for v, w in zip(capacity.variables, capacity.weights) if v in members)
-            if capacity.room_in(common, [load]) < load:
-                return joining(members) | {index: capacity.on(members)}
-    return None
+    def _grown(self, root: int, links: Mapping[int, Mapping[int, int]]) -> list[int]:
+        members = [root]
+        self.root[root], self.path[root] = root, set()
+        for variable in members:
+            for other, index in links[variable].items():
+                if other not in self.root:
+                    self.root[other], self.path[other] = root, self.path[variable] | {index}
+                    members.append(other)
+        return members
+
+    def _joining(self, variables: list[int]) -> dict[int, Constraint]:
+        used = {index for variable in variables for index in self.path[variable]}
+        return {index: self.model.constraints[index] for index in sorted(used)}
 
 
 def _equalities(constraint: Constraint) -> Iterator[tuple[int, ...]]:
     node = constraint.expression if isinstance(constraint, Condition) else None
-    parts = (
-        map(Condition, node.args)
-        if isinstance(node, Expression) and node.op == "and"
-        else [constraint]
-    )
+    parts = [constraint]
+    if isinstance(node, Expression) and node.op == "and":
+        parts = [Condition(arg) for arg in node.args]
     for part in map(simplest, parts):
         if isinstance(part, Linear) and is_equality(part):
             yield part.variables

@@ -7,29 +7,16 @@ from itertools import combinations
 from typing import Any
 
 from encode.model import AllDifferent, Capacity, Domain, Model
-from encode.model.countable import countable
+from encode.model.countable import spoken_of
+from encode.words import counted, plural, remarked
 
-_MOST_LINES = 12
+_MOST_LINES = 12  # of scopes that show why the members of a clique differ
 
 
 def describe(model: Model, certificate: dict[str, Any]) -> str:
-    model = model if certificate["kind"] == "core" else countable(model)
-    lines: list[str] = model.style.reason(model, certificate) or getattr(
-        _Words(model), certificate["kind"]
-    )(certificate)
-    return "\n".join(lines)
-
-
-def counted(number: int, noun: str) -> str:
-    """
-    >>> counted(1, "exam"), counted(2, "vertex")
-    ('1 exam', '2 vertices')
-    """
-    return f"{number} {noun}" if number == 1 else f"{number} {_plural(noun)}"
-
-
-def _plural(noun: str) -> str:
-    return "vertices" if noun == "vertex" else noun + "s"
+    model = spoken_of(model, certificate)
+    own_words = model.style.reason(model, certificate)
+    return "\n".join(own_words or getattr(_Words(model), certificate["kind"])(certificate))
 
 
 def _listed(members: Sequence[str | int]) -> str:
@@ -47,7 +34,7 @@ class _Words:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.thing, self.value = model.style.variable, model.style.value
-        self.things, self.values = _plural(self.thing), _plural(self.value)
+        self.things, self.values = plural(self.thing), plural(self.value)
 
     def repeated(self, certificate: Any) -> list[str]:
         (name,) = certificate["variables"]
@@ -100,9 +87,9 @@ class _Words:
             )
         for step in allows:
             label = Capacity.of(self.model.constraints[step["constraint"]]).label
-            why = f", after {_listed(step['members'])}" * bool(step["members"])
-            why += f" ({label or 'constraint ' + str(step['constraint'] + 1)})"
-            lines.append(f"  In {step['values']} they can have at most {step['count']}{why}.")
+            why = f", after {_listed(step['members'])}" if step["members"] else ""
+            line = f"  In {step['values']} they can have at most {step['count']}{why}"
+            lines.append(remarked(line, label or f"constraint {step['constraint'] + 1}") + ".")
         return [*lines, _sums(needs, allows)]
 
     def core(self, certificate: Any) -> list[str]:
@@ -112,7 +99,8 @@ class _Words:
         by_domain: dict[Domain, list[str]] = {}
         for name in certificate["variables"]:
             by_domain.setdefault(model[name].domain, []).append(name)
-        lines += [f"The {self.values} open to them:"] * bool(by_domain)
+        if by_domain:
+            lines.append(f"The {self.values} open to them:")
         lines += [f"  {domain} for {_listed(names)}" for domain, names in by_domain.items()]
         if certificate["minimal"]:
             return [*lines, "Without any one of these constraints, the rest can hold."]
@@ -141,9 +129,7 @@ class _Words:
         open_pairs = {frozenset(pair) for pair in combinations(everyone, 2)}
         lines: list[str] = []
         while open_pairs and scopes and len(lines) < _MOST_LINES:
-            label, part = max(
-                scopes, key=lambda scope: sum(pair <= scope[1] for pair in open_pairs)
-            )
+            label, part = max(scopes, key=lambda own: sum(pair <= own[1] for pair in open_pairs))
             if not (settled := {pair for pair in open_pairs if pair <= part}):
                 return ["Each two must differ:", *lines, "  orderings keep the other pairs apart"]
             open_pairs -= settled

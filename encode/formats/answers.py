@@ -49,9 +49,8 @@ def write_answer(path: str, model: Model, answer: dict[str, Any]) -> None:
 
             workbook.write(stream, sheets)
         else:
-            stream.write(
-                _delimited(next(iter(sheets.values())), "\t" if extension == ".tsv" else ",")
-            )
+            first, *_ = sheets.values()
+            stream.write(_delimited(first, "\t" if extension == ".tsv" else ","))
 
 
 def _delimited(rows: list[list[Any]], separator: str) -> bytes:

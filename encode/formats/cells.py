@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 from unicodedata import normalize
@@ -96,16 +97,17 @@ def without_comments(header: list[str], rows: list[Row]) -> tuple[list[Row], lis
     unless the header is commented out with one.
     """
     marked = [(line, cells, mark) for line, cells in rows if (mark := comment_mark(cells))]
-    in_data = [line for line, cells, _ in marked if any(map(trimmed, cells[1:]))]
-    usual = 2 * sum(cells[0][1:2].strip() != "" for _, cells, m in marked if m == "#") > len(rows)
-    commented = bool(header) and header != uncommented(header) and comment_mark(header) == "c"
-    data = set(in_data)
-    comments = {
-        line
-        for line, cells, mark in marked
-        if (line not in data and cells[0].strip() != "c")
-        or (commented and cells[0][1:2].isspace() if mark == "c" else not usual)
-    }
+    numbered = sum(mark == "#" and cells[0][1:2].strip() != "" for _, cells, mark in marked)
+    header_has_c = bool(header) and header != uncommented(header) and comment_mark(header) == "c"
+
+    def is_comment(cells: list[str], mark: str) -> bool:
+        if not any(map(trimmed, cells[1:])) and cells[0].strip() != "c":
+            return True
+        if mark == "c":
+            return header_has_c and cells[0][1:2].isspace()
+        return 2 * numbered <= len(rows)
+
+    comments = {line for line, cells, mark in marked if is_comment(cells, mark)}
     return [row for row in rows if row[0] not in comments], sorted(comments)
 
 
@@ -143,23 +145,15 @@ def _separator(source: Source, fit: Callable[[list[Row]], int]) -> str:
     split_rows, length = {}, 0
     partly: list[str] = []
     for separator in _SEPARATORS:
-        rows: list[Row] = []
-        try:
-            for row in islice(_split(source, separator), HEADER_WITHIN):
-                rows.append(row)
-        except InputError:
-            pass
+        rows = _first_rows(source, separator)
         split_rows[separator] = sum(len(cells) > 1 for _, cells in rows)
         length, quality = max(length, len(rows)), fit(rows)
         # Spaces make a header of any title, so they yield to a part of a real one.
         if quality == 2 and not (separator == " " and partly):
             return separator
         rivalled = any(2 * split_rows[other] >= length for other in split_rows if other != " ")
-        if (
-            quality
-            and 2 * split_rows[separator] >= len(rows)
-            and (separator != " " or not rivalled)
-        ):
+        splits_most = 2 * split_rows[separator] >= len(rows)
+        if quality and splits_most and not (separator == " " and rivalled):
             partly.append(separator)
     if partly:
         return partly[0]
@@ -170,3 +164,12 @@ def _separator(source: Source, fit: Callable[[list[Row]], int]) -> str:
         split_rows[" "] = 0  # a single column, with a space here and there
         most = max(split_rows.values())
     return next(separator for separator in _SEPARATORS if 2 * split_rows[separator] >= most)
+
+
+def _first_rows(source: Source, separator: str) -> list[Row]:
+    """As far as they can be read with this separator."""
+    rows = []
+    with suppress(InputError):
+        for row in islice(_split(source, separator), HEADER_WITHIN):
+            rows.append(row)
+    return rows

@@ -35,36 +35,22 @@ def decode(formula_path: str, answer_path: str) -> tuple[str, dict[str, int], in
     formula, answer = Source(formula_path, limit=_MOST_BYTES), Source(answer_path)
     head, highest = _read_head(formula), None
     if head.weighted:
-        highest = max(
-            (max(map(abs, own), default=0) for _, _, own in _clauses(formula, head)), default=0
-        )
+        literals = (literal for _, _, clause in _clauses(formula, head) for literal in clause)
+        highest = max(map(abs, literals), default=0)
     status, true, claimed = read_claim(answer, head.size, highest)
     if status not in ("satisfiable", "optimal"):
         return status, {}, None
 
-    seen, undecided = 0, []
-    for line, weight, clause in _clauses(formula, head):
-        seen += 1
-        if true.isdisjoint(clause):
-            undecided.append((line, weight, clause))
-    if seen != head.clauses:
-        raise formula.error(f"the header declares {head.clauses} clauses, but there are {seen}")
-    _complete(true, [clause for _, weight, clause in undecided if weight is None])
-
-    def holds(literal: int) -> bool:
-        # Whatever is still open counts as false: some solvers list only what is true.
-        return literal in true or (literal < 0 and -literal not in true)
-
     cost = 0
-    for line, weight, _ in (each for each in undecided if not any(map(holds, each[2]))):
+    for line, weight in _broken(formula, head, true):
         if weight is None:
             raise answer.error(f"this answer does not satisfy the clause at {formula.name}:{line}")
         cost += weight
     if status == "optimal" and claimed not in (None, cost):
         raise answer.error(f"the solver claims a cost of {claimed}, but its values cost {cost}")
     values = {}
-    for name, domain, literals in head.variables:
-        taken = [value for value, literal in zip(domain, literals) if holds(literal)]
+    for name, domain, own in head.variables:
+        taken = [value for value, literal in zip(domain, own) if _holds(literal, true)]
         if len(taken) != 1:
             raise formula.error(f"the map gives {brief(name)} {len(taken)} values in this answer")
         values[name] = taken[0]
@@ -74,11 +60,34 @@ def decode(formula_path: str, answer_path: str) -> tuple[str, dict[str, int], in
         return status, values, _objective(head.objective, cost, list(values.values()))
 
 
+def _broken(formula: Source, head: _Head, true: set[int]) -> list[tuple[int, int | None]]:
+    """Complete the answer, and give the line and the weight of each clause that it breaks."""
+    seen, undecided = 0, []
+    for line, weight, clause in _clauses(formula, head):
+        seen += 1
+        if true.isdisjoint(clause):
+            undecided.append((line, weight, clause))
+    if seen != head.clauses:
+        raise formula.error(f"the header declares {head.clauses} clauses, but there are {seen}")
+    _complete(true, [clause for _, weight, clause in undecided if weight is None])
+    return [
+        (line, weight)
+        for line, weight, clause in undecided
+        if not any(_holds(literal, true) for literal in clause)
+    ]
+
+
+def _holds(literal: int, true: set[int]) -> bool:
+    """Whatever is still open counts as false: some solvers list only what is true."""
+    return literal in true or (literal < 0 and -literal not in true)
+
+
 def _objective(stated: dict[str, Any], cost: int, values: list[int]) -> int:
     try:
-        cost = (
-            Costs(*stated["costs"]).total(values) if "costs" in stated else cost + stated["offset"]
-        )
+        if "costs" in stated:
+            cost = Costs(*stated["costs"]).total(values)
+        else:
+            cost += stated["offset"]
         return integer(stated["sign"] * cost // stated["unit"], "the objective")
     except (ValueError, TypeError, LookupError, ArithmeticError):
         raise InputError("the comment that states the objective is damaged") from None

@@ -27,7 +27,7 @@ def parse(source: Source) -> Any:
         cause = error.msg.removesuffix(" at") if source.text.strip() else "the file is empty"
         raise source.error(f"not valid JSON: {cause}", error.lineno) from None
     except (_RepeatedKey, RecursionError):
-        line_of(source, None)
+        line_of(source, None)  # which raises the fault with its line
         raise source.error("not valid JSON: nested too deeply") from None
     except InputError:
         raise
@@ -57,9 +57,8 @@ def line_of(source: Source, wanted: Place | None) -> int:
             if token in "[{":
                 place.append(0 if token == "[" else "")
                 keys.append(set())
-                fault = f"nested more than {_MOST_DEPTH} deep" * (
-                    wanted is None and len(place) > _MOST_DEPTH
-                )
+                if wanted is None and len(place) > _MOST_DEPTH:
+                    fault = f"nested more than {_MOST_DEPTH} deep"
         if fault:
             raise source.error(fault, text.count("\n", 0, match.start()) + 1)
         previous = token

@@ -10,7 +10,8 @@ from typing import Any
 from encode.errors import InputError, import_extra
 from encode.files import replacing
 from encode.model import Domain, Model
-from encode.model.countable import countable
+from encode.model.countable import spoken_of
+from encode.words import some
 
 _UNDATED: dict[str, Any] = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_LABEL = 60, 60, 24
@@ -40,7 +41,7 @@ def draw_solution(path: str, model: Model, values: Mapping[str, int]) -> None:
             axes.text(x, y + 0.5, name, ha="center", va="center", size=8, parse_math=False)
     thing, unit = model.style.variable, model.style.value
     axes.set_xticks(range(len(shown)), map(str, shown))
-    hidden = f" (the first {len(shown)} of {len(columns)})" * (len(shown) < len(columns))
+    hidden = f" (the first {len(shown)} of {len(columns)})" if len(shown) < len(columns) else ""
     axes.set(xlabel=unit + hidden, yticks=[], ylim=(depth + 0.2, 0), title=f"Each {thing}'s {unit}")
     axes.xaxis.set_ticks_position("top")
     axes.xaxis.set_label_position("top")
@@ -49,7 +50,7 @@ def draw_solution(path: str, model: Model, values: Mapping[str, int]) -> None:
 
 def draw_explanation(path: str, model: Model, certificate: Mapping[str, Any]) -> None:
     """A row for each variable's domain, over the intervals that are counted."""
-    model = model if certificate["kind"] == "core" else countable(model)
+    model = spoken_of(model, certificate)
     groups = [certificate.get("core", []), *certificate.get("petals", [])]
     ordered = [member for group in groups for member in group if isinstance(member, str)]
     # Variables of one group and one domain share a row.
@@ -72,7 +73,7 @@ def draw_explanation(path: str, model: Model, certificate: Mapping[str, Any]) ->
     for y, ((_, domain), _) in enumerate(shown):
         spans = [(low - 0.45, float(high - low) + 0.9) for low, high in domain.runs]
         axes.broken_barh(spans, (y - 0.3, 0.6), color="#40688f", zorder=2)
-    labels = [_label(n[0]) + f" and {len(n) - 1} more" * bool(n[1:]) for _, n in shown]
+    labels = [some(list(map(_label, names)), 1) for _, names in shown]
     axes.set_yticks(range(len(shown)), labels, parse_math=False)
     axes.invert_yaxis()
     axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)

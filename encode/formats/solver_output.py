@@ -29,9 +29,7 @@ def read_claim(source: Source, size: int, highest: int | None = None) -> Claim:
     verdicts = _VERDICTS | ({"OPTIMUM FOUND": "optimal"} if maxsat else {})
     status, cost, rows, line = None, None, list[Row](), 1
     for line, words in source.words():
-        verdict = (
-            verdicts.get(" ".join(words).upper().removeprefix("S ")) if not words[3:] else None
-        )
+        verdict = None if words[3:] else verdicts.get(" ".join(words).upper().removeprefix("S "))
         if verdict and status not in (None, verdict):
             raise source.error("a second, different verdict", line)
         status = verdict or status
@@ -39,7 +37,7 @@ def read_claim(source: Source, size: int, highest: int | None = None) -> Claim:
             with source.at(line):
                 cost = parse_integer(" ".join(words[1:2]), "the cost")
         elif not verdict and not words[0].startswith("c"):
-            rows.append((line, words[words[0] == "v" :]))
+            rows.append((line, words[1:] if words[0] == "v" else words))
     if status is None:
         raise source.error("there is no verdict, such as 's SATISFIABLE' or 'SAT'", line)
     bits = "".join("".join(words) for _, words in rows)

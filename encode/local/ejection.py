@@ -113,7 +113,8 @@ def _tied(problem: Problem) -> tuple[Array, Array] | None:
             above, reached = {first: 0}, [first]
             for y in reached:
                 for x, distance in links[y]:
-                    reached += [x] * (x not in above)
+                    if x not in above:
+                        reached.append(x)
                     if above.setdefault(x, above[y] + distance) != above[y] + distance:
                         return None
             least = min(above.values())

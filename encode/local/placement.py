@@ -15,10 +15,12 @@ import numpy as np
 
 from encode.local.chance import Array
 from encode.model import Before, Capacity, Domain, Linear, Problem
+from encode.model.constraints import Costs
 from encode.overlap.equalities import equal_classes, is_equality
 
 _MOST_CELLS = 20_000_000  # items times values, for each of which a thread keeps three numbers
 _MOST_COST = 2**30  # of one item, so that its costs fit 32 bits
+_MOST_VALUE = 2**30  # likewise for a value or a gap
 
 
 class Lists(NamedTuple):
@@ -73,88 +75,108 @@ class Placement(NamedTuple):
         for item, value in ((self.item_of[v], near[v]) for v in near if v < len(self.item_of)):
             if value in position and allowed[item, position[value]]:
                 placed[item] = position[value]
-        random, order = (
-            np.random.default_rng(seed % 2**64),
-            np.argsort(-np.diff(start), kind="stable"),
-        )
+        random = np.random.default_rng(seed % 2**64)
+        order = np.argsort(-np.diff(start), kind="stable")
         for item in order[placed[order] < 0]:
             own = neighbours[start[item] : start[item + 1]]
-            clashes = np.bincount(placed[own[own[:, 2] > 0, 0]] + 1, minlength=len(position) + 1)[
-                1:
-            ]
-            placed[item] = np.where(
-                allowed[item], clashes + random.random(len(position)), np.inf
-            ).argmin()
+            taken = placed[own[own[:, 2] > 0, 0]]
+            clashes = np.bincount(taken[taken >= 0], minlength=len(position))
+            shaken = clashes + random.random(len(position))
+            placed[item] = np.where(allowed[item], shaken, np.inf).argmin()
         return placed
+
+
+_Rows = list[list[tuple[int, int, int]]]
 
 
 def placement(problem: Problem) -> Placement | None:
     """None if the problem has anything that is not understood, or is too large."""
-    costs = problem.objective.costs if problem.objective else None
-    if not problem.has_only(Before, Capacity, Linear) or not all(
-        map(is_equality, problem.every(Linear))
-    ):
+    if not _understands(problem):
         return None
     item_of = equal_classes(len(problem.domains), problem.every(Linear))
-    n, everything = max(item_of, default=-1) + 1, Domain.union(problem.domains)
-    if (
-        not n
-        or everything.size * max(n, everything.size) > _MOST_CELLS
-        or max(map(abs, everything.hull)) > 2**30
-    ):
+    n, everything = max(item_of) + 1, Domain.union(problem.domains)
+    too_far = max(map(abs, everything.hull)) > _MOST_VALUE
+    if too_far or everything.size * max(n, everything.size) > _MOST_CELLS:
         return None
     values = list(everything)
-    position = {value: k for k, value in enumerate(values)}
     allowed = np.ones((n, len(values)), np.uint8)
     rows = {d: np.array([value in d for value in values], np.uint8) for d in set(problem.domains)}
     for variable, domain in enumerate(problem.domains):
         allowed[item_of[variable]] &= rows[domain]
 
-    pair_cost, own_cost = np.zeros((len(values),) * 2, np.int64), np.zeros(allowed.shape, np.int64)
-    for a, b, cost in costs.table if costs else ():
-        if a in position and b in position:
-            pair_cost[position[a], position[b]] = min(cost, _MOST_COST)
-    for variable, old, weight in costs.moves if costs else ():
-        own_cost[item_of[variable]] += weight * (np.array(values) != old)
-    weights = Counter[tuple[int, int]]()
-    for x, y, weight in costs.pairs if costs else ():
-        weights[min(item_of[x], item_of[y]), max(item_of[x], item_of[y])] += weight
-    clashes = {
-        p for scope in problem.scopes for p in combinations(sorted(item_of[v] for v in scope), 2)
-    }
+    costs = (problem.objective and problem.objective.costs) or Costs()
+    pair_cost, own_cost = _cost_tables(costs, item_of, values)
     # A chain of moves is priced quickly only if it keeps the costs of the pairs within it.
     even = (pair_cost == pair_cost.T).all() and not pair_cost.diagonal().any()
-    dearest = int(pair_cost.max())
-    if not even or not allowed.any(axis=1).all() or any(a == b for a, b in clashes):
+    if not even or not allowed.any(axis=1).all():
         return None
-    neighbours: list[list[tuple[int, int, int]]] = [[] for _ in range(n)]
-    for a, b in sorted(pair for pair in clashes | weights.keys() if pair[0] != pair[1]):
-        penalty = (1 + dearest * (weights[a, b] + 1)) * ((a, b) in clashes)
-        neighbours[a].append((b, weights[a, b], penalty))
-        neighbours[b].append((a, weights[a, b], penalty))
-    if any(sum(w * dearest + penalty for _, w, penalty in own) > _MOST_COST for own in neighbours):
-        return None
-
-    orderings: list[list[tuple[int, int, int]]] = [[] for _ in range(n)]
-    for first, second, gap in problem.orderings:
-        if gap > 2**30 or (gap and item_of[first] == item_of[second]):
-            return None
-        orderings[item_of[first]].append((item_of[second], gap, 1))
-        orderings[item_of[second]].append((item_of[first], gap, -1))
-    if any(sum(capacity.weights) > _MOST_COST for capacity in problem.every(Capacity)):
+    neighbours = _neighbours(problem, costs, item_of, dearest=int(pair_cost.max()))
+    orderings = _orderings(problem, item_of)
+    if neighbours is None or orderings is None:
         return None
     arrays = Arrays(
         Lists.of([[(k,) for k in np.flatnonzero(row).tolist()] for row in allowed], 1),
         allowed,
         Lists.of(neighbours, 3),
         Lists.of([_words(other for other, _, _ in own) for own in neighbours], 2, np.uint64),
-        pair_cost.astype(np.int32),
+        pair_cost,
         own_cost,
         *_capacities(problem.every(Capacity), item_of, values),
         Lists.of(orderings, 3),
         np.array(values, np.int64),
     )
     return Placement(arrays, item_of, values)
+
+
+def _understands(problem: Problem) -> bool:
+    return (
+        bool(problem.domains)
+        and problem.has_only(Before, Capacity, Linear)
+        and all(map(is_equality, problem.every(Linear)))
+        and all(sum(capacity.weights) <= _MOST_COST for capacity in problem.every(Capacity))
+    )
+
+
+def _cost_tables(costs: Costs, item_of: list[int], values: list[int]) -> tuple[Array, Array]:
+    """The cost of each two values, and that of each item on each value."""
+    position = {value: k for k, value in enumerate(values)}
+    pair_cost = np.zeros((len(values), len(values)), np.int32)
+    for a, b, cost in costs.table:
+        if a in position and b in position:
+            pair_cost[position[a], position[b]] = min(cost, _MOST_COST)
+    own_cost = np.zeros((max(item_of) + 1, len(values)), np.int64)
+    for variable, old, weight in costs.moves:
+        own_cost[item_of[variable], np.array(values) != old] += weight
+    return pair_cost, own_cost
+
+
+def _neighbours(problem: Problem, costs: Costs, item_of: list[int], dearest: int) -> _Rows | None:
+    """None if an item clashes with itself, or could cost too much."""
+    weights = Counter[tuple[int, int]]()
+    for x, y, weight in costs.pairs:
+        weights[min(item_of[x], item_of[y]), max(item_of[x], item_of[y])] += weight
+    scopes = (sorted(item_of[variable] for variable in scope) for scope in problem.scopes)
+    clashes = {pair for scope in scopes for pair in combinations(scope, 2)}
+    if any(a == b for a, b in clashes):
+        return None
+    neighbours: _Rows = [[] for _ in range(max(item_of) + 1)]
+    for a, b in sorted(pair for pair in clashes | weights.keys() if pair[0] != pair[1]):
+        penalty = 1 + dearest * (weights[a, b] + 1) if (a, b) in clashes else 0
+        neighbours[a].append((b, weights[a, b], penalty))
+        neighbours[b].append((a, weights[a, b], penalty))
+    most = max(sum(w * dearest + penalty for _, w, penalty in own) for own in neighbours)
+    return neighbours if most <= _MOST_COST else None
+
+
+def _orderings(problem: Problem, item_of: list[int]) -> _Rows | None:
+    """None if an item is before itself, or a gap is too wide."""
+    orderings: _Rows = [[] for _ in range(max(item_of) + 1)]
+    for first, second, gap in problem.orderings:
+        if gap > _MOST_VALUE or (gap and item_of[first] == item_of[second]):
+            return None
+        orderings[item_of[first]].append((item_of[second], gap, 1))
+        orderings[item_of[second]].append((item_of[first], gap, -1))
+    return orderings
 
 
 def _words(items: Iterable[int]) -> list[tuple[int, int]]:
@@ -168,7 +190,7 @@ def _capacities(
     capacities: Sequence[Capacity], item_of: list[int], values: list[int]
 ) -> tuple[Lists, Array, Array]:
     """Capacities with the same bins share a layout, whose bin 0 holds the values with no limit."""
-    loads: list[list[tuple[int, int, int]]] = [[] for _ in range(max(item_of) + 1)]
+    loads: _Rows = [[] for _ in range(max(item_of) + 1)]
     layouts: dict[object, tuple[int, list[int]]] = {}
     bin_of, limits = list[list[int]](), list[int]()
     for capacity in capacities:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from encode.model.domain import Domain
+from encode.words import remarked
 
 Terms = tuple[tuple[int, int], ...]
 """(coefficient, variable) pairs, with no zero coefficient and no variable twice."""
@@ -59,8 +60,7 @@ class AllDifferent(NamedTuple):
 
     def describe(self, names: Sequence[str]) -> str:
         items = [names[variable] for variable in self.variables] + list(map(str, self.constants))
-        owner = f" ({self.label})" if self.label else ""
-        return f"{', '.join(items)} all differ{owner}"
+        return remarked(f"{', '.join(items)} all differ", self.label)
 
 
 class Before(NamedTuple):
@@ -163,12 +163,13 @@ class Capacity(NamedTuple):
         lightest, everyone = min(weights, default=0), sum(weights)
 
         def room(limit: int | None) -> int:
-            return everyone if limit is None else min(limit, everyone) * (limit >= lightest)
+            if limit is None:
+                return everyone
+            return min(limit, everyone) if limit >= lightest else 0
 
         rest = values - Domain.union(own for own, _ in self.bins)
-        return rest.size * room(self.each) + sum(
-            room(most) for own, most in self.bins if own & values
-        )
+        in_bins = sum(room(most) for own, most in self.bins if own & values)
+        return rest.size * room(self.each) + in_bins
 
     def bins_over(self, values: Domain) -> Iterator[tuple[Domain, int]]:
         """Every bin with a limit, as far as it lies within `values`."""
@@ -189,12 +190,11 @@ class Capacity(NamedTuple):
 
     def describe(self, names: Sequence[str]) -> str:
         pairs = zip(self.variables, self.weights)
-        members = [names[variable] + f" ({weight})" * (weight != 1) for variable, weight in pairs]
+        members = [names[v] if weight == 1 else f"{names[v]} ({weight})" for v, weight in pairs]
         limits = [f"{limit} on {own}" for own, limit in self.bins]
-        limits += (
-            [] if self.each is None else [f"{self.each} on each{' other' * bool(limits)} value"]
-        )
-        listed = ", ".join(members[:_MOST_LISTED]) + ", ..." * (len(members) > _MOST_LISTED)
+        if self.each is not None:
+            limits.append(f"{self.each} on each {'other value' if limits else 'value'}")
+        listed = ", ".join([*members[:_MOST_LISTED], "..."] if members[_MOST_LISTED:] else members)
         return f"{self.label or 'at most ' + ', '.join(limits)}: {listed}"
 
 
@@ -216,11 +216,12 @@ class Linear(NamedTuple):
         return COMPARISONS[self.op](total, self.bound) or Clause(self.unless).holds(values)
 
     def describe(self, names: Sequence[str]) -> str:
-        total = " ".join(
-            ("- " if weight < 0 else "+ ") + (f"{abs(weight)}*" * (abs(weight) != 1)) + names[i]
-            for weight, i in self.terms
-        )
-        unless = f", or {Clause(self.unless).describe(names)}" * bool(self.unless)
+        def term(weight: int, variable: int) -> str:
+            factor = "" if abs(weight) == 1 else f"{abs(weight)}*"
+            return f"{'-' if weight < 0 else '+'} {factor}{names[variable]}"
+
+        total = " ".join(term(*each) for each in self.terms)
+        unless = f", or {Clause(self.unless).describe(names)}" if self.unless else ""
         return f"{total.removeprefix('+ ') or 0} {self.op} {self.bound}{unless}"
 
     def normalised(self) -> Linear:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from encode.model.constraints import AllDifferent, Before, Capacity, Constraint
 from encode.model.expressions import Expression, Operand
 from encode.model.model import Model
@@ -52,3 +55,8 @@ def countable(model: Model) -> Model:
         counts = isinstance(kept, (AllDifferent, Before, Capacity))
         relaxed.constraints.append(kept if kept is not None and counts else _NOTHING)
     return relaxed
+
+
+def spoken_of(model: Model, certificate: Mapping[str, Any]) -> Model:
+    """The model whose names and constraints a certificate uses."""
+    return model if certificate["kind"] == "core" else countable(model)

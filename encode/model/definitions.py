@@ -127,9 +127,9 @@ def defined(node: Operand) -> Operand:
 
 
 def _result(rewriter: Rewriter, into: Variable | None, sources: Sequence[Operand]) -> Variable:
-    return (
-        into if into is not None else rewriter.fresh(_values(rewriter, sources) or Domain.of([0]))
-    )
+    if into is not None:
+        return into
+    return rewriter.fresh(_values(rewriter, sources) or Domain.of([0]))
 
 
 def _values(rewriter: Rewriter, operands: Sequence[Operand]) -> Domain:
@@ -190,10 +190,8 @@ def _multiplied_out(rewriter: Rewriter, left: Operand, right: Operand) -> Operan
     """A wide product of sums as a sum of narrow products, which have fewer values."""
     spans = [high - low + 1 for low, high in map(rewriter.hull, (left, right))]
     first, second = (rewriter.operand(rewriter.form(side)) for side in (left, right))
-    if (
-        spans[0] * spans[1] <= _WIDE_PRODUCT
-        or not 1 < len(first.args) * len(second.args) <= _MOST_PRODUCTS
-    ):
+    products = len(first.args) * len(second.args)
+    if spans[0] * spans[1] <= _WIDE_PRODUCT or not 1 < products <= _MOST_PRODUCTS:
         return None
     terms = [list(zip([*side.args, 1], [*side.data[0], side.data[1]])) for side in (first, second)]
     pairs = [(times(a, b), v * w) for (a, v), (b, w) in product(*terms) if v * w]
@@ -236,7 +234,7 @@ def _divided(rewriter: Rewriter, a: Operand, b: Operand, floor: bool) -> tuple[O
     q = rewriter.fresh(Domain.between(min(quotients), max(quotients)))
     signed, reach = b if floor else a, max(high, -low, 1) - 1
     least, most = rewriter.hull(signed)
-    r = rewriter.fresh(Domain.between(-reach * (least < 0), reach * (most > 0)))
+    r = rewriter.fresh(Domain.between(-reach if least < 0 else 0, reach if most > 0 else 0))
     rewriter.linear(rewriter.form(times(q, b) + r - a), "==")
     for sign, side in ((1, ">"), (-1, "<")):
         other_sign = rewriter.negation(rewriter.truth(call(side, b, 0)))

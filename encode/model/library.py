@@ -58,9 +58,9 @@ def cardinality(
         else:
             conditions += [taken == most] if least is most else [taken >= least, taken <= most]
     bins = tuple((Domain.of([value]), most) for value, most in limits.items())
-    return conditions + [call("capacity", *members, data=((1,) * len(members), None, bins))] * bool(
-        bins
-    )
+    if bins:
+        conditions.append(call("capacity", *members, data=((1,) * len(members), None, bins)))
+    return conditions
 
 
 def lexicographic(
@@ -72,7 +72,9 @@ def lexicographic(
     for a, b in zip(first, second, strict=True):
         conditions.append(call("or", call("<=", a, b), *differs))
         differs.append(call("<", a, b))
-    return call("and", *conditions, *[call("or", *differs)] * strictly)
+    if strictly:
+        conditions.append(call("or", *differs))
+    return call("and", *conditions)
 
 
 def channel(

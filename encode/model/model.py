@@ -105,7 +105,7 @@ class Model:
         truth.check_no_slip(sys._getframe(1))
         for condition in _flattened(conditions):
             if not isinstance(condition, Expression):
-                hint = "; Python has already worked it out" * isinstance(condition, bool)
+                hint = "; Python has already worked it out" if isinstance(condition, bool) else ""
                 raise InputError(f"expected a condition on variables, not {brief(condition)}{hint}")
             self.require(two_valued(self._operand(condition)), label)
 
@@ -154,10 +154,8 @@ class Model:
         most: int,
     ) -> None:
         """In each run of `length` members, between `least` and `most` take one of `values`."""
-        chosen, allowed = (
-            _values(values),
-            Domain.between(*(integer(n, "a count") for n in (least, most))),
-        )
+        chosen = _values(values)
+        allowed = Domain.between(integer(least, "a count"), integer(most, "a count"))
         if integer(length, "the length") < 1:
             raise InputError("the length of a run must be at least 1")
         tests = [call("in", self._operand(member), data=chosen) for member in members]
@@ -259,6 +257,11 @@ class Model:
         condition = as_condition(condition)
         return self._add(as_primitive(condition, label) or Condition(condition, label))
 
+    def require_from(self, condition: Operand, place: str) -> None:
+        """Likewise, labelled with its place in a file. An AllDifferent speaks for itself."""
+        plain = isinstance(condition, Expression) and condition.op == "all_different"
+        self.require(condition, "" if plain else place)
+
     def broken(self, values: Sequence[int]) -> list[str]:
         broken = [constraint for constraint in self.constraints if not constraint.holds(values)]
         names = self.names() if broken else []
@@ -306,10 +309,8 @@ class Model:
 
     def _scope_of(self, constraint: Any) -> set[str] | None:
         """The members of one of this model's AllDifferents, as text."""
-        if (
-            not isinstance(constraint, (AllDifferent, Condition))
-            or constraint not in self.constraints
-        ):
+        could_be = isinstance(constraint, (AllDifferent, Condition))
+        if not could_be or constraint not in self.constraints:
             return None
         if isinstance(constraint, AllDifferent):
             return {self.variables[index].name for index in constraint.variables}

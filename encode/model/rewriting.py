@@ -184,12 +184,7 @@ class Rewriter:
         scope = self.scope(node)
         if not self.is_linear(node) and self.fits_a_table(node):
             if scope and scope[1:]:
-                flag = Variable("", self.domains[into.variable], into.variable) if into else None
-                is_flag = (
-                    into and self.domains[into.variable].runs == ((0, 1),) and 1 in into.values
-                )
-                terms, constant = self.form(node, flag if is_flag else None)
-                return self._compared(Form(terms, constant), "!=")
+                return self._compared(self.form(node, self._as_variable(into)), "!=")
             rows = self.tabulated(node, where_true)
             return self.member(scope[0], Domain.of(v for (v,) in rows)) if scope else bool(rows)
         if any(isinstance(arg, Expression) and arg.partial for arg in node.args):
@@ -207,6 +202,12 @@ class Rewriter:
             opposite = into and self.negation(into)
             return self.negation(self._either(negations, opposite))
         return self.truth(self._test(self, node), into)
+
+    def _as_variable(self, literal: Literal | None) -> Variable | None:
+        """The variable of a literal, if it has the values 0 and 1 and the literal says 1."""
+        if literal and self.domains[literal.variable].runs == ((0, 1),) and 1 in literal.values:
+            return Variable("", self.domains[literal.variable], literal.variable)
+        return None
 
     def _flag(self, into: Truth | None) -> Literal:
         if isinstance(into, Literal):

@@ -115,7 +115,7 @@ class _Writer:
             terms = [
                 arg if weight == 1 else ["*", weight, arg] for weight, arg in zip(data[0], args)
             ]
-            return ["+", *terms, *[data[1]] * bool(data[1])]
+            return ["+", *terms, data[1]] if data[1] else ["+", *terms]
         fields: dict[str, Any] = {}
         if node.op == "in":
             fields = {"values": str(data)}
@@ -132,4 +132,4 @@ class _Writer:
             fields = {"from": data}
         elif node.op == "pair_costs":
             fields = dict(zip(("pairs", "costs"), data))
-        return [node.op, *args, *[fields] * bool(fields)]
+        return [node.op, *args, fields] if fields else [node.op, *args]

@@ -21,6 +21,7 @@ from encode.model.constraints import (
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, total, value_of, variables_in
 from encode.model.text import as_text
+from encode.words import remarked
 
 
 class Condition:
@@ -37,7 +38,7 @@ class Condition:
         return bool(value_of(self.expression, values))
 
     def describe(self, names: Sequence[str]) -> str:
-        return as_text(self.expression) + f" ({self.label})" * bool(self.label)
+        return remarked(as_text(self.expression), self.label)
 
 
 class Goal(NamedTuple):

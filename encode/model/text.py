@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from encode.model.constraints import COMPARISONS
 from encode.model.expressions import Expression, Operand, Variable
 
-_LONGEST = 400
+_LONGEST = 400  # characters, past which the text is cut short
 _INFIX = {"and": "&", "or": "|", "xor": "^"} | {
     op: op for op in (*COMPARISONS, "*", "//", "%", "**")
 }
@@ -44,7 +45,7 @@ def _pieces(node: Operand) -> Iterator[str]:
         yield "]"
     elif node.op == "all_different":
         yield from _joined(", ", map(_pieces, node.args))
-        yield " all differ" + f", except on {node.data}" * bool(node.data)
+        yield f" all differ, except on {node.data}" if node.data else " all differ"
     else:
         yield f"{node.op}("
         yield from _joined(", ", map(_pieces, node.args))
@@ -52,25 +53,34 @@ def _pieces(node: Operand) -> Iterator[str]:
 
 
 def _sum(node: Expression) -> Iterator[str]:
-    (weights, constant), first = node.data, True
-    for weight, term in zip(weights, node.args):
-        yield ("-" * (weight < 0) if first else " - " if weight < 0 else " + ")
-        yield f"{abs(weight)}*" * (abs(weight) != 1)
+    weights, constant = node.data
+    for position, (weight, term) in enumerate(zip(weights, node.args)):
+        if position:
+            yield _sign(weight)
+        elif weight < 0:
+            yield "-"
+        if abs(weight) != 1:
+            yield f"{abs(weight)}*"
         yield from _bracketed(term, ("*",))
-        first = False
-    if first or constant:
-        yield str(constant) if first else f" {'+-'[constant < 0]} {abs(constant)}"
+    if not node.args:
+        yield str(constant)
+    elif constant:
+        yield f"{_sign(constant)}{abs(constant)}"
+
+
+def _sign(number: int) -> str:
+    return " - " if number < 0 else " + "
 
 
 def _bracketed(node: Operand, bare: Iterable[str] = ()) -> Iterator[str]:
     loose = (*_INFIX, "+", "in", "all_different")
-    needed = isinstance(node, Expression) and node.op in loose and node.op not in bare
-    yield "(" * needed
-    yield from _pieces(node)
-    yield ")" * needed
+    if isinstance(node, Expression) and node.op in loose and node.op not in bare:
+        return chain("(", _pieces(node), ")")
+    return _pieces(node)
 
 
 def _joined(separator: str, parts: Iterable[Iterator[str]]) -> Iterator[str]:
     for position, part in enumerate(parts):
-        yield separator * bool(position)
+        if position:
+            yield separator
         yield from part

@@ -35,9 +35,8 @@ def distinct_sum_filters(problem: Problem) -> list[Filter]:
                 left.difference_update(group)
         if groups:
             groups += [[position] for position in sorted(left)]
-            filters += [
-                _at_most(linear, sign, groups) for sign in (1, -1)[: 1 + (linear.op == "==")]
-            ]
+            signs = (1, -1) if linear.op == "==" else (1,)
+            filters += [_at_most(linear, sign, groups) for sign in signs]
     return filters
 
 

@@ -18,7 +18,7 @@ from encode.timetable.style import Timetable
 
 _PROXIMITY = {1: 16, 2: 8, 3: 4, 4: 2, 5: 1}  # Carter's, by the periods between two exams
 _ADJACENT = {0: 3, 1: 1}  # by the days between consecutive periods
-_MOST_SPREAD_OVER = 10_000  # periods
+_MOST_SPREAD_OVER = 10_000  # periods; the cost of each two that are near is listed
 
 
 def build(
@@ -36,27 +36,9 @@ def build(
     allowed = dict(windows or {})
     for exam, domain in office.available.items():
         allowed[exam] = domain & allowed.get(exam, domain)
-    last = office.last or _enough_periods(
-        office, allowed, scopes.values(), "colors" if style else "periods"
-    )
-
-    everywhen = Domain.between(1, last)
-    fitting = {
-        length: Domain.of(
-            k for k, period in enumerate(office.calendar, 1) if period.minutes >= length
-        )
-        for length in set(office.durations.values())
-    }
-    for exam in exams:
-        domain = allowed.get(exam, everywhen).clip(1, last)
-        if not domain:
-            raise InputError(f"{brief(exam)} is available in none of the periods 1..{last}")
-        if exam in office.durations and not (domain := domain & fitting[office.durations[exam]]):
-            length = office.durations[exam]
-            raise InputError(
-                f"{brief(exam)} takes {length} minutes, and no period open to it is as long"
-            )
-        model.variable(exam, domain)
+    unit = "colors" if style else "periods"
+    last = office.last or _enough_periods(office, allowed, scopes.values(), unit)
+    _declare_exams(model, office, allowed, last)
     model.constraints += [AllDifferent(scope, (), label) for label, scope in scopes.items()]
     for first, second in office.orderings:
         model.before(first, second)
@@ -70,6 +52,21 @@ def build(
     elif options.spread or office.kept:
         model.objective = _goal(model, office, scopes.values(), last)
     return model
+
+
+def _declare_exams(model: Model, office: Office, allowed: Mapping[str, Domain], last: int) -> None:
+    everywhen = Domain.between(1, last)
+    fitting = {length: office.lasting(length) for length in set(office.durations.values())}
+    for exam in office.exams:
+        domain = allowed.get(exam, everywhen).clip(1, last)
+        if not domain:
+            raise InputError(f"{brief(exam)} is available in none of the periods 1..{last}")
+        if length := office.durations.get(exam):
+            domain &= fitting[length]
+        if not domain:
+            cause = f"takes {length} minutes, and no period open to it is as long"
+            raise InputError(f"{brief(exam)} {cause}")
+        model.variable(exam, domain)
 
 
 def _enough_periods(
@@ -128,14 +125,11 @@ def _goal(model: Model, office: Office, scopes: Collection[tuple[int, ...]], las
         pairs = tuple((*pair, students) for pair, students in sorted(shared.items()))
         costs = _costs(office, last)
         parts.append(call("pair_costs", *model.variables, data=(pairs, costs)))
-        unit += (
-            shared.total() * max((cost for _, _, cost in costs), default=0) if office.kept else 0
-        )
+        if office.kept:
+            unit += shared.total() * max((cost for _, _, cost in costs), default=0)
     if office.kept:
-        moved = call(
-            "moved", *map(model.__getitem__, office.kept), data=tuple(office.kept.values())
-        )
-        parts.append(unit * moved)
+        exams = [model[exam] for exam in office.kept]
+        parts.append(unit * call("moved", *exams, data=tuple(office.kept.values())))
     return Goal(parts[0] + parts[1] if parts[1:] else parts[0], 1, unit)
 
 

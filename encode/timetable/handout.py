@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 from encode.timetable import rooms
 from encode.timetable.office import Office
 
 Rows = list[list[Any]]
+
+_WHEN = ("period", "date", "start")
 
 
 class Handout:
@@ -32,7 +34,8 @@ class Handout:
             kind for exams in office.students.values() for kind in self._crowding(exams)
         )
         kinds = ["two exams back to back"]
-        kinds += ["two exams on one day", "three or more exams on one day"] * bool(office.calendar)
+        if office.calendar:
+            kinds += ["two exams on one day", "three or more exams on one day"]
         for kind in kinds if office.students else ():
             yield f"students with {kind}: {crowded[kind]} of {len(office.students)}"
         if office.rooms:
@@ -44,71 +47,65 @@ class Handout:
                 yield f"  {exam}: from period {old} to {office.title(new)}"
 
     def sheets(self) -> dict[str, Rows]:
-        office, order = self.office, sorted(self.values, key=self.values.__getitem__)
-        dated, seated = ["date", "start"] * bool(office.calendar), ["rooms"] * bool(office.rooms)
-
-        def row(exam: str) -> list[Any]:
-            return [
-                exam,
-                self.values[exam],
-                *self._when(self.values[exam]),
-                *[self.rooms_of(exam)] * len(seated),
-            ]
-
-        timed = ["minutes"] * bool(office.durations)
-        sheets: dict[str, Rows] = {
-            "timetable": [["exam", "period", *dated, *seated, "students", *timed]]
-        }
-        for exam in order:
-            sheets["timetable"].append(
-                [*row(exam), office.sizes[exam], *[office.durations.get(exam, "")] * len(timed)]
-            )
-        sheets["periods"] = [["period", *dated, "number of exams", "students", "seats"]]
-        for k, exams in self.periods.items():
-            seats = office.seats(k)
-            sheets["periods"].append(
-                [k, *self._when(k), len(exams), self.loads[k], "" if seats is None else seats]
-            )
+        """Each sheet has the columns that the office's tables give a meaning to."""
+        office = self.office
+        sheets = {"timetable": self._exam_rows(), "periods": self._period_rows()}
         if office.rooms:
-            sheets["rooms"] = [["period", *dated, "room", "exam", "seats"]]
-            for k, exams in self.periods.items():
-                own = sorted(
-                    (room, exam, n) for exam in exams for room, n in self.seating[exam].items()
-                )
-                sheets["rooms"] += [[k, *self._when(k), *entry] for entry in own]
-        sheets["students"] = [["student", "exam", "period", *dated, *["room"] * len(seated)]]
-        for student, sat in self.own_timetables().items():
-            for exam, room in sat:
-                sheets["students"].append(
-                    [student, *row(exam)[: 2 + len(dated)], *[room] * len(seated)]
-                )
+            sheets["rooms"] = self._room_rows()
+        sheets["students"] = self._student_rows()
         if office.kept:
-            sheets["moves"] = [
-                ["exam", "from", "to"],
-                *([e, *ends] for e, ends in self.moves.items()),
-            ]
-        return sheets
+            sheets["moves"] = self._move_rows()
+        unknown = set() if office.calendar else {"date", "start"}
+        unknown |= set() if office.rooms else {"room", "rooms"}
+        unknown |= set() if office.durations else {"minutes"}
+        return {title: _without(unknown, rows) for title, rows in sheets.items()}
 
     def own_timetables(self) -> dict[str, list[tuple[str, str]]]:
         """Each student's exams in order, with the room. A split exam fills its rooms in turn."""
-        seats = {
-            e: (room for room, n in own.items() for _ in range(n))
-            for e, own in self.seating.items()
-        }
+        seats = {exam: Counter(own).elements() for exam, own in self.seating.items()}
+
+        def seated(exam: str) -> tuple[str, str]:
+            return exam, next(seats[exam], "") if seats else ""
+
         return {
-            student: [
-                (e, next(seats[e], "") if seats else "")
-                for e in sorted(exams, key=self.values.__getitem__)
-            ]
+            student: [seated(exam) for exam in sorted(exams, key=self.values.__getitem__)]
             for student, exams in self.office.students.items()
         }
 
     def rooms_of(self, exam: str) -> str:
         own = self.seating.get(exam, {})
-        return ", ".join(room + f" ({seats})" * (len(own) > 1) for room, seats in own.items())
+        return ", ".join([f"{room} ({n})" for room, n in own.items()] if len(own) > 1 else own)
+
+    def _exam_rows(self) -> Iterator[list[Any]]:
+        yield ["exam", *_WHEN, "rooms", "students", "minutes"]
+        for exam in sorted(self.values, key=self.values.__getitem__):
+            size, minutes = self.office.sizes[exam], self.office.durations.get(exam, "")
+            yield [exam, *self._when(self.values[exam]), self.rooms_of(exam), size, minutes]
+
+    def _period_rows(self) -> Iterator[list[Any]]:
+        yield [*_WHEN, "number of exams", "students", "seats"]
+        for k, exams in self.periods.items():
+            seats = self.office.seats(k)
+            yield [*self._when(k), len(exams), self.loads[k], "" if seats is None else seats]
+
+    def _room_rows(self) -> Iterator[list[Any]]:
+        yield [*_WHEN, "room", "exam", "seats"]
+        for k, exams in self.periods.items():
+            used = ((room, exam, n) for exam in exams for room, n in self.seating[exam].items())
+            yield from ([*self._when(k), *entry] for entry in sorted(used))
+
+    def _student_rows(self) -> Iterator[list[Any]]:
+        yield ["student", "exam", *_WHEN, "room"]
+        for student, own in self.own_timetables().items():
+            yield from ([student, exam, *self._when(self.values[exam]), room] for exam, room in own)
+
+    def _move_rows(self) -> Iterator[list[Any]]:
+        yield ["exam", "from", "to"]
+        yield from ([exam, *ends] for exam, ends in self.moves.items())
 
     def _when(self, period: int) -> list[Any]:
-        return list(self.office.calendar[period - 1][:2]) if self.office.calendar else []
+        calendar = self.office.calendar
+        return [period, *calendar[period - 1][:2]] if calendar else [period, None, None]
 
     def _crowding(self, exams: Any) -> Iterator[str]:
         """With a calendar, back to back means on one day."""
@@ -118,3 +115,9 @@ class Handout:
             yield "two exams back to back"
         if calendar and (most := max(Counter(dates).values(), default=0)) > 1:
             yield "two exams on one day" if most == 2 else "three or more exams on one day"
+
+
+def _without(columns: set[str], rows: Iterator[list[Any]]) -> Rows:
+    header = next(rows)
+    kept = [title not in columns for title in header]
+    return [list(compress(row, kept)) for row in (header, *rows)]

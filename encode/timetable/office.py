@@ -10,9 +10,11 @@ from functools import cached_property
 
 from encode.errors import InputError, ModelWarning, check_choice
 from encode.formats.answers import read_answer
-from encode.model.domain import integer
+from encode.model.domain import Domain, integer
 from encode.timetable.options import RULES, SPREADS, ReadOptions
 from encode.timetable.tables import Tables
+
+_MOST_LISTED = 100_000  # periods
 
 
 class Office:
@@ -59,17 +61,20 @@ class Office:
         limits = own, self.options.seats, sum(self.rooms.values()) if self.rooms else None
         return min((limit for limit in limits if limit is not None), default=None)
 
+    def lasting(self, minutes: int) -> Domain:
+        """The periods that are at least so long."""
+        return Domain.of(k for k, own in enumerate(self.calendar, 1) if own.minutes >= minutes)
+
     def title(self, period: int) -> str:
         return f"period {period}" + (f" ({self.calendar[period - 1]})" if self.calendar else "")
 
     def by_period(self, values: Mapping[str, int]) -> dict[int, list[str]]:
-        """The exams of every period, with the empty ones."""
+        """The exams of every period, with the empty ones unless there are absurdly many."""
         last = max(values.values(), default=0)
         if self.last and not self.options.fewest and self.last <= 100 * last + 1000:
             last = self.last
-        periods: dict[int, list[str]] = (
-            {period: [] for period in range(1, last + 1)} if last < 10**5 else {}
-        )
+        listed = range(1, last + 1) if last < _MOST_LISTED else ()
+        periods: dict[int, list[str]] = {period: [] for period in listed}
         for exam, period in values.items():
             periods.setdefault(period, []).append(exam)
         return dict(sorted(periods.items()))
@@ -87,8 +92,9 @@ def _check(options: ReadOptions, has_students: bool) -> None:
         "--most-per-day": options.most_per_day is not None,
         "--spread adjacent": options.spread == "adjacent",
     }
-    for flag in (flag for flag, given in dated.items() if given and options.calendar is None):
-        raise InputError(f"{flag} needs the dates and lengths of the periods; give --calendar")
+    for flag, given in dated.items():
+        if given and options.calendar is None:
+            raise InputError(f"{flag} needs the dates and lengths of the periods; give --calendar")
     if options.fewest and (options.spread or options.keep is not None):
         raise InputError(
             "find the --fewest periods first, then give them as --periods N to --spread or --keep"

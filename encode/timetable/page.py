@@ -10,6 +10,7 @@ from string import Template
 
 from encode.files import replacing
 from encode.timetable.handout import Handout
+from encode.words import counted
 
 _UNDATED_ROW = 4  # periods side by side where there are no days
 
@@ -62,6 +63,6 @@ def _period(handout: Handout, period: int) -> str:
         f'<article class="period"><h4>{start}period {period}</h4>'
         f'<div class="bar"><span style="width:{100 * load // full}%"></span></div>'
         f"<p>{load}{'' if seats is None else f' of {seats}'} seats</p>"
-        f"<details><summary>{len(exams)} exam{'s' * (len(exams) != 1)}</summary>"
+        f"<details><summary>{counted(len(exams), 'exam')}</summary>"
         f"<ul>{listed}</ul></details></article>"
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 from encode.model import Domain, Model
 from encode.timetable.office import Office
+from encode.words import counted, some
 
 GROUP, SEATS, PER_DAY = "group ", "the limit on seats", "'s limit for a day"
 """What the labels of the rules hold."""
@@ -25,15 +26,21 @@ def in_office_words(
         return _too_little_room(office, label, exams, allowance)
     if certificate["kind"] == "core":
         return _faulty_group(office, model, certificate["constraints"])
-    if certificate["kind"] == "overfull" and (
-        length := _why_confined(office, exams, Domain.of(certificate["values"]))
-    ):
-        return [
-            f"There are too few long periods. These {len(exams)} exams each need their own,",
-            f"and take {length} minutes or more, which only periods {certificate['values']} give:",
-            f"  {', '.join(exams)}",
-        ]
+    if certificate["kind"] == "overfull":
+        return _too_few_long_periods(office, exams, Domain.of(certificate["values"]))
     return None
+
+
+def _too_few_long_periods(
+    office: Office, exams: Sequence[str], periods: Domain
+) -> list[str] | None:
+    if not (length := _why_confined(office, exams, periods)):
+        return None
+    return [
+        f"There are too few long periods. These {len(exams)} exams each need their own,",
+        f"and take {length} minutes or more, which only periods {periods} give:",
+        f"  {', '.join(exams)}",
+    ]
 
 
 def _too_little_room(
@@ -44,9 +51,9 @@ def _too_little_room(
         days = len({office.calendar[period - 1].date for period in periods})
         return [
             f"S{label.removesuffix(PER_DAY)[1:]} has {len(exams)} exams in "
-            f"{days} day{'s' * (days > 1)}, which at "
+            f"{counted(days, 'day')}, which at "
             f"{office.options.most_per_day} a day hold only {allowance['count']}:",
-            f"  {_some(exams)}",
+            f"  {some(exams, _MOST_NAMED)}",
         ]
     if label != SEATS:
         return None
@@ -65,7 +72,7 @@ def _too_little_room(
     return [
         f"There are too few {which} need {students} seats,",
         f"but the periods open to them ({periods}) have only {allowance['count']} in all:",
-        f"  {_some(exams)}",
+        f"  {some(exams, _MOST_NAMED)}",
     ]
 
 
@@ -78,20 +85,19 @@ def _faulty_group(office: Office, model: Model, entries: Sequence[Any]) -> list[
     if not groups or others[1:]:
         return None
     exams = list(dict.fromkeys(exam for group in groups for exam in office.groups[group]))
-    start = f"The exams of group{'s' * bool(groups[1:])} {' and '.join(groups)} must share a period"
+    noun = "groups" if groups[1:] else "group"
+    start = f"The exams of {noun} {' and '.join(groups)} must share a period"
     label, entry = others[0] if others else ("", {})
-    if (
-        label.startswith("student ")
-        and not label.endswith(PER_DAY)
-        and set(entry["variables"]) <= set(exams)
-    ):
+    is_clash = label.startswith("student ") and not label.endswith(PER_DAY)
+    if is_clash and set(entry["variables"]) <= set(exams):
         return [f"{start}, but {label} sits both {' and '.join(entry['variables'])}."]
     students = sum(office.sizes[exam] for exam in exams)
-    limits = [office.seats(period) for period in range(1, len(office.calendar) + 1)] or [
-        office.seats()
-    ]
+    limits = [office.seats(period) for period in range(1, max(len(office.calendar), 1) + 1)]
     if label == SEATS and all(limit is not None and limit < students for limit in limits):
-        return [f"{start}, but no period seats their {students} students:", f"  {_some(exams)}"]
+        return [
+            f"{start}, but no period seats their {students} students:",
+            f"  {some(exams, _MOST_NAMED)}",
+        ]
     if not others:
         own = (f"  {exam} can be in {model[exam].domain}" for exam in exams)
         return [f"{start}, but none is open to them all:", *own]
@@ -101,14 +107,5 @@ def _faulty_group(office: Office, model: Model, entries: Sequence[Any]) -> list[
 def _why_confined(office: Office, exams: Sequence[Any], periods: Domain) -> int:
     """The length of the shortest exam, if that is what keeps them all to these periods; else 0."""
     length = min(office.durations.get(exam, 0) for exam in exams)
-    long_enough = [k for k, period in enumerate(office.calendar, 1) if period.minutes >= length]
-    return (
-        length
-        if len(long_enough) < len(office.calendar) and Domain.of(long_enough) == periods
-        else 0
-    )
-
-
-def _some(exams: Sequence[str]) -> str:
-    more = f" and {len(exams) - _MOST_NAMED} more" if exams[_MOST_NAMED:] else ""
-    return ", ".join(exams[:_MOST_NAMED]) + more
+    long_enough = office.lasting(length)
+    return length if long_enough == periods and periods.size < len(office.calendar) else 0

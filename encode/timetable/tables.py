@@ -21,19 +21,13 @@ _PERIODS = Column(
     ("period", "available", "availability", "allowed", "allowedperiod", "slot", "day", "date")
 )
 _FIRST, _SECOND = Column(("first", "earlier", "before")), Column(("second", "later", "after"))
-_LENGTHS = (
-    "duration",
-    "minutes",
-    "length",
-    "mins",
-    "durationminutes",
-    "durationmins",
-    "durationmin",
-)
+_DURATIONS = ("duration", "durationminutes", "durationmins", "durationmin")
+_LENGTHS = (*_DURATIONS, "minutes", "length", "mins")
 _DATE, _START = Column(("date", "day")), Column(("start", "starttime", "time", "begin", "from"))
 _SEATS = Column(("seats", "capacity", "places"), optional=True)
 _GROUP, _ROOM = Column(("group", "set", "together")), Column(("room", "venue", "hall", "location"))
 _CAPACITY = Column(("capacity", "seats", "size", "places"))
+_HOLDS_A_DATE = r"\d[-/]\d\d?[-/]\d|\d\.\d\d?\.\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d"
 
 
 class Period(NamedTuple):
@@ -121,9 +115,7 @@ class Tables:
         for line, (exam, text) in rows:
             with source.at(line):
                 self._known(source, line, exam)
-                dated = re.search(
-                    r"\d[-/]\d\d?[-/]\d|\d\.\d\d?\.\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d", text
-                )
+                dated = re.search(_HOLDS_A_DATE, text)
                 domain = Domain.of(_on_dates(text, dates, calendar)) if dated else _periods(text)
                 if domain and last and domain.lowest > last and exam not in allowed:
                     source.warn(f"{brief(text)} lies past period {last}", line)
@@ -163,9 +155,8 @@ def _count(text: str, role: str) -> int:
     if re.fullmatch(r"\d{1,3}\.000", text):
         raise InputError(f"{brief(text)} could be a thousand times more or less; use digits alone")
     grouped = re.fullmatch(r"\d{1,3}([, '\xa0\u202f]\d{3})+", text)
-    number = parse_integer(
-        re.sub(r"\D", "", text) if grouped else re.sub(r"[.,]00?$", "", text), role
-    )
+    digits = re.sub(r"\D", "", text) if grouped else re.sub(r"[.,]00?$", "", text)
+    number = parse_integer(digits, role)
     if number < 0:
         raise InputError(f"{role} cannot be negative")
     return number
@@ -186,12 +177,10 @@ def _on_dates(text: str, dates: times.Dates, calendar: list[Period]) -> Iterator
     if not calendar:
         raise InputError(f"{brief(text)} is a date, which needs --calendar")
     spelt = re.search("[A-Za-z]{3}", text)
-    for part in re.split(
-        r"\s*;\s*" if spelt else r"\s*[;,]\s*|(?<=\d) +(?=\d+[-/.])", text.strip(";, ")
-    ):
-        ends = [
-            dates.read(end) for end in re.split(r"\s*(?:\.\.|…|–| to | - )\s*", part, maxsplit=1)
-        ]
+    between = r"\s*;\s*" if spelt else r"\s*[;,]\s*|(?<=\d) +(?=\d+[-/.])"
+    for part in re.split(between, text.strip(";, ")):
+        written = re.split(r"\s*(?:\.\.|…|–| to | - )\s*", part, maxsplit=1)
+        ends = [dates.read(end) for end in written]
         if ends[0] > ends[-1]:
             raise InputError(f"the range {brief(part)} runs backwards")
         yield from (k for k, period in enumerate(calendar, 1) if ends[0] <= period.date <= ends[-1])

@@ -11,6 +11,7 @@ from encode.errors import InputError, brief
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
+_HALF_DAYS = {"a": 0, "p": 12}
 _NUMERIC = r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)"
 _MIDNIGHT = r"(?:[ t]0?0:00(?::00(?:\.0+)?)?z?| 12:00(?::00)? am)?"
 _SPREADSHEET_DAY = r"(?:1899-12-3[01]|1900-01-0[01]|1904-01-01)[ t]"  # before a bare time
@@ -27,11 +28,8 @@ class Dates:
     def read(self, cell: str) -> date:
         text = re.sub(rf"^({'|'.join(WEEKDAYS)})[a-z]*\.?,? ", "", cell.casefold())
         text = re.sub(_MIDNIGHT + "$", "", text, count=1)
-        if (
-            match := re.fullmatch(r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)", text)
-            if not text.isdigit() or len(text) == 8
-            else None
-        ):
+        serial = text.isdigit() and len(text) != 8  # a spreadsheet's count of days is no date
+        if not serial and (match := re.fullmatch(r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)", text)):
             year, month, day = map(int, match.groups())
         elif match := re.fullmatch(_NUMERIC, text):
             day, month, year = map(int, match.groups())
@@ -39,9 +37,8 @@ class Dates:
                 raise InputError(
                     f"{brief(cell)} could be day-first or month-first; write it as 2024-06-30"
                 )
-            day, month = (
-                (month, day) if month > 12 or (day <= 12 and self._month_first) else (day, month)
-            )
+            if month > 12 or (day <= 12 and self._month_first):
+                day, month = month, day
         else:
             year, month, day = _spelt(text, cell)
         try:
@@ -70,7 +67,7 @@ def time_of_day(cell: str) -> time:
     if match and (match[2] or match[3]):
         hour, minute = int(match[1]), int(match[2] or 0)
         if hour <= (12 if match[3] else 23) and minute < 60 and not cell.startswith("0."):
-            return time(hour % 12 + 12 * (match[3] == "p") if match[3] else hour, minute)
+            return time(hour % 12 + _HALF_DAYS[match[3]] if match[3] else hour, minute)
     raise InputError(f"{brief(cell)} is not a time of day; write it as 13:30")
 
 

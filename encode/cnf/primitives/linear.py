@@ -62,7 +62,7 @@ def _pair_clauses(literals: Literals, pairs: Sequence[Linear]) -> Iterator[list[
                     yield [short, -y_below[bisect_left(ys, -((c - a * value) // -b))], *excuses]
             continue
         # ax + by = c or ≠ c: each value of x has at most one partner.
-        for (a, x), (b, y) in (linear.terms, linear.terms[::-1])[: 1 + (op == "==")]:
+        for (a, x), (b, y) in [linear.terms, linear.terms[::-1]] if op == "==" else [linear.terms]:
             for value, literal in by_value(x).items():
                 solved, rest = divmod(c - a * value, b)
                 partner = FALSE if rest else by_value(y).get(solved, FALSE)

@@ -55,32 +55,12 @@ class Translation:
             goal, definitions = decompose_objective(goal, known, known)
             constraints += [*guards, *definitions]
         constraints = decompose_in_tree(no_partial_functions(constraints), known, known)
-
-        # InDomain on a variable is its domain, so that far-apart values cost nothing.
-        allowed = {
-            each.args[0].name: each.args[1]
-            for each in constraints
-            if each.name == "indomain"
-            and _is_variable(each.args[0])
-            and not get_variables([each.args[1]])
-        }
-        own = {variable.name for variable in self.variables}
-        for each in [
-            *self.variables,
-            *get_variables([constraints, goal] if goal is not None else constraints),
-        ]:
-            if each.name not in self.model:
-                domain = Domain.between(int(each.lb), int(each.ub))
-                if each.name in allowed:
-                    domain = domain & Domain.of(map(int, allowed[each.name])) or domain
-                variable = self.model.variable(each.name, domain)
-                self.model.hidden |= set() if each.name in own else {variable.index}
+        self._declare(constraints, [] if goal is None else [goal])
         for constraint in constraints:
             self.model.require(self.translated(constraint))
         if goal is not None:
-            (self.model.minimize if source.objective_is_min else self.model.maximize)(
-                self.translated(goal)
-            )
+            optimise = self.model.minimize if source.objective_is_min else self.model.maximize
+            optimise(self.translated(goal))
 
     def assign(self, values: Mapping[str, int]) -> None:
         for variable in self.variables:
@@ -107,6 +87,25 @@ class Translation:
                 raise InputError(f"unsupported in a CPMpy model: {name}, in {brief(str(node))}")
             self._done[id(node)] = node, make(*map(self.translated, node.args))
         return self._done[id(node)][1]
+
+    def _declare(self, constraints: list[Any], goals: list[Any]) -> None:
+        """The user's variables, and then, hidden, those that CPMpy has added."""
+        # InDomain on a variable is its domain, so that far-apart values cost nothing.
+        listed = (each.args for each in constraints if each.name == "indomain")
+        allowed = {
+            variable.name: values
+            for variable, values in listed
+            if _is_variable(variable) and not get_variables([values])
+        }
+        own = {variable.name for variable in self.variables}
+        for each in [*self.variables, *get_variables([constraints, goals])]:
+            if each.name not in self.model:
+                domain = Domain.between(int(each.lb), int(each.ub))
+                if each.name in allowed:
+                    domain = domain & Domain.of(map(int, allowed[each.name])) or domain
+                variable = self.model.variable(each.name, domain)
+                if each.name not in own:
+                    self.model.hidden.add(variable.index)
 
 
 def _is_variable(node: Any) -> bool:

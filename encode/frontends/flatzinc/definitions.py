@@ -40,7 +40,8 @@ def definitions(constraints: Sequence[Item], wanting: Container[str]) -> dict[st
     for name in order:
         for other in needed_by[name]:
             waiting[other] -= 1
-            order += [other] * (not waiting[other])
+            if not waiting[other]:
+                order.append(other)
     return {name: chosen[name] for name in order}
 
 
@@ -49,11 +50,8 @@ def _results(item: Item) -> list[str]:
     if item.name == "int_lin_eq" and all(isinstance(arg, list) for arg in item.value[:2]):
         return [x for weight, x in zip(*item.value[:2]) if weight in (1, -1) and isinstance(x, str)]
     position = BUILTINS[item.name, len(item.value)].result
-    return (
-        []
-        if position is None or not isinstance(item.value[position], str)
-        else [item.value[position]]
-    )
+    result = None if position is None else item.value[position]
+    return [result] if isinstance(result, str) else []
 
 
 def hull(node: Operand, known: Mapping[int, tuple[int, int]]) -> tuple[int, int] | None:
@@ -63,8 +61,10 @@ def hull(node: Operand, known: Mapping[int, tuple[int, int]]) -> tuple[int, int]
     if id(node) in known or node.is_condition:
         return known.get(id(node), (0, 1))
     parts = [own for arg in node.args if (own := hull(arg, known))]
-    if len(parts) < len(node.args) or not parts[node.op == "element" :]:
-        return (node.data[1],) * 2 if node.op == "+" and not node.args else None
+    if node.op == "+" and not node.args:
+        return node.data[1], node.data[1]
+    if len(parts) < max(len(node.args), 2 if node.op == "element" else 1):
+        return None
     lows, highs = zip(*parts)
     reach = max(-lows[0], highs[0])
     if node.op == "+":

@@ -19,6 +19,7 @@ _TOKEN = re.compile(
     re.ASCII,
 )
 _FLOAT = re.compile(r"-?\d+[.eE]", re.ASCII)
+_HEX_OR_OCTAL = re.compile(r"-?0(x[0-9a-fA-F]{1,200}|o[0-7]{1,200})")
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 
 Value = Any
@@ -58,11 +59,10 @@ def items(source: Source) -> Iterator[Item]:
                     yield _Parser(tokens).item(line)
                 except InputError as error:
                     raise source.error(error.cause, line) from None
-        elif match[1] or match[2]:
-            cause = (
-                "a string is not closed" if match[2] else "the last item is cut short, with no ;"
-            )
-            raise source.error(cause, line)
+        elif match[2]:
+            raise source.error("a string is not closed", line)
+        elif match[1]:
+            raise source.error("the last item is cut short, with no ;", line)
 
 
 class _Parser:
@@ -77,9 +77,8 @@ class _Parser:
             item = Item("constraint", call.name, call.args, self.annotations(), line)
         elif self.skip("solve"):
             annotations, goal = self.annotations(), self.expect("satisfy", "minimize", "maximize")
-            item = Item(
-                "solve", goal, None if goal == "satisfy" else self.value(), annotations, line
-            )
+            objective = None if goal == "satisfy" else self.value()
+            item = Item("solve", goal, objective, annotations, line)
         else:
             item = self.declaration(line)
         self.expect(";")
@@ -118,7 +117,7 @@ class _Parser:
         return found
 
     def value(self, depth: int = 0) -> Value:
-        token = self.left.pop() if len(self.left) > 1 else ";"
+        token = self.take()
         if token in ("[", "{"):
             members = self.listed(token, depth)
             if token == "[" or FLOAT in members:
@@ -133,7 +132,7 @@ class _Parser:
         low = _number(token)
         if not self.skip(".."):
             return low
-        high = _number(self.left.pop() if len(self.left) > 1 else ";")
+        high = _number(self.take())
         return FLOAT if FLOAT in (low, high) else Domain.between(low, high)
 
     def listed(self, opening: str, depth: int) -> list[Value]:
@@ -146,6 +145,10 @@ class _Parser:
                 self.expect(",", closing)
         return members
 
+    def take(self) -> str:
+        """The next token. The closing `;` is never used up."""
+        return self.left.pop() if len(self.left) > 1 else ";"
+
     def skip(self, token: str) -> bool:
         return self.left[-1] == token and bool(self.left.pop())
 
@@ -157,10 +160,6 @@ class _Parser:
 
 
 def _number(token: str) -> Any:
-    if (
-        re.fullmatch(r"-?0(x[0-9a-fA-F]{1,200}|o[0-7]{1,200})", token)
-        if "0" in token[:2]
-        else False
-    ):
+    if "0" in token[:2] and _HEX_OR_OCTAL.fullmatch(token):
         return int(token, 0)
     return FLOAT if _FLOAT.match(token) else parse_integer(token, "a value")

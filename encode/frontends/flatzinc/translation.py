@@ -59,8 +59,9 @@ class Translation:
     def _take(self, item: Item) -> Item | None:
         """Note an item, and give it back if it is the goal."""
         if item.kind == "var" and item.type in ("float", "set"):
-            advice = "; compile for the solver encode, which rewrites them" * (item.type == "set")
-            raise InputError(f"unsupported: the {item.type} variable {brief(item.name)}{advice}")
+            cause = f"unsupported: the {item.type} variable {brief(item.name)}"
+            advice = "; compile for the solver encode, which rewrites them"
+            raise InputError(cause + advice if item.type == "set" else cause)
         if item.kind == "constraint" and (item.name, len(item.value)) not in BUILTINS:
             cause = f"the constraint {brief(item.name)} with {len(item.value)} arguments"
             raise InputError(f"unsupported: {cause}")
@@ -153,10 +154,7 @@ class Translation:
 
     def _variable(self, name: str, ends: tuple[int, int] | None) -> Operand:
         item = self._variables[name]
-        title, domain = (
-            self._titles.get(name, name),
-            Domain.between(0, 1) if item.type == "bool" else item.type,
-        )
+        title, domain = self._titles.get(name, name), _declared(item)
         if not isinstance(domain, Domain) and ends is None:
             cause = f"unsupported: the unbounded integer {brief(title)}; give it a domain"
             raise self.source.error(cause, item.line)
@@ -171,7 +169,7 @@ class Translation:
         item, ends = self._variables[name], hull(node, self._hulls)
         assert ends is not None  # only a partial operator has none
         self._operands[name], self._hulls[id(node)] = node, ends
-        domain = Domain.between(0, 1) if item.type == "bool" else item.type
+        domain = _declared(item)
         if isinstance(domain, Domain) and Domain.between(*ends) - domain:
             allowed = domain.clip(*ends)
             if len(allowed.runs) != 1:
@@ -208,8 +206,12 @@ class Translation:
 
     def _require(self, item: Item, conditions: Operand | list[Operand]) -> None:
         for condition in conditions if isinstance(conditions, list) else [conditions]:
-            plain = isinstance(condition, Expression) and condition.op == "all_different"
-            self.model.require(condition, "" if plain else f"line {item.line}")
+            self.model.require_from(condition, f"line {item.line}")
+
+
+def _declared(item: Item) -> Value:
+    """A variable's domain, if it has one."""
+    return Domain.between(0, 1) if item.type == "bool" else item.type
 
 
 def _fits_in_place(node: Operand, uses: int) -> bool:
@@ -224,11 +226,7 @@ def _plain(summed: Expression) -> Operand:
 
 
 def _equal(named: Operand, node: Operand) -> Operand:
-    if (
-        isinstance(named, int)
-        and named in (0, 1)
-        and isinstance(node, Expression)
-        and node.is_condition
-    ):
+    is_condition = isinstance(node, Expression) and node.is_condition
+    if is_condition and isinstance(named, int) and named in (0, 1):
         return node if named else call("not", node)
     return call("==", named, node)

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 
 from encode.errors import InputError
 from encode.frontends.xcsp3.expressions import COMPARISONS
-from encode.frontends.xcsp3.terms import Terms, rectangle
+from encode.frontends.xcsp3.terms import Terms, check_lengths
 from encode.frontends.xcsp3.tree import Element
 from encode.model import Domain, library
 from encode.model.expressions import Operand, call, total
@@ -44,7 +44,7 @@ def _all_equal(read: Terms, element: Element) -> Conditions:
 def _instantiation(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "list values", attributes="type cost")
     members, words = read.operands(parts["list"]), read.expanded(parts["values"])
-    rectangle([[*map(str, range(len(members)))], [*words]])
+    check_lengths(members, words)
     for member, word in zip(members, words):
         if word != "*":
             yield call("==", member, read.value(word))
@@ -216,7 +216,9 @@ def _lists(read: Terms, element: Element, *others: str) -> Sequence[Sequence[Ope
     for child in element.children:
         if child.tag not in ("list", *others):
             raise InputError(f"unsupported: <{child.tag}> beside several lists in <{element.tag}>")
-    return rectangle([[*read.operands(child)] for child in element.children if child.tag == "list"])
+    lists = [read.operands(child) for child in element.children if child.tag == "list"]
+    check_lengths(*lists)
+    return lists
 
 
 CONSTRAINTS: dict[str, Callable[[Terms, Element], Conditions]] = {

@@ -11,7 +11,7 @@ from encode.frontends.xcsp3.constraints import CONSTRAINTS
 from encode.frontends.xcsp3.terms import Terms
 from encode.frontends.xcsp3.tree import Element
 from encode.model.domain import parse_integer
-from encode.model.expressions import Expression, Operand, call, times, total
+from encode.model.expressions import Operand, call, times, total
 
 _PARAMETER = r"%(\d{1,9})"
 
@@ -50,10 +50,7 @@ def _constraint(read: Terms, element: Element) -> None:
         if element.tag not in CONSTRAINTS:
             raise InputError(f"unsupported: the constraint <{element.tag}>")
         for condition in CONSTRAINTS[element.tag](read, element):
-            plain = isinstance(condition, Expression) and condition.op == "all_different"
-            read.model.require(
-                condition, "" if plain else f"<{element.tag}> on line {element.line}"
-            )
+            read.model.require_from(condition, f"<{element.tag}> on line {element.line}")
 
 
 def _group(read: Terms, element: Element) -> None:
@@ -87,7 +84,7 @@ def _slide(read: Terms, element: Element) -> None:
 def _parameters(read: Terms, template: Element) -> int:
     """How many arguments a template refers to by number."""
     if template.tag not in (*CONSTRAINTS, "slide"):
-        _constraint(read, template)
+        _constraint(read, template)  # which refuses it by name
     numbers = (int(k) for each in template.walk() for k in re.findall(_PARAMETER, each.text))
     return max(numbers, default=-1) + 1
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Sequence, Sized
 
 from encode.errors import InputError, brief, suggestion
 from encode.formats.source import MOST_VARIABLES, Source
@@ -16,15 +15,11 @@ from encode.model import Domain, Model
 from encode.model.domain import parse_integer
 from encode.model.expressions import Operand, call, times, total
 
-T = TypeVar("T")
 
-
-def rectangle(rows: list[list[T]]) -> list[list[T]]:
-    if len(lengths := sorted({len(row) for row in rows})) > 1:
-        raise InputError(
-            f"these lists must be equally long, but have {lengths[0]} and {lengths[-1]}"
-        )
-    return rows
+def check_lengths(*lists: Sized) -> None:
+    if len(lengths := sorted(set(map(len, lists)))) > 1:
+        cause = f"these lists must be equally long, but have {lengths[0]} and {lengths[-1]}"
+        raise InputError(cause)
 
 
 class Terms:
@@ -52,23 +47,20 @@ class Terms:
 
     def integers(self, element: Element) -> Domain:
         """Constants and ranges."""
-        terms = self.terms(element)
-        sets = [
-            Domain.of([t]) if isinstance(t, int) else t
-            for t in terms
-            if isinstance(t, (int, Domain))
-        ]
-        if len(sets) < len(terms):
-            raise InputError(f"<{element.tag}> holds constants only")
+        sets = []
+        for term in self.terms(element):
+            if not isinstance(term, (int, Domain)):
+                raise InputError(f"<{element.tag}> holds constants only")
+            sets.append(Domain.of([term]) if isinstance(term, int) else term)
         return Domain.union(sets)
 
     def weighted(self, parts: dict[str, Element]) -> Sequence[Operand]:
-        members = [*self.operands(parts["list"])]
+        members = self.operands(parts["list"])
         if "coeffs" not in parts:
             return members
-        return [
-            times(*pair) for pair in zip(*rectangle([[*self.operands(parts["coeffs"])], members]))
-        ]
+        coefficients = self.operands(parts["coeffs"])
+        check_lengths(coefficients, members)
+        return list(map(times, coefficients, members))
 
     def start(self, element: Element, attribute: str = "startIndex") -> int:
         return parse_integer(element.attributes.get(attribute, "0").strip(), attribute)
@@ -79,10 +71,10 @@ class Terms:
     def matrix(self, element: Element, attributes: str = "") -> Sequence[Sequence[Operand]]:
         text = self.text(element, attributes)
         if text.startswith("("):
-            rows = re.split(r"\)\s*\(", text[1:].removesuffix(")"))
-            return rectangle(
-                [expressions.operands(expressions.parse(r, self._leaves)) for r in rows]
-            )
+            written = re.split(r"\)\s*\(", text[1:].removesuffix(")"))
+            rows = [expressions.operands(expressions.parse(row, self._leaves)) for row in written]
+            check_lengths(*rows)
+            return rows
         _, ranges = self.declarations.ranges(text)
         spans = [r for r, index in zip(ranges, text.split("[")[1:]) if not index[:-1].isdigit()]
         if len(spans) != 2:
@@ -113,9 +105,8 @@ class Terms:
         if match[1] in COMPARISONS:
             return call(COMPARISONS[match[1]], subject, *expressions.operands(terms))
         if match[1] == "in" and isinstance(terms[0], Domain):
-            return call(
-                "and", call(">=", subject, terms[0].lowest), call("<=", subject, terms[0].highest)
-            )
+            low, high = terms[0].hull
+            return call("and", call(">=", subject, low), call("<=", subject, high))
         inside = expressions.is_in(subject, terms[0])
         return inside if match[1] == "in" else call("not", inside)
 
@@ -135,8 +126,8 @@ class Terms:
     def _cells(self, word: str) -> Sequence[str]:
         return [cell for cell in self.declarations.cells(word) if self.declarations.domains[cell]]
 
-    def _repeats(self, word: str, times: str) -> int:
-        if (count := parse_integer(times, "a repeat")) > MOST_VARIABLES:
+    def _repeats(self, word: str, digits: str) -> int:
+        if (count := parse_integer(digits, "a repeat")) > MOST_VARIABLES:
             raise InputError(f"{brief(word)} repeats more than {MOST_VARIABLES:,} times")
         return count
 

@@ -47,7 +47,7 @@ class Element:
         found: dict[str, Element] = {}
         for child in self.children:
             if child.tag in found or child.tag not in (*required, *optional):
-                again = "a second " * (child.tag in found)
+                again = "a second " if child.tag in found else ""
                 raise source.error(f"unsupported: {again}<{child.tag}> in <{self.tag}>", child.line)
             found[child.tag] = child
         if required and not self.children:

@@ -16,6 +16,7 @@ from encode.model.style import Style
 
 _NAME = r"[A-Za-z_]\w*"
 _REFERENCE = rf"({_NAME})((?:\[[^\[\]]*\])+)"
+_ATTRIBUTES = {"var": ("type", "as"), "array": ("type", "as", "size")}
 
 
 class Symbolic(Style):
@@ -86,9 +87,9 @@ class Declarations:
         return match[1], ranges
 
     def _declare(self, element: Element) -> None:
-        if element.tag not in ("var", "array"):
+        if element.tag not in _ATTRIBUTES:
             raise InputError(f"unsupported: <{element.tag}> among the variables")
-        element.allow(self.source, ("type", "as", "size" * (element.tag == "array")))
+        element.allow(self.source, _ATTRIBUTES[element.tag])
         name = element.attributes.get("id", "")
         if not re.fullmatch(_NAME, name) or name in self._elements:
             raise InputError(f"the id {brief(name)} is missing, malformed or repeated")
@@ -100,9 +101,8 @@ class Declarations:
         if kind == "symbolic":
             self._symbolic.add(name)
         cells = [name] if element.tag == "var" else self._array(name, element, like)
-        self.domains.update(
-            dict.fromkeys(cells, None if like.children else self._domain(like, kind))
-        )
+        domain = None if like.children else self._domain(like, kind)
+        self.domains.update(dict.fromkeys(cells, domain))
         for part in like.children:
             if part.tag != "domain" or element.tag == "var":
                 raise self.source.error(f"unsupported: <{part.tag}> in <{element.tag}>", part.line)

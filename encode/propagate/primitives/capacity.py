@@ -16,14 +16,15 @@ def _capacity_filter(capacity: Capacity) -> Filter:
     weights, heaviest = capacity.weights, max(capacity.weights, default=0)
     binned = Domain.union(values for values, _ in capacity.bins)
     widest = max([1, *(values.size for values, _ in capacity.bins)])
-    least = min([limit for _, limit in capacity.bins], default=heaviest)
+    # A bin that is too small for some variable matters even while nothing is confined to it.
+    too_small = [binned] if any(limit < heaviest for _, limit in capacity.bins) else []
 
     def narrow(own: Sequence[Domain]) -> Narrowed:
         domains = list(own)
         if capacity.each is not None and capacity.each < heaviest:
             domains = [d & binned if w > capacity.each else d for d, w in zip(domains, weights)]
         confined = [k for k, domain in enumerate(domains) if 0 < domain.size <= widest]
-        values = Domain.union([*(domains[k] for k in confined), *[binned] * (least < heaviest)])
+        values = Domain.union([*(domains[k] for k in confined), *too_small])
         for bin_, limit in capacity.bins_over(values):
             # A bin of several values may reach beyond those of the confined variables.
             whole = next((full for full, _ in capacity.bins if bin_.lowest in full), bin_)

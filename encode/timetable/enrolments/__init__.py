@@ -1,15 +1,15 @@
 """Enrolments in the layouts that offices keep. Each student is one AllDifferent.
 
 `formats.cells` gets the cells out of a file, `layouts` decides what they mean, and `readings`
-reads them. This file chooses the sheets, adds up what they hold, and says what was read.
+reads them. This file chooses the sheets, and `roll` adds up what they hold.
 """
 
 from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
 from shlex import quote
-from unicodedata import normalize
 
 from encode.errors import InputError, brief, check_choice, suggestion
 from encode.formats import cells
@@ -17,12 +17,13 @@ from encode.formats.cells import Sheet
 from encode.formats.source import Row, Source
 from encode.model import Model
 from encode.timetable.build import build
-from encode.timetable.enrolments import doubts, layouts
-from encode.timetable.enrolments.readings import Enrolment, Reading, enrolments, sheet_name
+from encode.timetable.enrolments import layouts
+from encode.timetable.enrolments.headers import Fit
+from encode.timetable.enrolments.readings import Reading
+from encode.timetable.enrolments.roll import MOST_NAMED, Roll
 from encode.timetable.enrolments.table import Table, find_header
 from encode.timetable.options import LAYOUTS, ReadOptions
-
-_MOST_NAMED = 6  # columns or sheets in one note
+from encode.words import some
 
 
 def read(source: Source, options: ReadOptions) -> Model:
@@ -30,7 +31,7 @@ def read(source: Source, options: ReadOptions) -> Model:
         check_choice("layout", options.layout, LAYOUTS)
     added = [options.add] if isinstance(options.add, (str, os.PathLike)) else options.add or ()
     sources = [source, *(Source(os.fspath(path), options.charset) for path in added)]
-    roll = _Roll()
+    roll = Roll()
     for each in sources:
         for table, reading in _readings(each, options, roll.notes, alone=not added):
             roll.take(table, reading)
@@ -39,9 +40,9 @@ def read(source: Source, options: ReadOptions) -> Model:
     roll.warn_if_suspect(source)
     sittings = {label: sorted(roll.sittings[label]) for label in sorted(roll.sittings)}
     model = build(sorted(roll.exams), sittings, options)
-    model.notes += roll.notes + [f"in all {roll.tables} tables: {roll.counts()}"] * (
-        roll.tables > 1
-    )
+    model.notes += roll.notes
+    if roll.tables > 1:
+        model.notes.append(f"in all {roll.tables} tables: {roll.counts()}")
     return model
 
 
@@ -52,7 +53,9 @@ def _readings(
 
     def fit(rows: list[Row]) -> int:
         header = find_header(rows, options)
-        return 0 if header is None else 1 + (header.fit == 4)
+        if header is None:
+            return 0
+        return 2 if header.fit == Fit.BOTH_USUAL else 1
 
     sheets = cells.sheets(source, fit)
     wanted = _named(source, sheets, options.sheet)
@@ -87,16 +90,13 @@ def _named(source: Source, sheets: list[Sheet], chosen: str | None) -> list[Shee
     names = [chosen] if chosen in by_title else str(chosen).split("+")
     for name in names:
         if name not in by_title:
-            hint = (
-                suggestion(name, by_title)
-                or f"; the sheets are {_some(list(map(brief, by_title)))}"
-            )
+            hint = suggestion(name, by_title) or f"; the sheets are {_quoted(by_title)}"
             raise source.error(f"no sheet is named {brief(name)}{hint}")
     return [by_title[name] for name in dict.fromkeys(names)]
 
 
 def _holds_enrolments(table: Table) -> bool:
-    if table.fit > 2 or not table.fit:
+    if table.fit > Fit.STUDENTS or not table.fit:
         return bool(table.fit)
     try:
         return bool(layouts.decide(table))
@@ -111,7 +111,7 @@ def _one_or_all(tables: list[Table], options: ReadOptions) -> list[Table]:
         return best if options.sheet is None else tables
     titles = [table.sheet.title for table in tables]
     raise tables[0].sheet.source.error(
-        f"the sheets {_some(list(map(brief, titles)))} could each be meant: for one, "
+        f"the sheets {_quoted(titles)} could each be meant: for one, "
         f"give its name, as in --sheet {quote(titles[0])}; for them all, give --sheet '*'"
     )
 
@@ -127,84 +127,5 @@ def _with_names(registers: list[Table]) -> list[Table]:
     return registers
 
 
-def _some(items: list[str]) -> str:
-    more = f" and {len(items) - _MOST_NAMED} more" if items[_MOST_NAMED:] else ""
-    return ", ".join(items[:_MOST_NAMED]) + more
-
-
-class _Roll:
-    """Who sits what, over all the tables."""
-
-    def __init__(self) -> None:
-        self.sittings: dict[str, set[str]] = {}
-        self.exams: dict[str, tuple[Sheet, int]] = {}  # each name → where it is first used
-        self.students: dict[str, tuple[Sheet, int]] = {}
-        self.notes: list[str] = []
-        self.tables = 0
-
-    def take(self, table: Table, reading: Reading) -> None:
-        found = list(enrolments(table, reading))
-        own = _Roll()
-        for roll in (own, self):
-            roll._add(table.sheet, reading, found)
-        self.tables += 1
-        for column in doubts.columns_with_exams(table, reading, set(own.exams)):
-            table.sheet.warn(f"{table.name((column,))} is left out, but seems to hold exams")
-        unused = [
-            "the column " * bool(table.titles[k]) + table.name((k,))
-            for k in table.filled
-            if k not in reading.columns
-        ]
-        left_out = f"; left out {_some(left)}" if (left := table.left_out + unused) else ""
-        summary = f"read as {reading.layout}, {_columns(table, reading)}: {own.counts()}{left_out}"
-        # With a sheet for each of many exams, the first few show how they are all read.
-        if self.tables <= _MOST_NAMED or reading.owner or table.left_out:
-            self.notes.append(f"{table.sheet.source.name}: {table.sheet.located(summary)}")
-
-    def counts(self) -> str:
-        enrolled = [exams for label, exams in self.sittings.items() if label.startswith("student")]
-        counts = {
-            "students": len(enrolled),
-            "exams": len(self.exams),
-            "enrolments": sum(map(len, enrolled)),
-            "clashing pairs": len(self.sittings) - len(enrolled),
-        }
-        words = {noun.removesuffix("s" * (n == 1)): n for noun, n in counts.items() if n}
-        return ", ".join(f"{number} {noun}" for noun, number in words.items()) or "nothing"
-
-    def warn_if_suspect(self, source: Source) -> None:
-        if len(self.exams) > 1 and all(len(exams) < 2 for exams in self.sittings.values()):
-            source.warn("nobody has two exams, so nothing can clash; is the layout read rightly?")
-        _warn_of_near_twins("students", self.students)
-        _warn_of_near_twins("exams", self.exams)
-
-    def _add(self, sheet: Sheet, reading: Reading, found: list[Enrolment]) -> None:
-        prefix = "the clash of " if reading.layout == "clashes" else "student "
-        for line, student, exam in found:
-            if exam not in self.exams:
-                self.exams[exam] = sheet, line
-            if student:
-                if (label := prefix + student) not in self.sittings:
-                    self.sittings[label], self.students[student] = set(), (sheet, line)
-                self.sittings[label].add(exam)
-
-
-def _columns(table: Table, reading: Reading) -> str:
-    members = _some([table.name(field) for field in reading.members])
-    owner = table.name(reading.owner)
-    if reading.layout == "clashes":
-        return f"with exams in {owner} and {members}"
-    if reading.layout == "by-exam":
-        exams = f"exams in {owner}" if owner else f"the exam {brief(sheet_name(table))}"
-        return f"with {exams} and students in {members}"
-    return f"with students in {owner or 'the rows'} and exams in {members}"
-
-
-def _warn_of_near_twins(kind: str, places: dict[str, tuple[Sheet, int]]) -> None:
-    """Two spellings of one name would hide a clash."""
-    seen: dict[str, str] = {}
-    for name, (sheet, line) in places.items():
-        plain = " ".join(normalize("NFKC", name).casefold().rstrip(".").split())
-        if (twin := seen.setdefault(plain, name)) != name:
-            sheet.warn(f"{brief(twin)} and {brief(name)} are read as two {kind}", line)
-            return
+def _quoted(titles: Iterable[str]) -> str:
+    return some([brief(title) for title in titles], MOST_NAMED)

@@ -9,10 +9,9 @@ from encode.timetable.enrolments import headers
 from encode.timetable.enrolments.headers import RARE, Meaning
 from encode.timetable.enrolments.table import Field, Table
 
-_FORENAMES, _SURNAMES = (
-    ("firstname", "forename", "givenname"),
-    ("lastname", "surname", "familyname"),
-)
+_FORENAMES = ("firstname", "forename", "givenname")
+_SURNAMES = ("lastname", "surname", "familyname")
+_BARE_NUMBERS = ("no", "nr", "num", "number", "id", "code", "ref")
 
 
 def candidates(table: Table, role: str) -> dict[Field, Meaning]:
@@ -63,7 +62,8 @@ def student(table: Table) -> Field | None:
             f"give {table.flag('student', ids[0])}"
         )
         ids = [best]
-    peers = [f for f, each in found.items() if each[2:4] == found[ids[0]][2:4] and each.stem]
+    kind = found[ids[0]].rank, found[ids[0]].is_code
+    peers = [f for f, each in found.items() if each.stem and (each.rank, each.is_code) == kind]
     if not all(_alike(table, ids[0], peer) for peer in peers):
         raise either(table, "student", peers)
     return ids[0]
@@ -79,9 +79,8 @@ def exam(table: Table, student: Field | None) -> Field | None:
     if split := _split_code(table, student):
         rivals = [f for f, each in found.items() if each.is_code or f == next(iter(found))]
         # Beside a department, or under the header "Exam", a number may be the whole code.
-        apart = (
-            headers.meaning(table.titles[split[0]]) or "prefix" in table.titles[split[0]].lower()
-        )
+        subject = table.titles[split[0]]
+        apart = headers.meaning(subject) or "prefix" in subject.lower()
         whole = [f for f in rivals if f != split[:1] and table.determines(f, split)]
         whole = [f for f in whole if f != split[1:] or not apart or found[f].rank < 2]
         found = {field: found[field] for field in whole}
@@ -128,23 +127,12 @@ def _split_code(table: Table, student: Field | None) -> Field | None:
         counted = all(re.fullmatch(r"\w?\d[\w.]{0,5}", value) for value in table.values((second,)))
         counted &= any(value[0].isdigit() for value in table.values((second,)))
         # A bare "No" may number anything, unless the subject is all else that names an exam.
-        bare = header_key(table.header[second]) in (
-            "no",
-            "nr",
-            "num",
-            "number",
-            "id",
-            "code",
-            "ref",
-        )
+        bare = header_key(table.header[second]) in _BARE_NUMBERS
         only = list(candidates(table, "exam")) == [(first,)]
         serial = bare and (not only or (_counts_rows(table, (second,)) and len(table.rows) > 3))
         # A department that never changes within a student may be the student's own.
-        own = (
-            not headers.meaning(table.header[first])
-            and student
-            and table.determines(student, (first,))
-        )
+        department = not headers.meaning(table.header[first])
+        own = department and student and table.determines(student, (first,))
         if words and counted and not serial and (second,) != student:
             if not own:
                 return first, second

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -84,7 +85,7 @@ def series(header: str) -> str:
 
 
 def _unnumbered(header: str) -> Meaning | None:
-    key = header_key(re.sub(r"\(s\)", "s", header).replace("#", "no" * (header.strip() != "#")))
+    key = "" if header.strip() == "#" else header_key(header.replace("#", "no"))
     for role, usual in (("student", STUDENT), ("exam", EXAM)):
         if match := _PATTERNS[role].fullmatch(key):
             stem, ending = (group for group in match.groups() if group is not None)
@@ -102,9 +103,8 @@ def is_subject(header: str) -> bool:
 
 def is_number(header: str) -> bool:
     """Whether it may hold the second half."""
-    return header_key(header) not in ("", "id", "key") and bool(
-        _NUMBER.fullmatch(header_key(header))
-    )
+    key = header_key(header)
+    return key not in ("", "id", "key") and bool(_NUMBER.fullmatch(key))
 
 
 def is_clashes_with(header: str) -> bool:
@@ -123,32 +123,41 @@ def is_detail(header: str) -> bool:
     return bool(header_key(header)) and bool(_DETAIL.fullmatch(header_key(header)))
 
 
+class Fit(IntEnum):
+    """What a row of headers names. Higher is better."""
+
+    NOTHING, EXAMS, STUDENTS, BOTH, BOTH_USUAL = range(5)
+
+
 class Header(NamedTuple):
     position: int
-    fit: int
-    """4 with the usual words for both students and exams, 3 with rarer ones, and less with one."""
+    fit: Fit
 
 
 def find(rows: list[Row], chosen: dict[str, str]) -> Header | None:
     """The row that names the columns. `chosen` maps a role to a header that the user has named."""
-    found: list[tuple[int, int, int]] = []
+    found: list[Header] = []
     head = [uncommented(cells) for _, cells in rows[:HEADER_WITHIN]]
     for position, cells in enumerate(head):
         later = {header_key(c) for row in head[position + 1 :] if row != cells for c in row}
         # Exams can be called "Paper 2", but then they come again, or stand under another row.
         above = max((sum(map(bool, row)) for row in head[:position]), default=0)
         if fit := _fit(cells, chosen, later, numbered=above < sum(map(bool, cells))):
-            # A title of several words can hold the usual ones too, so the narrowest row is taken.
-            found.append((-fit, len(cells) * (fit == 4), position))
-    return Header(min(found)[2], -min(found)[0]) if found else None
+            found.append(Header(position, fit))
+
+    def rank(header: Header) -> tuple[int, int]:
+        # A title of several words can hold the usual ones too, so the narrowest row is taken.
+        return -header.fit, len(head[header.position]) if header.fit == Fit.BOTH_USUAL else 0
+
+    return min(found, key=rank, default=None)
 
 
-def _fit(cells: list[str], chosen: dict[str, str], later: set[str], numbered: bool) -> int:
+def _fit(cells: list[str], chosen: dict[str, str], later: set[str], numbered: bool) -> Fit:
     keys = [header_key(cell) for cell in cells]
     known = [(key, each) for key, cell in zip(keys, cells) if (each := meaning(cell))]
     known = [(key, each) for key, each in known if not (each.numbered and key in later)]
     if not (numbered or chosen) and all(each.numbered for _, each in known):
-        return 0
+        return Fit.NOTHING
     ranks: dict[str, int] = {}
     for role in ("student", "exam"):
         if role not in chosen:
@@ -160,7 +169,9 @@ def _fit(cells: list[str], chosen: dict[str, str], later: set[str], numbered: bo
         ):
             ranks[role] = 0
     if not chosen.keys() <= ranks.keys():
-        return 0
+        return Fit.NOTHING
     if len(ranks) == 2:
-        return 4 if max(ranks.values()) < RARE else 3
-    return 2 if "student" in ranks else len(ranks)
+        return Fit.BOTH_USUAL if max(ranks.values()) < RARE else Fit.BOTH
+    if not ranks:
+        return Fit.NOTHING
+    return Fit.STUDENTS if "student" in ranks else Fit.EXAMS

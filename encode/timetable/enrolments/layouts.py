@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from itertools import chain
 
 from encode.errors import brief
 from encode.formats.cells import header_key
@@ -33,7 +34,9 @@ def is_register(table: Table) -> bool:
     """Whether the table lists students and no exams, as the sheet of one exam does."""
     if table.options.layout == "by-exam" and len(table.filled) == 1:
         return True
-    if table.fit != 2 or table.options.layout not in (None, "by-exam") or table.chosen("exam"):
+    if table.fit != headers.Fit.STUDENTS or table.options.layout not in (None, "by-exam"):
+        return False
+    if table.chosen("exam"):
         return False
     student = fields.student(table)
     if student is None or fields.series(table, "exam"):
@@ -54,12 +57,12 @@ def as_register(table: Table) -> Reading:
 def _as_found(table: Table) -> Reading:
     if not table.header and not table.options.student_column:
         return _without_header(table)
-    student, exams = fields.student(table), table.chosen("exam")[1:] and table.chosen("exam")
+    student, exams = fields.student(table), table.chosen("exam")
     if student is None:
         return _without_students(table)
-    if exams:
+    if exams[1:]:
         return Reading("wide", student, exams)
-    if not table.chosen("exam"):
+    if not exams:
         if reading := _as_matrix(table, student) or _as_series(table, student):
             return reading
         if reading := _as_repeated(table, student):
@@ -75,33 +78,11 @@ def _as_found(table: Table) -> Reading:
 
 def _from_pair(table: Table, student: Field, exam: Field) -> Reading:
     """Either cell of a row may run on, as a list or into columns that have no header."""
-    sides = (
-        (student, exam, "wide", AS_WIDE, AS_LIST),
-        (exam, student, "by-exam", BY_EXAM, BY_EXAM),
-    )
-    for owner, member, layout, across, listed in sides:
-        unique, values = table.is_unique(owner), table.values(member)
-        if more := shapes.unnamed_after(table, member):
-            others = set[str]().union(*map(table.values, more))
-            shared = not values.isdisjoint(others)
-            alike = "9" in "".join(map(shape, values)) and {*map(shape, others)} <= {
-                *map(shape, values)
-            }
-            if unique and (shared or alike):
-                return Reading(layout, owner, [member, *more])
-            if shared or (unique and (layout == "wide" or more[0][0] >= len(table.header))):
-                cause = f"the cells after {table.name(member)} have no header"
-                if more[0][0] < len(table.header):
-                    raise table.doubt(cause, across, ("notes that are to be left out", AS_LONG[1]))
-                raise table.doubt(cause, across, ("a name with separators in it", "it in quotes"))
-        known = headers.meaning(table.titles[member[0]])
-        plural = bool(known and known.plural)
-        found = None if member[1:] or not (unique or plural) else lists.listing(values, plural)
-        if found and found.plain:
-            return Reading("list" if layout == "wide" else layout, owner, [member], found.separator)
-        example = found.example if found and unique else lists.hidden_list(values)
-        if example:
-            raise table.doubt(f"{brief(example)} could be one name or several", listed, AS_LONG)
+    for owner, member, layout in ((student, exam, "wide"), (exam, student, "by-exam")):
+        row = Reading(layout, owner, [member])
+        unique = table.is_unique(owner)
+        if reading := _running_across(table, row, unique) or _running_as_list(table, row, unique):
+            return reading
     stem = header_key(table.titles[student[0]])
     more = [(k,) for k in table.filled if stem and headers.series(table.titles[k]) == stem]
     if more and table.is_unique(exam) and not table.chosen("student"):
@@ -114,6 +95,40 @@ def _from_pair(table: Table, student: Field, exam: Field) -> Reading:
     if table.is_unique(student) and not table.chosen("exam"):
         doubts.check_none_left_out(table, reading, AS_LONG[1])
     return reading
+
+
+def _running_across(table: Table, row: Reading, unique: bool) -> Reading | None:
+    """The columns with no header after a row's member. `unique`: each owner has one row."""
+    (member,) = row.members
+    if not (more := shapes.unnamed_after(table, member)):
+        return None
+    values, others = table.values(member), set[str]().union(*map(table.values, more))
+    shared, forms = not values.isdisjoint(others), set(map(shape, values))
+    alike = "9" in "".join(forms) and set(map(shape, others)) <= forms
+    if unique and (shared or alike):
+        return row._replace(members=[member, *more])
+    past_the_header = more[0][0] >= len(table.header)
+    if shared or (unique and (row.layout == "wide" or past_the_header)):
+        cause = f"the cells after {table.name(member)} have no header"
+        across = AS_WIDE if row.layout == "wide" else BY_EXAM
+        if past_the_header:
+            raise table.doubt(cause, across, ("a name with separators in it", "it in quotes"))
+        raise table.doubt(cause, across, ("notes that are to be left out", AS_LONG[1]))
+    return None
+
+
+def _running_as_list(table: Table, row: Reading, unique: bool) -> Reading | None:
+    """Several members in one cell."""
+    (member,), of_exams = row.members, row.layout == "wide"
+    values, known = table.values(member), headers.meaning(table.titles[member[0]])
+    plural = bool(known and known.plural)
+    found = None if member[1:] or not (unique or plural) else lists.listing(values, plural)
+    if found and found.plain:
+        return row._replace(layout="list" if of_exams else "by-exam", separator=found.separator)
+    if example := found.example if found and unique else lists.hidden_list(values):
+        cause = f"{brief(example)} could be one name or several"
+        raise table.doubt(cause, AS_LIST if of_exams else BY_EXAM, AS_LONG)
+    return None
 
 
 def _as_series(table: Table, student: Field) -> Reading | None:
@@ -141,9 +156,8 @@ def _as_series(table: Table, student: Field) -> Reading | None:
     if len(subjects) == len(halves) > 1 and not set(subjects) & set(halves) and any(stems):
         return Reading("wide", student, list(zip(subjects, halves)))
     reading = Reading("wide", student, exams + shapes.unnamed_after(table, exams[-1]))
-    doubts.check_none_left_out(
-        table, reading, f"{AS_WIDE[1]} {table.flag('exam', *reading.members)}"
-    )
+    only_these = f"{AS_WIDE[1]} {table.flag('exam', *reading.members)}"
+    doubts.check_none_left_out(table, reading, only_these)
     return reading
 
 
@@ -193,13 +207,10 @@ def _without_students(table: Table) -> Reading:
     if exam and students:
         return Reading("by-exam", exam, students)
     partners = [(k,) for k, title in enumerate(table.header) if headers.is_clashes_with(title)]
-    if (
-        exam
-        and partners
-        and table.values(exam)
-        & {name for cell in table.values(partners[0]) for name in re.split(r"\s*[,;|]\s*", cell)}
-    ):
-        return shapes.as_clashes(table, [exam, partners[0]])
+    if exam and partners:
+        listed = (re.split(r"\s*[,;|]\s*", cell) for cell in table.values(partners[0]))
+        if not table.values(exam).isdisjoint(chain(*listed)):
+            return shapes.as_clashes(table, [exam, partners[0]])
     if exam and (marked := shapes.marked(table, exam))[1:]:
         return Reading("by-exam", exam, marked, marks=True)
     raise doubts.unknown(table)

@@ -60,9 +60,8 @@ def enrolments(table: Table, reading: Reading) -> Iterator[Enrolment]:
         if reading.layout == "clashes":
             yield from _clashes(line, owner, members, count)
         elif reading.layout == "by-exam":
-            yield from (
-                Enrolment(line, student, owner) for student in members or [""] * bool(owner)
-            )
+            if owner:
+                yield from (Enrolment(line, student, owner) for student in members or [""])
         elif not members and reading.layout == "long":
             raise table.sheet.error("this row has no exam", line)
         else:

@@ -12,7 +12,9 @@ from encode.formats.cells import Sheet, header_key, trimmed, uncommented, withou
 from encode.formats.source import UNREADABLE, Row
 from encode.formats.table import starts_with_data
 from encode.timetable.enrolments import headers
+from encode.timetable.enrolments.headers import Fit
 from encode.timetable.options import ReadOptions
+from encode.words import some
 
 Field = tuple[int, ...]
 """Columns whose cells are joined with a space. Mostly there is one."""
@@ -37,12 +39,12 @@ class Table:
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
         self.sheet, self.options = sheet, options
         found = find_header(sheet.rows, options)
-        self.fit = found.fit if found else 0
+        self.fit = found.fit if found else Fit.NOTHING
         rows, start = sheet.rows, found and found.position
         if start is None:
             rows = without_comments([], rows)[0] or rows
             start = 0 if _starts_with_unknown_header(rows, options) else None
-        elif start + 1 < len(rows) and self.fit < 4 and _continues(rows[start], rows[start + 1]):
+        elif self.fit < Fit.BOTH_USUAL and _continues(rows[start : start + 2]):
             start += 1
         self.line, written = (rows[0][0], []) if start is None else rows[start]
         self.header = [trimmed(cell) for cell in uncommented(written)] if written else []
@@ -186,11 +188,11 @@ def _is_total(cells: list[str]) -> bool:
     return cells[0].casefold() in _TOTALS and all(c.isdigit() for c in cells[1:] if c)
 
 
-def _continues(upper: Row, lower: Row) -> bool:
+def _continues(rows: list[Row]) -> bool:
     """Whether a header runs over two rows, with the students' cell merged down through both."""
-    return upper[1] != lower[1] and any(
-        above == below and headers.meaning(above) for above, below in zip(upper[1], lower[1])
-    )
+    upper, lower = rows[0][1], rows[-1][1]
+    merged = (above for above, below in zip(upper, lower) if above == below)
+    return upper != lower and any(map(headers.meaning, merged))
 
 
 def _starts_with_unknown_header(rows: list[Row], options: ReadOptions) -> bool:
@@ -208,5 +210,4 @@ def _starts_with_unknown_header(rows: list[Row], options: ReadOptions) -> bool:
 
 
 def _lines(kind: str, lines: list[int]) -> str:
-    more = f" and {len(lines) - 1} more" if lines[1:] else ""
-    return f"the {kind} on line {lines[0]}{more}"
+    return f"the {kind} on line {some(list(map(str, lines)), 1)}"
