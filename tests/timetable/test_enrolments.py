@@ -101,6 +101,7 @@ def test_two_spellings_of_a_name_are_pointed_out(load):
     ],
     ids=lambda value: "bytes" if isinstance(value, bytes) else None,
 )
+@pytest.mark.filterwarnings("error")
 def test_faults_name_the_place_the_cause_and_the_flag(load, content, options, message):
     with pytest.raises(InputError, match=message):
         load(content, **options)

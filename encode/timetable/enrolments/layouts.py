@@ -24,7 +24,10 @@ from encode.timetable.enrolments.table import Field, Table, shape
 
 def decide(table: Table) -> Reading:
     layout = table.options.layout
-    reading = told.as_told(table, layout) if layout else _as_found(table)
+    return _apart(table, told.as_told(table, layout) if layout else _as_found(table))
+
+
+def _apart(table: Table, reading: Reading) -> Reading:
     if len(set(reading.columns)) < len(reading.columns):
         raise table.sheet.error("the student and the exam are one column")
     return reading
@@ -88,7 +91,7 @@ def _from_pair(table: Table, student: Field, exam: Field) -> Reading:
     if more and table.is_unique(exam) and not table.chosen("student"):
         by_exam = BY_EXAM[0], f"{BY_EXAM[1]} {table.flag('student', student, *more)}"
         raise table.doubt(f"{table.name(more[0])} may hold students too", by_exam, AS_LONG)
-    reading = Reading("long", student, [exam])
+    reading = _apart(table, Reading("long", student, [exam]))
     if table.determines(student, exam):
         doubts.check_unknown_columns(table, student, exam)
     doubts.warn_of_repeats(table, student, exam)
