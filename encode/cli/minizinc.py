@@ -19,6 +19,9 @@ from encode.process import cores, share_cores
 from encode.solve import Result
 from encode.solve.api import visit_all
 
+# MiniZinc passes these on, even in a script's background job, which starts with SIGINT ignored.
+_STOPS = (signal.SIGINT, signal.SIGTERM)
+
 
 def main(arguments: Namespace) -> int:
     return _install(arguments.folder) if arguments.action == "install" else _run(arguments)
@@ -33,14 +36,15 @@ def _install(folder: str | None) -> int:
 
 def _run(arguments: Namespace) -> int:
     """MiniZinc takes any exit status but 0 for a fault, even after a limit or a signal."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in _STOPS:
+        signal.signal(number, signal.default_int_handler)
     clock = Clock(arguments.milliseconds / 1000 if arguments.milliseconds else None)
     answers, result = None, Result("unknown")
     with suppress(OutOfTime, KeyboardInterrupt):
         with clock.running():
             answers = _Answers(Translation(Source(arguments.file)), arguments)
         result = answers.search(clock.left)
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOPS:
         signal.signal(number, signal.SIG_IGN)  # the answer must come out whole
     found = answers.finish() if answers else 0
     if result.status == "unsatisfiable":

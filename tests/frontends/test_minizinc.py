@@ -6,13 +6,12 @@ import re
 import shutil
 import signal
 import subprocess
-from contextlib import suppress
 from pathlib import Path
 
-import psutil
 import pytest
 
 from encode.frontends.flatzinc.builtins import BUILTINS
+from tests.jobs import Job
 from tests.support import PATIENCE, run
 
 pytestmark = pytest.mark.skipif(not shutil.which("minizinc"), reason="MiniZinc is not installed")
@@ -118,16 +117,14 @@ def test_a_time_limit_is_never_a_proof(minizinc, tmp_path):
     assert end == ("" if solutions else "=====UNKNOWN=====")
 
 
-def test_ctrl_c_keeps_the_best_solution_and_leaves_no_process(environment, tmp_path):
+@pytest.mark.parametrize("before", [signal.SIG_DFL, signal.SIG_IGN], ids=["terminal", "background"])
+def test_ctrl_c_keeps_the_best_solution_and_leaves_no_process(environment, tmp_path, before):
     (tmp_path / "m.mzn").write_text(ENDLESS)
-    words = ["minizinc", "--solver", "encode", "-i", str(tmp_path / "m.mzn")]
-    with subprocess.Popen(words, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout.readline().startswith("place = ")
-        family = psutil.Process(process.pid).children(recursive=True)
-        process.send_signal(signal.SIGINT)
-        assert process.stdout.read().endswith("-" * 10 + "\n")
-    assert len(family) >= 2
-    for member in family:
-        with suppress(psutil.NoSuchProcess):
-            while member.status() != psutil.STATUS_ZOMBIE:
-                psutil.wait_procs([member], timeout=0.1)
+    words = ["minizinc", "--solver", "encode", "-i", tmp_path / "m.mzn"]
+    job = Job(tmp_path, words, environment, on_ctrl_c=before)
+    assert job.process.stdout.readline().startswith("place = ")
+    assert len(job.family()) >= 3
+    job.process.send_signal(signal.SIGINT)
+    job.process.wait(PATIENCE)
+    assert job.process.stdout.read().endswith("-" * 10 + "\n")
+    job.finish(tidy=False)

@@ -6,14 +6,12 @@ import math
 import os
 import resource
 import signal
-import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from types import SimpleNamespace
 
-import psutil
 import pytest
 from pysat.solvers import Solver
 
@@ -23,55 +21,10 @@ from encode.mip import solvers
 from encode.model.saving import dumps
 from encode.settings import SAT_SOLVERS
 from encode.solve import racing, task, with_sat
-from tests.support import COMMAND, PATIENCE, in_this_process, run
+from tests.jobs import Job
+from tests.support import COMMAND, in_this_process, run
 
 HARD = ["--encoding", "direct"]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
-
-
-class Job:
-    """A process whose descendants can be found even as orphans, by their own TMPDIR."""
-
-    def __init__(self, folder, words):
-        self.scratch = folder / "tmp"
-        self.scratch.mkdir()
-        self.process = subprocess.Popen(
-            list(map(str, words)),
-            env=os.environ | {"TMPDIR": str(self.scratch)},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        )
-
-    def family(self):
-        everyone = psutil.process_iter(["environ"])
-        return [p for p in everyone if (p.info["environ"] or {}).get("TMPDIR") == str(self.scratch)]
-
-    def busy(self):
-        """The process that is solving, once it is well under way."""
-
-        def solving(process):
-            try:
-                return process.cpu_times().user > 1.2 and not process.children()
-            except psutil.Error:
-                return False
-
-        return wait_for(lambda: next(filter(solving, self.family()), None))
-
-    def finish(self, tidy=True):
-        out, err = self.process.communicate(timeout=PATIENCE)
-        wait_for(lambda: not self.family())
-        assert "Traceback" not in err
-        assert not tidy or not list(self.scratch.iterdir())
-        return self.process.returncode, out, err
 
 
 def command(folder, model, *words):

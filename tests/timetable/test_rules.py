@@ -14,7 +14,7 @@ from benchmarks import judge
 from encode import InputError, ModelWarning, check, explain, read, solve, solve_all
 from encode.solve import placing, racing
 from encode.timetable import times
-from tests.solve.test_limits import Job
+from tests.jobs import Job
 from tests.support import COMMAND, as_tuples, data, in_this_process, run, run_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
