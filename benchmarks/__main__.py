@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 import sys
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,6 +16,12 @@ from benchmarks.suites import SUITES
 PAGE = ROOT / "docs" / "benchmarks.md"
 
 
+def _in_a_new_process(suite: Callable[[Path], str]) -> str:
+    """A command's peak memory starts at its parent's, which an earlier suite may have raised."""
+    with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(suite, Path(folder)).result()
+
+
 def main(names: list[str]) -> None:
     suites = {suite.__name__: suite for suite in SUITES}
     if unknown := set(names) - set(suites):
@@ -20,8 +29,7 @@ def main(names: list[str]) -> None:
     print(f"Numba's cache is warm, after {script('warm', cap=300, once=True)} s")
     for name in names or suites:
         try:
-            with TemporaryDirectory() as folder:
-                text = suites[name](Path(folder))
+            text = _in_a_new_process(suites[name])
         except Skipped as reason:
             print(f"{name}: skipped, since {reason}")
             continue
