@@ -148,8 +148,10 @@ def _separator(source: Source, fit: Callable[[list[Row]], int]) -> str:
         rows = _first_rows(source, separator)
         split_rows[separator] = sum(len(cells) > 1 for _, cells in rows)
         length, quality = max(length, len(rows)), fit(rows)
-        # Spaces make a header of any title, so they yield to a part of a real one.
-        if quality == 2 and not (separator == " " and partly):
+        # Spaces make a header of any title or names, so they yield to a part of a real one,
+        # and to a mark that every row has.
+        yields = separator == " " and (partly or length in map(split_rows.get, ",;|"))
+        if quality == 2 and not yields:
             return separator
         rivalled = any(2 * split_rows[other] >= length for other in split_rows if other != " ")
         splits_most = 2 * split_rows[separator] >= len(rows)

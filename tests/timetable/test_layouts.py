@@ -117,6 +117,7 @@ def test_advice_for_a_workbook_and_a_name_that_is_not_close(load):
         ),
         ("Student,Exams\nS1,AB1 CD2\nS2,CD2\n", {"S1": {"AB1", "CD2"}, "S2": {"CD2"}}),
         ("Student,Exam\nS1,MATH 101\nS2,MATH 102\n", {"S1": {"MATH 101"}, "S2": {"MATH 102"}}),
+        ("S1,STUD10\nS1,MATH10\n", {"S1": {"STUD10", "MATH10"}}),
         ("Student,Exam,\nS1,A,late\nS1,B,\n", {"S1": {"A", "B"}}),
         ("# June\nStudent,Exam\nS1,A\n# S1,C\nS1,B\nTotal,2\n", {"S1": {"A", "B"}}),
         ("Student,Exam\n#1,A\n#1,B\n", {"#1": {"A", "B"}}),
@@ -147,6 +148,7 @@ def test_one_plain_reading(load, text, truth):
         ("Student,Exam,\nS1,Art,Law\n", [{"S1": {"Art", "Law"}}, {"S1": {"Art"}}]),
         (",A,B\nS1,1,1\n", [{"S1": {"A", "B"}}, {"A": {"S1"}, "B": {"S1"}}]),
         ("Wer,Fach 1,Fach 2\nS1,A,B\nS2,B,\n", [{"S1": {"A", "B"}, "S2": {"B"}}]),
+        ("Student,Fach,,\nS1,1,2,3\nS2,1,3,\n", [{"S1": {"1", "2", "3"}, "S2": {"1", "3"}}]),
         ("S1,A,B\nS2,B\n", [{"S1": {"A", "B"}, "S2": {"B"}}, {"A": {"S1"}, "B": {"S1", "S2"}}]),
         (
             "Student,Exam,Resit\nS1,A,B\nS2,B,\n",
@@ -176,6 +178,21 @@ def test_two_plausible_readings_are_each_given_their_option(load, text, truths):
 def test_clashes(load, text, expected):
     model = load(text)
     assert pairs(sittings(model).values()) == expected and model.names() == list("ABCD")
+
+
+def test_one_numbered_header_is_not_read_as_an_enrolment(load):
+    text = "Fach,Student 1\nArt,S1\nLaw,S1\n"
+    with pytest.raises(InputError, match="no header names"):
+        load(text)
+    assert sittings(load(text, layout="by-exam")) == labelled({"S1": {"Art", "Law"}})
+
+
+def test_spaces_in_names_make_no_header_where_every_row_has_a_separator(load):
+    text = "Zzz;Fach;Wer\n;Paper 1;x Pupil 1\n;Paper 2;x Pupil 1\n"
+    with pytest.raises(InputError, match="no header names"):
+        load(text)
+    model = load(text, student_column="Wer", exam_column="Fach")
+    assert sittings(model) == labelled({"x Pupil 1": {"Paper 1", "Paper 2"}})
 
 
 def test_a_stray_cell_of_a_matrix_is_refused_by_address(load):

@@ -186,8 +186,9 @@ def _as_matrix(table: Table, student: Field) -> Reading | None:
         return None
     if not marked or (rivals and not (marked[1:] and table.is_unique(student))):
         return None
-    if not marked[1:] and any(headers.series(title) for title in table.titles):
-        return None
+    runs_on = shapes.unnamed_after(table, marked[0]) or any(map(headers.series, table.titles))
+    if runs_on and not marked[1:]:
+        return None  # a lone column of 1s may begin a row of exams that are numbered
     if not rivals:
         return Reading("matrix", student, marked, marks=True)
     if any(each.plural for each in rivals.values()):

@@ -205,8 +205,16 @@ def _starts_with_unknown_header(rows: list[Row], options: ReadOptions) -> bool:
     below = {trimmed(cell) for _, cells in rest for cell in cells}
     if not rest or not below.isdisjoint(filter(None, first)):
         return False
+    if first[1:] and _heads_students(first[1], [cells[1] for _, cells in rest if cells[1:]]):
+        return True
     alike = any(shape(first[0]) == shape(trimmed(cells[0])) for _, cells in rest)
     return not alike if options.layout or first[2:] else not starts_with_data(rows)
+
+
+def _heads_students(cell: str, below: list[str]) -> bool:
+    """A cell such as "Student 1" does, above cells of another shape. STUD10 may be a course."""
+    known, shapes = headers.meaning(cell), {shape(trimmed(other)) for other in below}
+    return bool(known and known.role == "student") and shape(cell) not in shapes | {"A9"}
 
 
 def _lines(kind: str, lines: list[int]) -> str:
