@@ -33,14 +33,6 @@ def each(variants):
     return pytest.mark.parametrize("options", variants, ids=ids)
 
 
-def seeds(options):
-    """The variants of the decomposition share most of their code, so they share out more models."""
-    if options not in DECOMPOSITIONS:
-        return range(200)
-    start = 80 * DECOMPOSITIONS.index(options)
-    return range(start, start + 80)
-
-
 def bounds_after(cnf, model, true):
     kept = ([v for v in x.domain if -cnf.equals(x, v) not in true] for x in model.variables)
     return [(values[0], values[-1]) for values in kept]
@@ -57,15 +49,15 @@ def test_the_cases_have_their_published_solutions(options, name):
 
 @each(VARIANTS)
 def test_solutions_are_those_of_brute_force(options):
-    for seed in seeds(options):
+    for seed in range(200):
         model = random_model(seed, side=seed % 2)
         assert as_tuples(solve_all(model, **options)) == brute_force(model), seed
 
 
 @each(VARIANTS)
 def test_optima_are_those_of_brute_force(options):
-    for seed in seeds(options):
-        model = random_model(200 + seed, objective=True)
+    for seed in range(200, 400):
+        model = random_model(seed, objective=True)
         best, result = support.best_objective(model, brute_force(model)), solve(model, **options)
         assert result.status == ("unsatisfiable" if best is None else "optimal"), seed
         assert result.objective == result.bound == best, seed
