@@ -118,6 +118,7 @@ def test_advice_for_a_workbook_and_a_name_that_is_not_close(load):
         ("Student,Exams\nS1,AB1 CD2\nS2,CD2\n", {"S1": {"AB1", "CD2"}, "S2": {"CD2"}}),
         ("Student,Exam\nS1,MATH 101\nS2,MATH 102\n", {"S1": {"MATH 101"}, "S2": {"MATH 102"}}),
         ("S1,STUD10\nS1,MATH10\n", {"S1": {"STUD10", "MATH10"}}),
+        ("S1,STUD10\nS2,Art\nS2,Law\n", {"S1": {"STUD10"}, "S2": {"Art", "Law"}}),
         ("Student,Exam,\nS1,A,late\nS1,B,\n", {"S1": {"A", "B"}}),
         ("# June\nStudent,Exam\nS1,A\n# S1,C\nS1,B\nTotal,2\n", {"S1": {"A", "B"}}),
         ("Student,Exam\n#1,A\n#1,B\n", {"#1": {"A", "B"}}),
