@@ -6,6 +6,7 @@ not do: it imports the caller's script again, and a Dask worker may not use it a
 
 from __future__ import annotations
 
+import io
 import os
 import pickle
 import signal
@@ -19,6 +20,7 @@ from typing import Any, BinaryIO, NamedTuple, NoReturn, TypeVar
 
 from encode.errors import InputError, SolverError
 from encode.orphans import die_with_parent, dying_with_us, kernel_watches_groups
+from encode.shared_value import SharedValue
 
 T = TypeVar("T")
 
@@ -114,6 +116,20 @@ def race(
             child.stop()
 
 
+class _Parcel(pickle.Pickler):
+    """A pickled job, and the file descriptors of the shared values in it."""
+
+    def __init__(self, job: object) -> None:
+        self.bytes, self.descriptors = io.BytesIO(), list[int]()
+        super().__init__(self.bytes)
+        self.dump(job)
+
+    def reducer_override(self, part: object) -> Any:
+        if isinstance(part, SharedValue) and isinstance(part.handle, int):
+            self.descriptors.append(part.handle)
+        return NotImplemented
+
+
 class _Child:
     def __init__(self, job: Callable[[], Iterable[Any]]) -> None:
         self.job = job
@@ -145,7 +161,11 @@ class _Child:
         from subprocess import PIPE, Popen
 
         command = [sys.executable, "-P", "-c", _BOOTSTRAP]
-        self.popen = Popen(command, stdin=PIPE, stdout=PIPE, start_new_session=True)
+        self.parcel = _Parcel(self.job)
+        shared = self.parcel.descriptors
+        self.popen = Popen(
+            command, stdin=PIPE, stdout=PIPE, start_new_session=True, pass_fds=shared
+        )
         self.keeping.enter_context(dying_with_us(self.popen))
         self.pid, self.pipes = self.popen.pid, [self.popen.stdout, self.popen.stdin]
 
@@ -154,7 +174,7 @@ class _Child:
             fault = None
             try:
                 if self.popen:
-                    self.pipes[1].write(pickle.dumps(sys.path) + pickle.dumps(self.job))
+                    self.pipes[1].write(pickle.dumps(sys.path) + self.parcel.bytes.getvalue())
                     self.pipes[1].flush()
                 while self.credit.acquire() and self.pid:
                     kind, payload = pickle.load(self.pipes[0])
@@ -177,7 +197,8 @@ class _Child:
             if self.popen:
                 self.popen.kill()
             else:
-                os.kill(pid, signal.SIGKILL)
+                with suppress(ProcessLookupError):  # the host program may have reaped it
+                    os.kill(pid, signal.SIGKILL)
             with suppress(ProcessLookupError, PermissionError, AttributeError):
                 os.killpg(pid, signal.SIGKILL)
             if self.popen:
@@ -198,7 +219,8 @@ class _Child:
 def _fate(status: int) -> str:
     if status < 0:
         return f"was stopped by signal {-status} ({signal.strsignal(-status)})"
-    return f"exited with status {status} and no answer"
+    # The status of a child that the host program has reaped is not known.
+    return f"exited with status {status} and no answer" if status else "ended with no answer"
 
 
 def _spawned() -> NoReturn:
@@ -208,6 +230,8 @@ def _spawned() -> NoReturn:
 def _serve(job: Callable[[], Iterable[Any]], lifeline: int, outlet: int) -> NoReturn:
     if kernel_watches_groups():
         die_with_parent(lifeline, -os.getpid())
+    if hasattr(signal, "SIGCHLD"):
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # the host's setting would hide CBC's status
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some solvers print
     with open(outlet, "wb") as results:
         try:

@@ -24,7 +24,7 @@ LAYERS = [
     {"formats", "families"},
     {"model"},
     {"files", "graphs", "process", "settings"},
-    {"errors", "orphans", "words"},
+    {"errors", "orphans", "shared_value", "words"},
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 FILES = sorted((ROOT / "encode").rglob("*.py"))

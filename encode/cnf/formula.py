@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from copy import copy
 from itertools import groupby
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pysat.formula import IDPool
 
-from encode.errors import SIZE_LIMIT, check_size
+from encode.errors import SIZE_LIMIT, TooLargeError, check_size
 
 Lits = NDArray[np.int32]
 """DIMACS literals, among which TRUE and FALSE may stand. Negation works on all of them."""
@@ -56,7 +57,9 @@ class Formula:
 
     def fresh(self, *shape: int) -> Lits:
         """New variables from the pool."""
-        count = int(np.prod(shape))
+        count = prod(shape)
+        if self.pool.top + count >= TRUE:
+            raise TooLargeError(f"the CNF would need a variable past {TRUE - 1:,}")
         # A pool with reserved ranges must be asked one at a time.
         if getattr(self.pool, "_occupied", None):
             return np.array([self.pool.id() for _ in range(count)], np.int32).reshape(shape)

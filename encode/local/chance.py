@@ -13,7 +13,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 Array = Any
 """A NumPy array, inside compiled code."""
 
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 NONE_YET = 2**62
 """The best cost, while there is no solution."""
@@ -23,17 +23,24 @@ THRESHOLDS = -np.log((np.arange(4096) + 0.5) / 4096)
 
 
 def compiled(function: F) -> F:
-    """The compiled code is cached on disk, and lets other threads run.
+    """The compiled code is cached on disk where that can be done, and lets other threads run.
 
     It counts no references to arrays, which is several times faster; so it cannot make any.
     """
-    result: F = numba.njit(**_OPTIONS)(function)
-    return result
+    return _jit(function)
 
 
 def inlined(function: F) -> F:
     """As `compiled`, for a part of an inner loop: a call would copy every array's description."""
-    result: F = numba.njit(forceinline=True, **_OPTIONS)(function)
+    return _jit(function, forceinline=True)
+
+
+def _jit(function: F, **options: bool) -> F:
+    result: F
+    try:
+        result = numba.njit(cache=True, **_OPTIONS, **options)(function)
+    except RuntimeError:  # no folder for the cache is writable
+        result = numba.njit(**_OPTIONS, **options)(function)
     return result
 
 

@@ -6,6 +6,7 @@ ones brought back to keep them apart: HEAD, by Moalic and Gondran (2018).
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -44,7 +45,7 @@ def solutions(
     k = len(values)
     while True:
         if problem.objective and (known := best_known()) is not None:
-            k = min(k, int(np.searchsorted(values, known)))
+            k = min(k, bisect_left(values, known))
         if not allowed[:, :k].any(axis=1).all():
             return
         colours = search.with_fewer(colours, allowed[:, :k], same)

@@ -26,7 +26,8 @@ SUMMED, EXCUSES, LOADS = range(3)
 NO_ROW = -(2**31)
 
 _MOST_CELLS = 30_000_000  # in all the arrays that are indexed by values
-_LARGEST = 2**30  # so that a value fits 32 bits, and a sum 64
+_LARGEST = 2**30  # so that a value fits 32 bits
+_MOST_REACH = 2**60  # of all sums together, so that violations and costs fit 64 bits
 _NUDGES = 200  # of 256 moves. More are accepted when cold, but cross a domain slowly
 
 
@@ -83,12 +84,12 @@ class _Builder:
         self.definition = [-1] * len(self.domains)
         self.scopes_of: list[set[int]] = [set() for _ in self.domains]
         self.parts: list[Array] = []
-        self.size = 0
+        self.size = self.reach = 0
         self.stored: dict[Any, int] = {}
 
     def network(self) -> Network:
         problem, domains = self.problem, self.domains
-        if any(max(map(abs, domain.hull)) > _LARGEST for domain in domains):
+        if any(max(map(abs, domain.hull)) >= _LARGEST for domain in domains):
             raise _TooLarge
         for scope in sorted(problem.scopes, key=len, reverse=True):
             for variable in scope:
@@ -119,8 +120,7 @@ class _Builder:
         holes = [self.set_of(domain, domain) if domain.runs[1:] else -1 for domain in domains]
         goal = problem.objective
         terms = [(v, goal.sign * weight) for weight, v in goal.terms] if goal else []
-        if any(abs(weight) > _LARGEST >> 10 for _, weight in terms):
-            raise _TooLarge
+        self.check_reach(0, terms)
         extreme = 0 if not goal or goal.kind == "sum" else 1 if goal.binds_all else -1
         lowest, highest = np.array([domain.hull for domain in domains], np.int64).T.copy()
         return Network(
@@ -156,8 +156,6 @@ class _Builder:
 
     def linear(self, linear: Linear) -> None:
         terms, op, bound, unless = linear
-        if sum(abs(weight) for weight, _ in terms) > _LARGEST or abs(bound) > _LARGEST**2:
-            raise _TooLarge
         weight, last = max(terms, key=lambda term: term[1], default=(0, 0))
         if (
             op == "=="
@@ -213,12 +211,19 @@ class _Builder:
     def add(
         self, kind: int, number: int, uses: list[tuple[int, int, int]], defined: int = -1
     ) -> None:
+        self.check_reach(number, [(v, detail) for v, role, detail in uses if role == SUMMED])
         for variable, role, detail in uses:
             self.uses[variable].append((len(self.constraints), role, detail))
         if defined >= 0:
             self.definition[defined] = len(self.constraints)
         self.members.append([(variable,) for variable, _, _ in uses])
         self.constraints.append((kind, number, defined))
+
+    def check_reach(self, constant: int, terms: Iterable[tuple[int, int]]) -> None:
+        sizes = (abs(weight) * max(1, *map(abs, self.domains[v].hull)) for v, weight in terms)
+        self.reach += abs(constant) + sum(sizes)
+        if self.reach > _MOST_REACH:
+            raise _TooLarge
 
     def set_of(self, domain: Domain, values: Domain) -> int:
         """Where a flag for each value of the domain's hull starts."""

@@ -105,6 +105,8 @@ def placement(problem: Problem) -> Placement | None:
         allowed[item_of[variable]] &= rows[domain]
 
     costs = (problem.objective and problem.objective.costs) or Costs()
+    if not _fits(costs):
+        return None
     pair_cost, own_cost = _cost_tables(costs, item_of, values)
     # A chain of moves is priced quickly only if it keeps the costs of the pairs within it.
     even = (pair_cost == pair_cost.T).all() and not pair_cost.diagonal().any()
@@ -137,16 +139,22 @@ def _understands(problem: Problem) -> bool:
     )
 
 
+def _fits(costs: Costs) -> bool:
+    """Whether the cost of two values fits 32 bits, and that of all the moves 64."""
+    dearest = max((cost for _, _, cost in costs.table), default=0)
+    return dearest <= _MOST_COST and sum(cost for _, _, cost in costs.moves) <= _MOST_COST**2
+
+
 def _cost_tables(costs: Costs, item_of: list[int], values: list[int]) -> tuple[Array, Array]:
     """The cost of each two values, and that of each item on each value."""
     position = {value: k for k, value in enumerate(values)}
     pair_cost = np.zeros((len(values), len(values)), np.int32)
     for a, b, cost in costs.table:
         if a in position and b in position:
-            pair_cost[position[a], position[b]] = min(cost, _MOST_COST)
+            pair_cost[position[a], position[b]] = cost
     own_cost = np.zeros((max(item_of) + 1, len(values)), np.int64)
     for variable, old, weight in costs.moves:
-        own_cost[item_of[variable], np.array(values) != old] += weight
+        own_cost[item_of[variable], np.arange(len(values)) != position.get(old, -1)] += weight
     return pair_cost, own_cost
 
 
@@ -164,7 +172,7 @@ def _neighbours(problem: Problem, costs: Costs, item_of: list[int], dearest: int
         penalty = 1 + dearest * (weights[a, b] + 1) if (a, b) in clashes else 0
         neighbours[a].append((b, weights[a, b], penalty))
         neighbours[b].append((a, weights[a, b], penalty))
-    most = max(sum(w * dearest + penalty for _, w, penalty in own) for own in neighbours)
+    most = max(sum(w * max(dearest, 1) + penalty for _, w, penalty in own) for own in neighbours)
     return neighbours if most <= _MOST_COST else None
 
 

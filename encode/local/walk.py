@@ -39,7 +39,7 @@ class State(NamedTuple):
     """These three are by constraint."""
     load: Array
     holders: Array
-    """These two run beside `lookup`: the load on a scope's value, and the sum of its variables."""
+    """These two run beside `lookup`: the load on a scope's value, and the xor of its variables."""
     broken: Array
     place: Array
     """Where a constraint stands in `broken`, or −1."""
@@ -82,7 +82,7 @@ def _fill(net: Network, state: State) -> None:
             else:
                 cell = net.constraints[c, 1] + value[x]
                 state.load[cell] += detail
-                state.holders[cell] += x
+                state.holders[cell] ^= x
                 state.sums[c] += min(detail, max(0, state.load[cell] - net.lookup[cell]))
     for c in range(len(net.constraints)):
         state.queue[c], state.queued[c] = c, 1
@@ -145,8 +145,8 @@ def _apply(net: Network, state: State, count: int) -> None:
                 sums[c] -= min(detail, max(0, load[left] - lookup[left]))
                 load[left] -= detail
                 load[entered] += detail
-                holders[left] -= x
-                holders[entered] += x
+                holders[left] ^= x
+                holders[entered] ^= x
                 sums[c] += min(detail, max(0, load[entered] - lookup[entered]))
             if not queued[c]:
                 queue[waiting], queued[c], waiting = c, 1, waiting + 1
@@ -252,7 +252,7 @@ def walk(
         _apply(net, state, count)
         after = cost_of(net, value)
         rise = after - cost if price else totals[VIOLATION] - before
-        totals[RISE] += abs(rise)
+        totals[RISE] = min(totals[RISE] + abs(rise), NONE_YET)
         totals[RISES] += rise != 0
         if (
             rise + price * (totals[VIOLATION] - before)

@@ -16,7 +16,7 @@ from encode.errors import SIZE_LIMIT, InputError, ModelWarning, check_choice
 from encode.files import PathLike, replacing
 from encode.formats.source import split_extension
 from encode.mip.build import build
-from encode.mip.program import Program
+from encode.mip.program import Program, merged
 from encode.mip.side import objective_terms
 from encode.model import ByName, Model, Problem, Variable
 from encode.presolve.steps import plan_for_file
@@ -47,13 +47,13 @@ def to_mip(
     terms = []
     if goal is not None:
         for weight, variable in objective_terms(program, plan.problem, goal):
-            terms += [(weight * value, x) for value, x in program.takes[variable].items() if value]
-        if any(abs(coefficient) >= _EXACT_BELOW for coefficient, _ in terms):
+            terms += [(weight * value, x) for value, x in program.takes[variable].items()]
+        if any(abs(coefficient) >= _EXACT_BELOW for coefficient, _ in merged(terms)):
             message = "the objective has coefficients too large to be exact in LP or MPS"
             warnings.warn(message, ModelWarning, stacklevel=2)
         program.problem.sense = pulp.LpMinimize if goal.sign > 0 else pulp.LpMaximize
     if goal is not None or problem is None:
-        program.problem.setObjective(program.expression(terms or [(0, program.one)]))
+        program.problem.setObjective(program.expression(terms))
     return Mip(model, program)
 
 
@@ -77,7 +77,7 @@ class Mip:
     def equals(self, variable: Variable | str, value: int) -> Any:
         """The PuLP expression that is 1 if `variable == value`, and otherwise 0."""
         column = self._program.takes[self._model[variable].index].get(value)
-        return self._program.expression([(0, self._program.one) if column is None else (1, column)])
+        return self._program.expression([] if column is None else [(1, column)])
 
     def decode(self) -> ByName[int]:
         """The checked solution, once `problem` has been solved."""

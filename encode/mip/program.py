@@ -87,17 +87,16 @@ class Program:
 
     def row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row with `<=` or `==`. Its coefficients must be small."""
-        merged = _merged(terms)
-        if not merged:
+        if not merged(terms):
             if COMPARISONS[op](0, bound):
                 return
-            merged, bound = [(1, self.one)], 0
-        self.problem.addConstraint(COMPARISONS[op](self.expression(merged), bound))
+            terms, bound = [(1, self.one)], 0
+        self.problem.addConstraint(COMPARISONS[op](self.expression(terms), bound))
         self.rows += 1
 
     def exact_row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row on 0-1 columns, digit by digit with carries if its coefficients are large."""
-        terms = _merged(terms)
+        terms = merged(terms)
         divisor = gcd(*(coefficient for coefficient, _ in terms)) or 1
         lowest, highest = (sum(extreme(c, 0) for c, _ in terms) for extreme in (min, max))
         if bound < lowest or (op == "==" and (bound > highest or bound % divisor)):
@@ -119,10 +118,11 @@ class Program:
             least = min(weight * value for value in self.values[variable])
             columns += [(weight * value - least, x) for value, x in self.takes[variable].items()]
             base += least
-        return columns, base
+        return merged(columns), base
 
-    def expression(self, terms: Iterable[tuple[float, int]]) -> Any:
-        pairs = [(self.columns[column], coefficient) for coefficient, column in terms]
+    def expression(self, terms: Iterable[tuple[int, int]]) -> Any:
+        """A column may come several times, as that of a view does. PuLP would keep only one."""
+        pairs = [(self.columns[x], c) for c, x in merged(terms) or [(0, self.one)]]
         # PuLP 4 builds with `from_list`, and PuLP 3 with the constructor.
         return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(pairs)
 
@@ -134,7 +134,7 @@ class Program:
         ]
 
 
-def _merged(terms: Sum) -> Sum:
+def merged(terms: Iterable[tuple[int, int]]) -> Sum:
     total: defaultdict[int, int] = defaultdict(int)
     for coefficient, column in terms:
         total[column] += coefficient

@@ -12,8 +12,8 @@ from encode.model import ByName, Model, Problem
 from encode.model.domain import integer
 from encode.process import cores, deadline_after
 from encode.settings import MIP_SOLVERS, Settings, solver_name
+from encode.shared_value import SharedValue
 from encode.solve import racing
-from encode.solve.board import Board
 from encode.solve.reasons import certify_optimum
 from encode.solve.result import Result, Tally
 from encode.solve.task import Task
@@ -46,7 +46,8 @@ def solve(
     allowed = isinstance(workers, int) and 1 <= workers <= racing.MOST_WORKERS
     if workers is not None and not allowed:
         raise InputError(f"the number of workers must lie in 1..{racing.MOST_WORKERS}")
-    task, board = _task(Problem.of(model), settings, solver, time_limit), Board()
+    task = _task(Problem.of(model), settings, solver, time_limit)
+    board = SharedValue[int | None](None)
     task = task._replace(proof=proof is not None, seed=integer(seed, "the seed"), board=board)
     task = task._replace(cores=cores() if workers is None else 1)
     if task.proof and (task.problem.objective or (workers or 1) > 1 or task.solver in MIP_SOLVERS):
@@ -56,7 +57,7 @@ def solve(
         with closing(racing.updates(task, workers, proof)) as updates:
             for update in updates:
                 moved = tally.take(update)
-                board.post(tally.cost)
+                board.set(tally.cost)
                 if moved and progress:
                     progress(tally.result())
                 if tally.finished:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from encode.model import Problem, Scope
 from encode.settings import Settings
-from encode.solve.board import Board
+from encode.shared_value import SharedValue
 
 PROOF_FILE = "proof"
 """The name, in the scratch folder, of a DRAT proof; its formula adds `.cnf`."""
@@ -31,7 +31,7 @@ class Task(NamedTuple):
     seed: int = 0
     cores: int = 1
     """How many this search may keep busy."""
-    board: Board | None = None
+    board: SharedValue[int | None] | None = None
     helped: bool = False
     """Other engines are at work beside this one."""
     undisturbed: bool = False
@@ -54,7 +54,7 @@ class Task(NamedTuple):
         return {"encoding": "auto", "solver": "local", "seed": self.seed}
 
     def best_known(self) -> int | None:
-        return self.board.best() if self.board else None
+        return self.board.get() if self.board else None
 
     def below_the_best(self, most: int) -> int:
         """A bound on the cost, lowered if need be to beat what any engine has found."""

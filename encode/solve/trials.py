@@ -25,14 +25,18 @@ def while_they_shrink(
 
     Gives the least cost that is not ruled out.
     """
-    whole, margin = facts.problem.size, _FIRST_MARGIN
-    while whole > _FEW_CELLS and not _leaves_everything(facts, goal, least - 1):
+    whole, margin, most, undecided = facts.problem.size, _FIRST_MARGIN, least - 1, None
+    while whole > _FEW_CELLS and not _leaves_everything(facts, goal, most):
         most, margin = least + margin, 2 * margin
         plan = steps.plan(facts, True, most)
         if plan and plan.problem.size > whole * _WORTHWHILE_SHARE:
             break
+        if plan and plan.problem.domains == undecided:
+            continue  # breaking symmetry has cut the wider domains back to the same formula
         if (yield from _refutation(task, plan, least, most)) is not None:
             least = most + 1
+        elif plan:
+            undecided = plan.problem.domains
     return least
 
 

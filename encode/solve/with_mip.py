@@ -38,7 +38,7 @@ class _Search:
 
     def decide(self) -> Iterator[Update]:
         program = self.program
-        program.problem.setObjective(program.expression([(0, program.one)]))
+        program.problem.setObjective(program.expression([]))
         while True:
             run, solution = self._run()
             done = run.finished if solution is None else not self.task.every
@@ -58,11 +58,13 @@ class _Search:
         exact = largest <= unit * _LARGEST_EXACT_COST
         scale = unit if exact else largest // _LARGEST_EXACT_COST
         steering = [(cost // scale, column) for cost, column in columns]
-        program.problem.setObjective(program.expression([(0, program.one), *steering]))
+        program.problem.setObjective(program.expression(steering))
         while True:
             if most is not None:
                 program.exact_row(columns, "<=", most - base)
             run, solution = self._run()
+            if solution is not None and most is not None and goal.cost(solution) > most:
+                raise SolverError(f"{self.task.solver}'s solution breaks the bound that it was set")
             done = run.finished and (exact or solution is None)
             least = None
             if done and solution is not None:
