@@ -30,6 +30,7 @@ from encode.model.expressions import (
     two_valued,
     variables_in,
 )
+from encode.model.originals import Original
 from encode.model.statements import Condition, Goal, as_linear, as_primitive
 from encode.model.style import Style
 
@@ -67,6 +68,7 @@ class Model:
         # Readers set the rest.
         self.hidden: set[int] = set()  # variables that a front end has added, and answers leave out
         self.rewritten = False  # release 0.1 made other constraints of the same file
+        self.originals: list[Original] = []  # what the constraints were translated from
         self.style = Style()
         self.notes: list[str] = []  # what was read, for the command to say
 
@@ -264,7 +266,9 @@ class Model:
 
     def broken(self, values: Sequence[int]) -> list[str]:
         broken = [constraint for constraint in self.constraints if not constraint.holds(values)]
-        names = self.names() if broken else []
+        if not broken:
+            return [f"broken: {each.place}" for each in self.originals if not each.holds(values)]
+        names = self.names()
         return [f"broken: {constraint.describe(names)}" for constraint in broken]
 
     def names(self) -> list[str]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from cpmpy.exceptions import IncompleteFunctionError
+from cpmpy.expressions.utils import argval
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 from cpmpy.transformations.decompose_global import decompose_in_tree, decompose_objective
 from cpmpy.transformations.get_variables import get_variables, get_variables_model
@@ -16,6 +18,7 @@ from encode.errors import InputError, brief
 from encode.model import Domain, Model, library
 from encode.model.constraints import COMPARISONS
 from encode.model.expressions import Operand, call, times, total
+from encode.model.originals import Original
 
 _OPERATORS: dict[str, Callable[..., Operand]] = {
     **{name: partial(call, name) for name in (*COMPARISONS, "and", "or", "not")},
@@ -42,6 +45,9 @@ _GLOBALS: dict[str, Callable[..., Operand]] = {
     "nvalue": lambda *members: call("distinct", *_flattened(members)),
 }
 
+_PARTIAL = frozenset({"element", "nd_element", "div", "mod"})
+_WHOLE = {*_OPERATORS, *_GLOBALS} - {"count", "indomain"}  # each becomes one operator of ours
+
 
 class Translation:
     def __init__(self, source: Any) -> None:
@@ -49,24 +55,25 @@ class Translation:
         self.variables = list(get_variables_model(source))
         self._done: dict[int, tuple[Any, Operand]] = {}
         known = frozenset(_GLOBALS)
-        constraints, goal = toplevel_list(source.constraints), source.objective_
+        written, goal = toplevel_list(source.constraints), source.objective_
+        constraints = [safe for each in written for safe in _safened(each)]
         if goal is not None:
             goal, guards = safen_objective(goal)
             goal, definitions = decompose_objective(goal, known, known)
-            constraints += [*guards, *definitions]
-        constraints = decompose_in_tree(no_partial_functions(constraints), known, known)
+            constraints += no_partial_functions([*guards, *definitions], safen_toplevel=_PARTIAL)
+        constraints = decompose_in_tree(constraints, known, known)
         self._declare(constraints, [] if goal is None else [goal])
         for constraint in constraints:
             self.model.require(self.translated(constraint))
         if goal is not None:
             optimise = self.model.minimize if source.objective_is_min else self.model.maximize
             optimise(self.translated(goal))
+            self._keep(source.objective_, self.translated(goal))
+        for constraint in written:
+            self._keep(constraint, 1)
 
     def assign(self, values: Mapping[str, int]) -> None:
-        for variable in self.variables:
-            value = values.get(variable.name)
-            # CPMpy's own solver interfaces set this attribute too; there is no public setter.
-            variable._value = bool(value) if variable.is_bool() and value is not None else value
+        _assign(self.variables, [values.get(variable.name) for variable in self.variables])
 
     def translated(self, node: Any) -> Any:
         """An operand, or for a list a list of them."""
@@ -88,6 +95,12 @@ class Translation:
             self._done[id(node)] = node, make(*map(self.translated, node.args))
         return self._done[id(node)][1]
 
+    def _keep(self, written: Any, value: Operand) -> None:
+        """Have CPMpy itself confirm, of each solution, that what the user wrote has this value."""
+        own = get_variables(written)
+        arguments = [self.model[variable.name] for variable in own], value
+        self.model.originals.append(Original(written, partial(_has_value, written, own), arguments))
+
     def _declare(self, constraints: list[Any], goals: list[Any]) -> None:
         """The user's variables, and then, hidden, those that CPMpy has added."""
         # InDomain on a variable is its domain, so that far-apart values cost nothing.
@@ -106,6 +119,41 @@ class Translation:
                 variable = self.model.variable(each.name, domain)
                 if each.name not in own:
                     self.model.hidden.add(variable.index)
+
+
+def _safened(constraint: Any) -> list[Any]:
+    """CPMpy leaves a required constraint's undefined operands to the solver. But a decomposition
+    could put them under a disjunction, where they would no longer make the whole false."""
+    decomposed = any(node.name not in _WHOLE for node in _operations(constraint))
+    return list(no_partial_functions([constraint], safen_toplevel=_PARTIAL if decomposed else None))
+
+
+def _operations(root: Any) -> Iterator[Any]:
+    seen, stack = set(), [root]
+    while stack:
+        if _is_list(node := stack.pop()):
+            stack += [] if getattr(node, "dtype", object) != object else list(node)  # noqa: E721
+        elif hasattr(node, "args") and not isinstance(node, _NumVarImpl) and id(node) not in seen:
+            seen.add(id(node))
+            stack += node.args
+            yield node
+
+
+def _assign(variables: Sequence[Any], values: Sequence[int | None]) -> None:
+    for variable, value in zip(variables, values):
+        # CPMpy's own solver interfaces set this attribute too; there is no public setter.
+        variable._value = bool(value) if variable.is_bool() and value is not None else value
+
+
+def _has_value(written: Any, variables: Sequence[Any], values: list[int], value: int) -> bool:
+    before = [variable._value for variable in variables]
+    _assign(variables, values)
+    try:
+        return bool(argval(written) == value)
+    except IncompleteFunctionError:
+        return False
+    finally:
+        _assign(variables, before)
 
 
 def _is_variable(node: Any) -> bool:

@@ -7,18 +7,20 @@ MiniZinc gives every subexpression a variable. Here small definitions are put ba
 from __future__ import annotations
 
 from collections import Counter
+from functools import partial
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
 from encode.errors import InputError, brief
 from encode.formats.source import MOST_VARIABLES, Source
-from encode.frontends.flatzinc import syntax
+from encode.frontends.flatzinc import meanings, syntax
 from encode.frontends.flatzinc.builtins import BUILTINS, check_argument, weighted
 from encode.frontends.flatzinc.definitions import definitions, hull, names_in
 from encode.frontends.flatzinc.syntax import Item, Value
 from encode.model import Domain, Model
 from encode.model.expressions import Expression, Operand, call, total
+from encode.model.originals import Original
 
 # A definition that is put in place is copied to each use, and is walked recursively.
 _MOST_SHARED_PARTS, _MOST_DEPTH = 2, 8
@@ -51,6 +53,7 @@ class Translation:
         if goal is None:
             raise source.error("there is no solve item; is the file cut short?")
         self._build(goal)
+        self._keep_originals()
         self.outputs = [
             Output(item.name, item.type == "bool", indices, self._operand(members))
             for item, indices, members in self._shown
@@ -151,6 +154,17 @@ class Translation:
             with self.source.at(goal.line):
                 check_argument("v", self._operand(goal.value), 0)
                 getattr(self.model, goal.name)(self._operand(goal.value))
+
+    def _keep_originals(self) -> None:
+        """A definition that was put in place only supplies a value for its variable here."""
+        stated = [(item.line, item.name, item.value) for item in self._constraints]
+        for name, item in self._variables.items():
+            if isinstance(domain := _declared(item), Domain):
+                stated.append((item.line, "set_in", [name, domain]))
+        self.model.originals += [
+            Original(f"{name} on line {line}", partial(meanings.holds, name), self._operand(args))
+            for line, name, args in stated
+        ]
 
     def _variable(self, name: str, ends: tuple[int, int] | None) -> Operand:
         item = self._variables[name]

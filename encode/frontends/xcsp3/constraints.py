@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, pairwise
+from typing import Any
 
 from encode.errors import InputError
+from encode.frontends.xcsp3 import meanings
 from encode.frontends.xcsp3.expressions import COMPARISONS
-from encode.frontends.xcsp3.terms import Terms, check_lengths
+from encode.frontends.xcsp3.terms import Terms, check_lengths, satisfying
 from encode.frontends.xcsp3.tree import Element
 from encode.model import Domain, library
 from encode.model.expressions import Operand, call, total
@@ -29,6 +31,7 @@ def _all_different(read: Terms, element: Element) -> Conditions:
         lists = _lists(read, element)
         for pair in combinations(lists, 2):
             yield call("or", *(call("!=", *cells) for cells in zip(*pair)))
+        yield from read.stated(element, meanings.lists_differ, lists)
         return
     parts = read.parts(element, "matrix" if "matrix" in tags else "list", "except")
     excepted = read.integers(parts["except"]) if "except" in parts else ()
@@ -38,7 +41,9 @@ def _all_different(read: Terms, element: Element) -> Conditions:
 
 
 def _all_equal(read: Terms, element: Element) -> Conditions:
-    yield library.chain("==", read.operands(read.parts(element, "list")["list"]))
+    members = read.operands(read.parts(element, "list")["list"])
+    yield library.chain("==", members)
+    yield from read.stated(element, meanings.all_equal, members)
 
 
 def _instantiation(read: Terms, element: Element) -> Conditions:
@@ -91,12 +96,13 @@ def _regular(read: Terms, element: Element) -> Conditions:
 def _ordered(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "list", "lengths operator", "case")
     op = _order(read, element, parts.get("operator"))
-    pairs = list(pairwise(read.operands(parts["list"])))
+    pairs = list(pairwise(members := read.operands(parts["list"])))
     lengths = read.operands(parts["lengths"]) if "lengths" in parts else [0] * len(pairs)
     if len(lengths) != len(pairs):
         raise InputError("<lengths> must be one shorter than <list>")
     for (first, second), length in zip(pairs, lengths):
         yield call(op, total([first, length]), second)
+    yield from read.stated(element, meanings.ordered, members, lengths, op)
 
 
 def _lex(read: Terms, element: Element) -> Conditions:
@@ -109,24 +115,31 @@ def _lex(read: Terms, element: Element) -> Conditions:
         pairs = list(pairwise(_lists(read, element, "operator")))
     for pair in pairs:
         yield library.lexicographic(*(pair if "<" in op else pair[::-1]), strictly="=" not in op)
+    yield from read.stated(element, meanings.lex, pairs, op)
 
 
 def _sum(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "list condition", "coeffs")
-    yield read.satisfying(total(read.weighted(parts)), parts["condition"])
+    terms, condition = read.weighted(parts), read.condition(parts["condition"])
+    yield satisfying(total(terms), *condition)
+    yield from read.stated(element, meanings.weighted_sum, terms, *condition)
 
 
 def _count(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "list values condition")
-    number = library.count(read.operands(parts["list"]), read.operands(parts["values"]))
-    yield read.satisfying(number, parts["condition"])
+    members, values = read.operands(parts["list"]), read.operands(parts["values"])
+    condition = read.condition(parts["condition"])
+    yield satisfying(library.count(members, values), *condition)
+    yield from read.stated(element, meanings.count, members, values, *condition)
 
 
 def _n_values(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "list condition", "except")
     members = read.operands(parts["list"])
     excepted = list(read.integers(parts["except"])) if "except" in parts else []
-    yield read.satisfying(call("distinct", *members, *excepted) - len(excepted), parts["condition"])
+    condition = read.condition(parts["condition"])
+    yield satisfying(call("distinct", *members, *excepted) - len(excepted), *condition)
+    yield from read.stated(element, meanings.n_values, members, excepted, *condition)
 
 
 def _cardinality(read: Terms, element: Element) -> Conditions:
@@ -140,13 +153,17 @@ def _cardinality(read: Terms, element: Element) -> Conditions:
     if len(counts) != len(values):
         raise InputError("<values> and <occurs> must be equally long")
     yield from library.cardinality(members, values, counts)
-    if parts["values"].attributes.get("closed") == "true":
+    if closed := parts["values"].attributes.get("closed") == "true":
         yield from (library.is_among(member, values) for member in members)
+    yield from read.stated(element, meanings.cardinality, members, values, counts, closed)
 
 
 def _extreme(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "list condition")
-    yield read.satisfying(call(element.tag[:3], *read.operands(parts["list"])), parts["condition"])
+    extreme = call(element.tag[:3], *read.operands(parts["list"]))
+    condition = read.condition(parts["condition"])
+    yield satisfying(extreme, *condition)
+    yield from read.stated(element, meanings.satisfies, extreme, *condition)
 
 
 def _element(read: Terms, element: Element) -> Conditions:
@@ -154,25 +171,25 @@ def _element(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "matrix index" if is_matrix else "list", "index value condition")
     if ("value" in parts) == ("condition" in parts):
         raise InputError("<element> has either <value> or <condition>")
-
-    def required(subject: Operand) -> Operand:
-        if "value" in parts:
-            return call("==", subject, read.one(parts["value"]))
-        return read.satisfying(subject, parts["condition"])
-
+    is_value = "value" in parts
+    condition = ("==", read.one(parts["value"])) if is_value else read.condition(parts["condition"])
+    indices = read.operands(parts["index"]) if "index" in parts else []
+    cells: Sequence[Any]
     if is_matrix:
-        starts = "startRowIndex", "startColIndex"
-        if len(indices := read.operands(parts["index"])) != 2:
+        if len(indices) != 2:
             raise InputError("a <matrix> needs two indices")
-        at = (read.shifted(k, read.start(parts["matrix"], s)) for k, s in zip(indices, starts))
-        yield required(library.cell(read.matrix(parts["matrix"], " ".join(starts)), *at))
-        return
-    members = read.operands(parts["list"], "startIndex")
-    if "index" in parts:
-        index = read.shifted(read.one(parts["index"]), read.start(parts["list"]))
-        yield required(call("element", index, *members))
+        attributes = "startRowIndex", "startColIndex"
+        cells = read.matrix(parts["matrix"], " ".join(attributes))
+        starts = [read.start(parts["matrix"], name) for name in attributes]
+        yield satisfying(library.cell(cells, *map(read.shifted, indices, starts)), *condition)
     else:
-        yield call("or", *map(required, members))
+        cells, starts = read.operands(parts["list"], "startIndex"), [read.start(parts["list"])]
+        if "index" in parts:
+            index = read.shifted(read.one(parts["index"]), starts[0])
+            yield satisfying(call("element", index, *cells), *condition)
+        else:
+            yield call("or", *(satisfying(cell, *condition) for cell in cells))
+    yield from read.stated(element, meanings.element, cells, indices, starts, *condition)
 
 
 def _channel(read: Terms, element: Element) -> Conditions:
@@ -182,17 +199,21 @@ def _channel(read: Terms, element: Element) -> Conditions:
         first, second = (read.operands(each, "startIndex") for each in lists)
         if len(first) > len(second):
             raise InputError("the first <list> of <channel> is longer than the second")
-        yield from library.channel(first, second, (read.start(lists[0]), read.start(lists[1])))
+        starts = read.start(lists[0]), read.start(lists[1])
+        yield from library.channel(first, second, starts)
+        yield from read.stated(element, meanings.channel, first, second, *starts)
         return
     parts = read.parts(element, "list", "value")
     members, start = read.operands(parts["list"], "startIndex"), read.start(parts["list"])
     if "value" not in parts:
         yield from library.channel(members, members, (start, start))
+        yield from read.stated(element, meanings.channel, members, members, start, start)
         return
     value = read.one(parts["value"])
     yield call("in", value, data=Domain.between(start, start + len(members) - 1))
     for position, member in enumerate(members, start):
         yield call("==", call("==", member, 1), call("==", value, position))
+    yield from read.stated(element, meanings.channel_to_value, members, start, value)
 
 
 def _circuit(read: Terms, element: Element) -> Conditions:

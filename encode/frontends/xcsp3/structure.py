@@ -8,7 +8,7 @@ from functools import reduce
 
 from encode.errors import InputError, brief
 from encode.frontends.xcsp3.constraints import CONSTRAINTS
-from encode.frontends.xcsp3.terms import Terms
+from encode.frontends.xcsp3.terms import Terms, place_of
 from encode.frontends.xcsp3.tree import Element
 from encode.model.domain import parse_integer
 from encode.model.expressions import Operand, call, times, total
@@ -50,7 +50,7 @@ def _constraint(read: Terms, element: Element) -> None:
         if element.tag not in CONSTRAINTS:
             raise InputError(f"unsupported: the constraint <{element.tag}>")
         for condition in CONSTRAINTS[element.tag](read, element):
-            read.model.require_from(condition, f"<{element.tag}> on line {element.line}")
+            read.model.require_from(condition, place_of(element))
 
 
 def _group(read: Terms, element: Element) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence, Sized
+from collections.abc import Callable, Iterator, Sequence, Sized
 
 from encode.errors import InputError, brief, suggestion
 from encode.formats.source import MOST_VARIABLES, Source
@@ -13,13 +13,35 @@ from encode.frontends.xcsp3.tree import Element
 from encode.frontends.xcsp3.variables import Declarations
 from encode.model import Domain, Model
 from encode.model.domain import parse_integer
-from encode.model.expressions import Operand, call, times, total
+from encode.model.expressions import Expression, Operand, call, times, total
+from encode.model.originals import Original
 
 
 def check_lengths(*lists: Sized) -> None:
     if len(lengths := sorted(set(map(len, lists)))) > 1:
         cause = f"these lists must be equally long, but have {lengths[0]} and {lengths[-1]}"
         raise InputError(cause)
+
+
+def place_of(element: Element) -> str:
+    return f"<{element.tag}> on line {element.line}"
+
+
+def satisfying(subject: Operand, op: str, term: Term) -> Operand:
+    if op not in ("in", "notin"):
+        return call(op, subject, *expressions.operands([term]))
+    if op == "in" and isinstance(term, Domain):
+        return call("and", call(">=", subject, term.lowest), call("<=", subject, term.highest))
+    inside = expressions.is_in(subject, term)
+    return inside if op == "in" else call("not", inside)
+
+
+def _partial(argument: object) -> Iterator[Expression]:
+    if isinstance(argument, (list, tuple)):
+        for member in argument:
+            yield from _partial(member)
+    elif isinstance(argument, Expression) and argument.partial:
+        yield argument
 
 
 class Terms:
@@ -93,8 +115,8 @@ class Terms:
         symbols = self.declarations.symbols
         return symbols[word] if word in symbols else parse_integer(word, "a value")
 
-    def satisfying(self, subject: Operand, condition: Element) -> Operand:
-        """The subject under a condition such as (le,5) or (in,1..3)."""
+    def condition(self, condition: Element) -> tuple[str, Term]:
+        """The operator and the operand of a condition such as (le,5) or (in,1..3)."""
         text = "".join(self.text(condition).split())
         match = re.fullmatch(r"\((\w+),(.+)\)", text)
         if not match or match[1] not in (*COMPARISONS, "in", "notin"):
@@ -103,12 +125,16 @@ class Terms:
         if len(terms) != 1:
             raise InputError(f"the condition {brief(text)} needs one operand")
         if match[1] in COMPARISONS:
-            return call(COMPARISONS[match[1]], subject, *expressions.operands(terms))
-        if match[1] == "in" and isinstance(terms[0], Domain):
-            low, high = terms[0].hull
-            return call("and", call(">=", subject, low), call("<=", subject, high))
-        inside = expressions.is_in(subject, terms[0])
-        return inside if match[1] == "in" else call("not", inside)
+            expressions.operands(terms)
+        return COMPARISONS.get(match[1], match[1]), terms[0]
+
+    def stated(
+        self, element: Element, meaning: Callable[..., object], *arguments: object
+    ) -> Iterator[Operand]:
+        """Keep a constraint to check solutions by, and give the conditions that its arguments are
+        defined, which a rewritten constraint might not need."""
+        self.model.originals.append(Original(place_of(element), meaning, arguments))
+        return (call("==", each, each) for each in _partial(arguments))
 
     def expanded(self, element: Element) -> Sequence[str]:
         """The terms as text, with arrays and repeats spelt out."""
