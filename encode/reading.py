@@ -25,7 +25,7 @@ FORMATS = {  # name → (the module that reads it, its extensions)
     "xcsp3": ("frontends.xcsp3", (".xml", ".xcsp3", ".xcsp")),
     "fzn": ("frontends.flatzinc", (".fzn",)),
 }
-_FOR_ENROLMENTS = ("layout", "student_column", "exam_column", "sheet", "add")
+_FOR_ENROLMENTS = ("layout", "student_column", "exam_column", "sheet", "add", "where")
 _FOR_PERIODS = ("periods", "fewest", "available", "before")
 _GIVE_THEIR_VALUES = ("json", "pls", "xcsp3", "fzn")
 

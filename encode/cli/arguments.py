@@ -63,6 +63,8 @@ def _input(command: ArgumentParser, several: bool = False) -> None:
     add("--layout", choices=LAYOUTS, help="of the enrolments, where the file leaves it in doubt")
     add("--student-column", metavar="COLUMN", help="a header, or a number from 1")
     add("--exam-column", metavar="COLUMN", help="likewise; A+B joins two, and A,B lists two")
+    what = "keep the enrolments with COLUMN=VALUE, or drop them with !=; may be repeated"
+    add("--where", action="append", metavar="TEST", help=what)
     add("--sheet", metavar="NAME", help="the sheet of a workbook; A+B for two, and * for all")
     add("--charset", metavar="NAME", help="the character set, such as cp1250, if not Unicode")
     add = command.add_argument_group("timetables").add_argument

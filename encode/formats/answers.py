@@ -70,7 +70,7 @@ def read_answer(path: str, names: Container[str] = ()) -> dict[str, Any]:
             raise source.error("expected an object, as --json prints it", 1)
         return answer
     values: dict[str, int] = {}
-    for line, (name, value) in read_columns(source, (_NAME, _VALUE), verbatim=True):
+    for line, (name, value) in read_columns(source, (_NAME, _VALUE), verbatim=True).rows:
         if not source.data.startswith(b"PK"):
             name = from_text_cell(name)
         name = name if name in names else name.strip()

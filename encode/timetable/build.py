@@ -79,7 +79,7 @@ def _enough_periods(
         return max(domain.highest for domain in allowed.values() if domain)
     if not office.options.fewest and len(allowed) < count:
         raise InputError(f"say how many {unit} there are with --{unit} N, or ask for the --fewest")
-    last = max((domain.highest for domain in allowed.values() if domain), default=0)
+    last = max([len(office.particular), *(domain.highest for domain in allowed.values() if domain)])
     last += len({exam for pair in office.orderings for exam in pair}) + len(office.groups)
     if seats := office.seats():
         # Filling periods in turn leaves no two neighbours both half empty.
@@ -91,7 +91,7 @@ def _enough_periods(
 
 def _limit_seats(model: Model, office: Office) -> None:
     usual = office.seats()
-    limits = ((period, office.seats(period)) for period in range(1, len(office.calendar) + 1))
+    limits = ((period, office.seats(period)) for period in office.particular)
     bins = tuple(
         (Domain.of([k]), seats) for k, seats in limits if seats is not None and seats != usual
     )
@@ -107,7 +107,7 @@ def _limit_seats(model: Model, office: Office) -> None:
 def _limit_days(model: Model, office: Office, scopes: Mapping[str, tuple[int, ...]]) -> None:
     if (most := office.options.most_per_day) is None:
         return
-    dates = groupby(enumerate(office.calendar, 1), key=lambda entry: entry[1].date)
+    dates = groupby(enumerate(office.calendar, 1), key=lambda entry: entry[1].day)
     days = [Domain.of([period for period, _ in own]) for _, own in dates]
     bins = tuple((day, most) for day in days if day.size > most)
     # Of students with the same exams, the first speaks for all.
@@ -139,10 +139,8 @@ def _costs(office: Office, last: int) -> tuple[tuple[int, int, int], ...]:
     if office.options.spread == "proximity":
         apart = [(p, p + gap, cost) for p in range(1, last) for gap, cost in _PROXIMITY.items()]
     else:
-        dates = [period.date for period in office.calendar]
-        apart = [
-            (p, p + 1, _ADJACENT.get((dates[p] - dates[p - 1]).days, 0)) for p in range(1, last)
-        ]
+        days = [period.day.number for period in office.calendar]
+        apart = [(p, p + 1, _ADJACENT.get(days[p] - days[p - 1], 0)) for p in range(1, last)]
     return tuple(
         (*ends, cost) for p, q, cost in apart if cost and q <= last for ends in ((p, q), (q, p))
     )

@@ -104,13 +104,15 @@ class Handout:
         yield from ([exam, *ends] for exam, ends in self.moves.items())
 
     def _when(self, period: int) -> list[Any]:
-        calendar = self.office.calendar
-        return [period, *calendar[period - 1][:2]] if calendar else [period, None, None]
+        if not self.office.calendar:
+            return [period, None, None]
+        day, start, *_ = self.office.calendar[period - 1]
+        return [period, day.date or day.name, start]
 
     def _crowding(self, exams: Any) -> Iterator[str]:
         """With a calendar, back to back means on one day."""
         periods, calendar = sorted(self.values[exam] for exam in exams), self.office.calendar
-        dates = [calendar[period - 1].date if calendar else None for period in periods]
+        dates = [calendar[period - 1].day if calendar else None for period in periods]
         if any(q == p + 1 and a == b for (p, a), (q, b) in pairwise(zip(periods, dates))):
             yield "two exams back to back"
         if calendar and (most := max(Counter(dates).values(), default=0)) > 1:

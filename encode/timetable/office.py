@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
 from collections import Counter
@@ -36,14 +37,17 @@ class Office:
         """The number of periods, if it is given."""
         self.durations = {} if options.exams is None else tables.durations(options.exams)
         self.groups = {} if options.together is None else tables.groups(options.together)
-        self.rooms = {} if options.rooms is None else tables.rooms(options.rooms)
+        self.rooms = (
+            {} if options.rooms is None else tables.rooms(options.rooms, calendar, self.last)
+        )
         self.available = {}
         if options.available is not None:
             self.available = tables.availability(options.available, calendar, self.last)
         self.orderings = [] if options.before is None else tables.orderings(options.before)
         self.kept = {} if options.keep is None else _kept(os.fspath(options.keep), exams)
-        if self.rooms and (options.seats or 0) > sum(self.rooms.values()):
-            message = f"the rooms have only {sum(self.rooms.values())} seats, so that is the limit"
+        total = sum(room.seats for room in self.rooms.values())
+        if self.rooms and (options.seats or 0) > total:
+            message = f"the rooms have only {total} seats, so that is the limit"
             warnings.warn(message, ModelWarning, stacklevel=2)
 
     @cached_property
@@ -58,8 +62,25 @@ class Office:
     def seats(self, period: int | None = None) -> int | None:
         """The most students who may sit in a period, or in one that has no limit of its own."""
         own = self.calendar[period - 1].seats if self.calendar and period else None
-        limits = own, self.options.seats, sum(self.rooms.values()) if self.rooms else None
-        return min((limit for limit in limits if limit is not None), default=None)
+        in_rooms = sum(self.open_rooms(period).values()) if self.rooms else None
+        return min((n for n in (own, self.options.seats, in_rooms) if n is not None), default=None)
+
+    def open_rooms(self, period: int | None) -> dict[str, int]:
+        """With their seats. For no period, those that are always open."""
+        return {
+            name: seats
+            for name, (seats, periods) in self.rooms.items()
+            if periods is None or (period and period in periods)
+        }
+
+    @cached_property
+    def particular(self) -> range:
+        """The periods that may have a limit of their own."""
+        ends = (room.periods.highest for room in self.rooms.values() if room.periods)
+        last = len(self.calendar) or min(max(ends, default=0), self.last or math.inf)
+        if last > _MOST_LISTED:
+            raise InputError(f"rooms can be given at most {_MOST_LISTED:,} periods")
+        return range(1, int(last) + 1)
 
     def lasting(self, minutes: int) -> Domain:
         """The periods that are at least so long."""

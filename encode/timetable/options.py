@@ -31,3 +31,4 @@ class ReadOptions(NamedTuple):
     most_per_day: int | None = None
     spread: str | None = None
     keep: PathLike | None = None
+    where: Sequence[str] | str | None = None

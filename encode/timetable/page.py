@@ -31,12 +31,12 @@ def write_page(path: str, handout: Handout) -> None:
     }
 
     def row_of(period: int) -> object:
-        return office.calendar[period - 1].date if office.calendar else (period - 1) // _UNDATED_ROW
+        return office.calendar[period - 1].day if office.calendar else (period - 1) // _UNDATED_ROW
 
     days = []
     for _, own in groupby(handout.periods, key=row_of):
         periods = list(own)
-        date = str(office.calendar[periods[0] - 1]).rpartition(" ")[0] if office.calendar else ""
+        date = office.calendar[periods[0] - 1].day.name if office.calendar else ""
         cells = "".join(_period(handout, period) for period in periods)
         days.append(f'<section class="day"><h3>{date}</h3><div>{cells}</div></section>')
     page = Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(

@@ -48,7 +48,7 @@ def _too_little_room(
 ) -> list[str] | None:
     periods = Domain.of(allowance["values"])
     if label.endswith(PER_DAY):
-        days = len({office.calendar[period - 1].date for period in periods})
+        days = len({office.calendar[period - 1].day for period in periods})
         return [
             f"S{label.removesuffix(PER_DAY)[1:]} has {len(exams)} exams in "
             f"{counted(days, 'day')}, which at "
@@ -92,7 +92,7 @@ def _faulty_group(office: Office, model: Model, entries: Sequence[Any]) -> list[
     if is_clash and set(entry["variables"]) <= set(exams):
         return [f"{start}, but {label} sits both {' and '.join(entry['variables'])}."]
     students = sum(office.sizes[exam] for exam in exams)
-    limits = [office.seats(period) for period in range(1, max(len(office.calendar), 1) + 1)]
+    limits = [*map(office.seats, office.particular), *([] if office.calendar else [office.seats()])]
     if label == SEATS and all(limit is not None and limit < students for limit in limits):
         return [
             f"{start}, but no period seats their {students} students:",

@@ -17,8 +17,8 @@ _TRIES = 60  # orders of a period's exams, while some exam is split that need no
 
 def seating(office: Office, values: Mapping[str, int]) -> Seating:
     seated: Seating = {}
-    for exams in office.by_period(values).values():
-        seated |= _seat({exam: office.sizes[exam] for exam in exams}, office.rooms)
+    for period, exams in office.by_period(values).items():
+        seated |= _seat({exam: office.sizes[exam] for exam in exams}, office.open_rooms(period))
     return {exam: seated[exam] for exam in values}
 
 
@@ -34,13 +34,13 @@ def faults(office: Office, values: Mapping[str, int], rooms: Any) -> Iterator[st
         else:
             used.update({(period, room): seats for room, seats in own.items()})
     for (period, room), seats in used.items():
-        if seats > office.rooms.get(room, 0):
-            yield f"{room} has {office.rooms.get(room, 0)} seats, not {seats}, in period {period}"
+        if seats > (free := office.open_rooms(period).get(room, 0)):
+            yield f"{room} has {free} seats, not {seats}, in period {period}"
 
 
 def _seat(sizes: dict[str, int], rooms: Mapping[str, int]) -> Seating:
     """Best fit, the largest exam first; then again in orders that are shaken a little."""
-    random, largest = Random(0), max(rooms.values())
+    random, largest = Random(0), max(rooms.values(), default=0)
     unavoidable = sum(size > largest for size in sizes.values())
     best: Seating = {}
     for attempt in range(_TRIES):
@@ -61,7 +61,7 @@ def _best_fit(
     queue = list(order)
     for turn, exam in enumerate(queue):
         left = sizes[exam]
-        if split_last and turn < len(order) and left > max(free.values()):
+        if split_last and turn < len(order) and left > max(free.values(), default=0):
             queue.append(exam)  # it will be split anyway, so it can take what the others leave
             continue
         while left and any(free.values()):

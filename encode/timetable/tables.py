@@ -5,39 +5,24 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection, Iterator
-from datetime import date, time
 from typing import NamedTuple
 
 from encode.errors import InputError, brief, suggestion
 from encode.files import PathLike
-from encode.formats.source import Source
+from encode.formats.source import Row, Source
 from encode.formats.table import Column, read_columns
 from encode.model import Domain
-from encode.model.domain import parse_integer
-from encode.timetable import times
+from encode.timetable import calendar, columns, lapsed, times
+from encode.timetable.calendar import Period
+from encode.words import some
 
-EXAM = Column(("exam", "examination", "course", "module", "paper", "subject", "vertex"))
-_PERIODS = Column(
-    ("period", "available", "availability", "allowed", "allowedperiod", "slot", "day", "date")
-)
-_FIRST, _SECOND = Column(("first", "earlier", "before")), Column(("second", "later", "after"))
-_DURATIONS = ("duration", "durationminutes", "durationmins", "durationmin")
-_LENGTHS = (*_DURATIONS, "minutes", "length", "mins")
-_DATE, _START = Column(("date", "day")), Column(("start", "starttime", "time", "begin", "from"))
-_SEATS = Column(("seats", "capacity", "places"), optional=True)
-_GROUP, _ROOM = Column(("group", "set", "together")), Column(("room", "venue", "hall", "location"))
-_CAPACITY = Column(("capacity", "seats", "size", "places"))
 _HOLDS_A_DATE = r"\d[-/]\d\d?[-/]\d|\d\.\d\d?\.\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d"
 
 
-class Period(NamedTuple):
-    date: date
-    start: time
-    minutes: int
-    seats: int | None
-
-    def __str__(self) -> str:
-        return f"{times.WEEKDAYS[self.date.weekday()].title()} {self.date} {self.start:%H:%M}"
+class Room(NamedTuple):
+    seats: int
+    periods: Domain | None = None
+    """Those in which it is open; None for all."""
 
 
 class Tables:
@@ -47,29 +32,26 @@ class Tables:
         self.exams, self.charset = exams, charset
 
     def calendar(self, path: PathLike) -> list[Period]:
-        source, rows = self._read(path, _DATE, _START, Column(("minutes", *_LENGTHS)), _SEATS)
-        dates, periods = times.Dates(row[0] for _, row in rows), list[Period]()
-        for line, (day, start, length, seats) in rows:
-            with source.at(line):
-                limit = _count(seats, "the seats") if seats else None
-                period = Period(
-                    dates.read(day), times.time_of_day(start), times.minutes(length), limit
-                )
-                if periods and period[:2] <= periods[-1][:2]:
-                    raise InputError(
-                        f"{period} is not after {periods[-1]}; list the periods in order"
-                    )
-                if periods and _ends_after_the_start(periods[-1], period):
-                    raise InputError(f"{period} starts before the period above it has ended")
-                periods.append(period)
-        return periods
+        wanted = columns.DAY, columns.START, columns.PERIOD_LENGTH, columns.SEATS, columns.WEEK
+        source, rows = self._read(path, *wanted)
+        for _, row in rows:
+            day, _, start, in_minutes, in_hours, end, _, seats, week = row
+            # A start may have its date in it, or the end; and an end may have a date too.
+            on, start = times.date_and_time(start)
+            start, until = times.start_and_end(start)
+            end = times.date_and_time(end)[1] or ("" if in_minutes or in_hours else until)
+            row[:] = day or on, week, start, in_minutes, in_hours, end, seats
+        return list(calendar.periods(source, rows))
 
     def durations(self, path: PathLike) -> dict[str, int]:
-        source, rows = self._read(path, EXAM, Column(_LENGTHS))
+        start = columns.START._replace(optional=True)
+        source, rows = self._read(path, columns.exam(self.exams), columns.DURATION, start)
         lengths: dict[str, int] = {}
-        for line, (exam, text) in rows:
+        for line, (exam, in_minutes, in_hours, *ends) in rows:
             with source.at(line):
-                if lengths.setdefault(exam, times.minutes(text)) != times.minutes(text):
+                end, begins = (times.date_and_time(cell)[1] for cell in ends)
+                length = times.length(begins, in_minutes, in_hours, end)
+                if lengths.setdefault(exam, length) != length:
                     raise InputError(f"{brief(exam)} has two durations")
         if missing := [exam for exam in self.exams if exam not in lengths]:
             hint = suggestion(missing[0], lengths.keys() - set(self.exams))
@@ -84,58 +66,63 @@ class Tables:
         return {exam: length for exam, length in lengths.items() if exam in self.exams}
 
     def groups(self, path: PathLike) -> dict[str, list[str]]:
-        source, rows = self._read(path, _GROUP, EXAM)
+        source, rows = self._read(path, columns.GROUP, columns.exam(self.exams))
         groups: dict[str, dict[str, None]] = {}
         for line, (group, exam) in rows:
             groups.setdefault(group, {})[self._known(source, line, exam)] = None
         return {group: list(exams) for group, exams in groups.items()}
 
-    def rooms(self, path: PathLike) -> dict[str, int]:
-        source, rows = self._read(path, _ROOM, _CAPACITY)
-        rooms: dict[str, int] = {}
-        for line, (room, capacity) in rows:
+    def rooms(self, path: PathLike, periods: list[Period], last: int | None) -> dict[str, Room]:
+        """A room that is never available is left out."""
+        source, rows = self._read(path, columns.ROOM, columns.CAPACITY, columns.AVAILABLE)
+        rooms: dict[str, Room] = {}
+        openings = _openings(source, [(line, row[2:]) for line, row in rows], periods, last)
+        for (line, (room, capacity, _)), opening in zip(rows, openings):
             with source.at(line):
                 if room in rooms:
                     raise InputError(f"the room {brief(room)} is listed twice")
-                seats = _count(capacity, "a capacity")
+                seats = times.count(capacity, "a capacity")
             if re.fullmatch(r"(?i)(grand |sub ?-?)?totals?( seats| capacity)?:?|sum:?", room):
                 source.warn(f"{brief(room)} is left out, as a total and not a room", line)
                 continue
-            if line == rows[-1][0] and len(rooms) > 2 and seats == sum(rooms.values()):
+            others = sum(each.seats for each in rooms.values())
+            if line == rows[-1][0] and len(rooms) > 2 and seats == others:
                 source.warn(f"{brief(room)} is read as a room, but is the sum of the others", line)
-            rooms[room] = seats
-        return rooms
+            rooms[room] = Room(seats, opening)
+        if not (usable := {name: room for name, room in rooms.items() if room.periods != Domain()}):
+            raise source.error("no room is available", rows[0][0])
+        return usable
 
     def availability(
-        self, path: PathLike, calendar: list[Period], last: int | None
+        self, path: PathLike, periods: list[Period], last: int | None
     ) -> dict[str, Domain]:
         """An exam on several rows may use the periods of any of them."""
-        source, rows = self._read(path, EXAM, _PERIODS, at_least_one=False)
+        source, rows = self._read(
+            path, columns.exam(self.exams), columns.PERIODS, at_least_one=False
+        )
         dates, allowed = times.Dates(row[1] for _, row in rows), dict[str, Domain]()
         for line, (exam, text) in rows:
-            with source.at(line):
-                self._known(source, line, exam)
-                dated = re.search(_HOLDS_A_DATE, text)
-                domain = Domain.of(_on_dates(text, dates, calendar)) if dated else _periods(text)
-                if domain and last and domain.lowest > last and exam not in allowed:
-                    source.warn(f"{brief(text)} lies past period {last}", line)
-                if not domain:
-                    source.warn(f"the calendar has no period on {brief(text)}", line)
+            self._known(source, line, exam)
+            domain = _listed(source, line, text, dates, periods, None if exam in allowed else last)
             allowed[exam] = Domain.union([domain, allowed.get(exam, domain)])
         return allowed
 
     def orderings(self, path: PathLike) -> list[tuple[str, str]]:
-        source, rows = self._read(path, _FIRST, _SECOND, at_least_one=False)
+        source, rows = self._read(path, columns.FIRST, columns.SECOND, at_least_one=False)
         pairs = ((self._known(source, n, a), self._known(source, n, b)) for n, (a, b) in rows)
         return list(dict.fromkeys(pairs))
 
     def _read(
-        self, path: PathLike, *columns: Column, at_least_one: bool = True
-    ) -> tuple[Source, list[tuple[int, list[str]]]]:
+        self, path: PathLike, *wanted: Column, at_least_one: bool = True
+    ) -> tuple[Source, list[Row]]:
         source = Source(os.fspath(path), self.charset)
-        rows = read_columns(source, columns)
+        rows, others = read_columns(source, wanted)
         if at_least_one and not rows:
             raise source.error("there is nothing under the header", 1)
+        for header, cells in others.items():
+            if values := [brief(value) for value in lapsed.lapsed_values(header, set(cells))]:
+                cause = f"the column {brief(header)} is not read, but holds {some(values, 3)}"
+                source.warn(f"{cause}; delete any rows that do not count")
         return source, rows
 
     def _known(self, source: Source, line: int, exam: str) -> str:
@@ -146,20 +133,52 @@ class Tables:
         return exam
 
 
-def _ends_after_the_start(earlier: Period, later: Period) -> bool:
-    apart = 60 * (later.start.hour - earlier.start.hour) + later.start.minute - earlier.start.minute
-    return earlier.date == later.date and earlier.minutes > apart
+def _openings(
+    source: Source, rows: list[Row], periods: list[Period], last: int | None
+) -> Iterator[Domain | None]:
+    """The periods in which each room is available; None for all."""
+    written = {text.casefold() for _, (text,) in rows}
+    dates, flags = times.Dates(written), written <= {*lapsed.YES, *lapsed.NO, ""}
+    if flags and "" in written and written & lapsed.YES and not written & lapsed.NO:
+        source.warn("rooms with an empty cell for 'available' are taken to be so; else write no")
+    for line, (text,) in rows:
+        # Beside other periods, 1 is a period.
+        yes = text.casefold() in lapsed.YES and (flags or not text[0].isdigit())
+        if yes or text.casefold() in ("", "all", "always", "any") or lapsed.is_standing(text):
+            yield None
+        elif text.casefold() in (*lapsed.NO, "none", "never") or lapsed.is_lapsed(text):
+            yield Domain()
+        elif not any(map(str.isdigit, text)) and times.weekday(text.split()[0].strip(",;")) is None:
+            raise source.error(f"{brief(text)} is none of yes, no, periods and dates", line)
+        else:
+            yield _listed(source, line, text, dates, periods, last)
 
 
-def _count(text: str, role: str) -> int:
-    if re.fullmatch(r"\d{1,3}\.000", text):
-        raise InputError(f"{brief(text)} could be a thousand times more or less; use digits alone")
-    grouped = re.fullmatch(r"\d{1,3}([, '\xa0\u202f]\d{3})+", text)
-    digits = re.sub(r"\D", "", text) if grouped else re.sub(r"[.,]00?$", "", text)
-    number = parse_integer(digits, role)
-    if number < 0:
-        raise InputError(f"{role} cannot be negative")
-    return number
+def _listed(
+    source: Source,
+    line: int,
+    text: str,
+    dates: times.Dates,
+    periods: list[Period],
+    last: int | None,
+) -> Domain:
+    """The periods that a cell gives by their numbers, their dates or their weekdays."""
+    with source.at(line):
+        weekdays = [times.weekday(word) for word in re.findall(r"[^\s,;]+", text)]
+        if weekdays and None not in weekdays:
+            names = tuple(times.WEEKDAYS[k or 0].title() for k in weekdays)
+            if not periods:
+                raise InputError(f"{brief(text)} is a weekday, which needs --calendar")
+            domain = Domain.of(k for k, p in enumerate(periods, 1) if p.day.name.startswith(names))
+        elif re.search(_HOLDS_A_DATE, text):
+            domain = Domain.of(_on_dates(text, dates, periods))
+        else:
+            domain = _periods(text)
+    if domain and last and domain.lowest > last:
+        source.warn(f"{brief(text)} lies past period {last}", line)
+    if not domain:
+        source.warn(f"the calendar has no period on {brief(text)}", line)
+    return domain
 
 
 def _periods(text: str) -> Domain:
@@ -172,10 +191,11 @@ def _periods(text: str) -> Domain:
     return domain
 
 
-def _on_dates(text: str, dates: times.Dates, calendar: list[Period]) -> Iterator[int]:
+def _on_dates(text: str, dates: times.Dates, periods: list[Period]) -> Iterator[int]:
     """The periods on some dates and ranges of dates."""
-    if not calendar:
-        raise InputError(f"{brief(text)} is a date, which needs --calendar")
+    numbers = {k: period.day.date for k, period in enumerate(periods, 1) if period.day.date}
+    if not numbers:
+        raise InputError(f"{brief(text)} is a date, which needs --calendar with dates")
     spelt = re.search("[A-Za-z]{3}", text)
     between = r"\s*;\s*" if spelt else r"\s*[;,]\s*|(?<=\d) +(?=\d+[-/.])"
     for part in re.split(between, text.strip(";, ")):
@@ -183,4 +203,4 @@ def _on_dates(text: str, dates: times.Dates, calendar: list[Period]) -> Iterator
         ends = [dates.read(end) for end in written]
         if ends[0] > ends[-1]:
             raise InputError(f"the range {brief(part)} runs backwards")
-        yield from (k for k, period in enumerate(calendar, 1) if ends[0] <= period.date <= ends[-1])
+        yield from (k for k, own in numbers.items() if ends[0] <= own <= ends[-1])

@@ -1,4 +1,4 @@
-"""Dates, times and durations, as people and spreadsheets save them."""
+"""Dates, times, durations and counts, as people and spreadsheets save them."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from datetime import date, time
 
 from encode.errors import InputError, brief
+from encode.model.domain import parse_integer
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = tuple(name[:3] for name in _WEEKDAY_NAMES)
 
 _HALF_DAYS = {"a": 0, "p": 12}
 _NUMERIC = r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)"
@@ -88,3 +90,57 @@ def minutes(cell: str) -> int:
     if not length or length != int(length):
         raise InputError(f"{brief(cell)} is not a length of time; write minutes, or hours as 1:30")
     return int(length)
+
+
+def length(start: str, in_minutes: str, in_hours: str, end: str) -> int:
+    """The minutes of a row that has one of a length, a number of hours and an end."""
+    if not end:
+        bare = re.fullmatch(r"[\d.,]+", in_hours)
+        return minutes(in_minutes or (f"{in_hours} hours" if bare else in_hours))
+    if (span := between(time_of_day(start), time_of_day(end))) <= 0:
+        raise InputError(f"the end {brief(end)} is not after the start {brief(start)}")
+    return span
+
+
+def between(earlier: time, later: time) -> int:
+    return 60 * (later.hour - earlier.hour) + later.minute - earlier.minute
+
+
+def weekday(cell: str) -> int | None:
+    """
+    >>> weekday("Monday"), weekday("thurs."), weekday("Sa"), weekday("Mon 7 June")
+    (0, 3, 5, None)
+    """
+    text = cell.casefold().removesuffix(".")
+    fitting = (k for k, name in enumerate(_WEEKDAY_NAMES) if name.startswith(text))
+    return next(fitting, None) if len(text) > 1 else None
+
+
+def date_and_time(cell: str) -> tuple[str, str]:
+    """
+    >>> date_and_time("2027-06-07T09:30"), date_and_time("Mon 9:00 am"), date_and_time("9:30")
+    (('2027-06-07', '09:30'), ('Mon', '9:00 am'), ('', '9:30'))
+    """
+    match = re.fullmatch(r"(.+?)(?:,? +|T)(\d\d?:\d\d(?::00)?(?: ?[AaPp]\.?[Mm]\.?)?)", cell)
+    bare = not match or re.match(_SPREADSHEET_DAY, cell.casefold())
+    return (match[1], match[2]) if match and not bare else ("", cell)
+
+
+def start_and_end(cell: str) -> tuple[str, str]:
+    """
+    >>> start_and_end("9:00 - 12:00"), start_and_end("9:00")
+    (('9:00', '12:00'), ('9:00', ''))
+    """
+    match = re.fullmatch(r"(\d[^-–]*?)\s*(?:[-–]|\bto\b)\s*(\d[^-–]*)", cell)
+    return (match[1], match[2]) if match else (cell, "")
+
+
+def count(text: str, role: str) -> int:
+    if re.fullmatch(r"\d{1,3}\.000", text):
+        raise InputError(f"{brief(text)} could be a thousand times more or less; use digits alone")
+    grouped = re.fullmatch(r"\d{1,3}([, '\xa0\u202f]\d{3})+", text)
+    digits = re.sub(r"\D", "", text) if grouped else re.sub(r"[.,]00?$", "", text)
+    number = parse_integer(digits, role)
+    if number < 0:
+        raise InputError(f"{role} cannot be negative")
+    return number

@@ -17,7 +17,7 @@ from encode.formats.cells import Sheet
 from encode.formats.source import Row, Source
 from encode.model import Model
 from encode.timetable.build import build
-from encode.timetable.enrolments import layouts
+from encode.timetable.enrolments import advice, blocks, fields, filters, layouts
 from encode.timetable.enrolments.headers import Fit
 from encode.timetable.enrolments.readings import Reading
 from encode.timetable.enrolments.roll import MOST_NAMED, Roll
@@ -32,9 +32,10 @@ def read(source: Source, options: ReadOptions) -> Model:
     added = [options.add] if isinstance(options.add, (str, os.PathLike)) else options.add or ()
     sources = [source, *(Source(os.fspath(path), options.charset) for path in added)]
     roll = Roll()
-    for each in sources:
-        for table, reading in _readings(each, options, roll.notes, alone=not added):
-            roll.take(table, reading)
+    chosen = [pair for each in sources for pair in _readings(each, options, roll.notes, not added)]
+    _check_filters([table for table, _ in chosen], options)
+    for table, reading in chosen:
+        roll.take(table, reading)
     if not roll.exams:
         raise source.error("there are no enrolments under the header", 1)
     roll.warn_if_suspect(source)
@@ -59,28 +60,58 @@ def _readings(
 
     sheets = cells.sheets(source, fit)
     wanted = _named(source, sheets, options.sheet)
-    tables = [Table(sheet, options) for sheet in wanted if sheet.rows]
-    if not tables:
+    filled = [sheet for sheet in wanted if sheet.rows]
+    if not filled:
         raise source.error("the file is empty", 1)
-    registers = [table for table in tables if layouts.is_register(table)]
+    stacks = [_as_blocks(sheet, options) for sheet in filled]
+    stacked = dict(filter(None, stacks))
+    tables = [pair[0] if pair else Table(sheet, options) for sheet, pair in zip(filled, stacks)]
+    registers = [table for table in tables if table not in stacked and layouts.is_register(table)]
     full = [table for table in tables if table not in registers]
     if len(tables) > 1 and options.sheet in (None, "*"):
-        full = [table for table in full if _holds_enrolments(table)]
+        full = [table for table in full if table in stacked or _holds_enrolments(table)]
     if registers and (options.layout or (not full and (registers[1:] or not alone))):
         chosen = [(table, layouts.as_register(table)) for table in _with_names(registers)]
     else:
-        chosen = [(table, layouts.decide(table)) for table in _one_or_all(full or tables, options)]
+        taken = _one_or_all(full or tables, options)
+        chosen = [(table, stacked.get(table) or advice.decided(table)) for table in taken]
 
-    read = [table.sheet for table, _ in chosen]
+    read = [table.sheet.title for table, _ in chosen]
     for table in tables:
-        if table.sheet not in read and (table.fit or len(table.rows) > 1):
-            option = f"--sheet {quote('+'.join(s.title for s in [*read, table.sheet]))}"
-            advice = f"to read it too, give {option}" if table in full else "it names no exams"
+        if table.sheet.title not in read and (table.fit or len(table.rows) > 1):
+            option = f"--sheet {quote('+'.join([*read, table.sheet.title]))}"
+            hint = f"to read it too, give {option}" if table in full else "it names no exams"
             if table in full or not full:
-                source.warn(f"the sheet {brief(table.sheet.title)} is left out; {advice}")
-    if skipped := [brief(sheet.title) for sheet in sheets if sheet.rows and sheet not in read]:
+                source.warn(f"the sheet {brief(table.sheet.title)} is left out; {hint}")
+    if skipped := [brief(each.title) for each in sheets if each.rows and each.title not in read]:
         notes.append(f"{source.name}: left out the sheets {', '.join(skipped)}")
     return chosen
+
+
+def _as_blocks(sheet: Sheet, options: ReadOptions) -> tuple[Table, Reading] | None:
+    if options.layout not in (None, "by-exam") or options.exam_column is not None:
+        return None
+    if (unstacked := blocks.unstacked(sheet)) is None:
+        return None
+    table = Table(unstacked, options)
+    student = fields.student(table)
+    return (table, Reading("by-exam", (table.width - 1,), [student])) if student else None
+
+
+def _check_filters(tables: list[Table], options: ReadOptions) -> None:
+    """A test that names no column or no value is more likely misspelt than meant."""
+    for each in filters.filters(options):
+        places = [(t, k) for t in tables for k, own in t.filters.items() if each in own]
+        if not places:
+            titles = [title for table in tables for title in table.header if title]
+            hint = suggestion(each.column, titles) or f"; the headers are {_quoted(titles)}"
+            raise tables[0].sheet.error(f"{each} names no column{hint}", tables[0].line)
+        values = {"".join(row[k : k + 1]) for table, k in places for _, row in table.unfiltered}
+        if not any(map(each.names, values)):
+            hint = suggestion(each.value, values) or f"; the column holds {_quoted(sorted(values))}"
+            if not any(table.rows for table, _ in places):
+                raise places[0][0].sheet.error(f"{each} leaves no rows{hint}", places[0][0].line)
+            places[0][0].sheet.warn(f"{each} matches no row{hint}")
 
 
 def _named(source: Source, sheets: list[Sheet], chosen: str | None) -> list[Sheet]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 
 from encode.formats.cells import header_key
-from encode.timetable.enrolments import headers
+from encode.timetable.enrolments import headers, lists
 from encode.timetable.enrolments.headers import RARE, Meaning
 from encode.timetable.enrolments.table import Field, Table
 
-_FORENAMES = ("firstname", "forename", "givenname")
+_FORENAMES = ("firstname", "forename", "givenname", "name")
 _SURNAMES = ("lastname", "surname", "familyname")
 _BARE_NUMBERS = ("no", "nr", "num", "number", "id", "code", "ref")
+_NEARLY = 0.9  # the share of ids that must go with a single name
 
 
 def candidates(table: Table, role: str) -> dict[Field, Meaning]:
@@ -38,13 +39,56 @@ def student(table: Table) -> Field | None:
     """An id is preferred to a name wherever that changes who is who."""
     if chosen := table.chosen("student"):
         return chosen[0]
-    found = candidates(table, "student")
-    if not found:
-        keys = [header_key(title) for title in table.header]
-        parts = [
-            keys.index(key) for names in (_FORENAMES, _SURNAMES) for key in names if key in keys
-        ]
-        return tuple(parts) if len(parts) == 2 else None
+    found, full_name = candidates(table, "student"), _full_name(table)
+    field = _by_header(table, found) if found else full_name
+    if field is None or (field in found and (found[field].is_code or found[field].plural)):
+        return field
+    if (
+        field in found
+        and found[field].stem
+        and not header_key(table.titles[field[0]]).endswith("name")
+    ):
+        return field
+    if full_name and field[0] in full_name and not _alike(table, field, full_name):
+        field = full_name
+    ids = [other for other in finer_than(table, field) if headers.is_id(table.titles[other[0]])]
+    ids = [
+        other for other in ids if _has_several_exams_a_row(table) or not counts_rows(table, other)
+    ]
+    if not all(_alike(table, ids[0], other) for other in ids):
+        raise either(table, "student", ids)
+    return ids[0] if ids else field
+
+
+def finer_than(table: Table, student: Field) -> list[Field]:
+    """The columns that could be an id which tells more students apart. A few may have two names."""
+    names, found = table.cells(student), list[Field]()
+    for k in table.filled:
+        cells, role = table.cells((k,)), headers.meaning(table.titles[k])
+        if k in student or (role and role.role == "exam") or not all(cells):
+            continue
+        if len(table.values(student)) < len(set(cells)) >= _NEARLY * len(set(zip(cells, names))):
+            found.append((k,))
+    return found
+
+
+def _full_name(table: Table) -> Field | None:
+    """Beside a surname, a bare "Name" is the first name."""
+    keys = [header_key(title) for title in table.header]
+    first, last = (
+        [keys.index(key) for key in names if key in keys][:1] for names in (_FORENAMES, _SURNAMES)
+    )
+    return (*first, *last) if first and last else None
+
+
+def _has_several_exams_a_row(table: Table) -> bool:
+    exams = candidates(table, "exam")
+    if not exams or series(table, "exam"):
+        return True
+    return any(lists.listing(table.values(field), each.plural) for field, each in exams.items())
+
+
+def _by_header(table: Table, found: dict[Field, Meaning]) -> Field:
     # Of the rarer headers, a name is looked at first, so that an id is weighed against it.
     best = min(
         found, key=lambda f: (min(found[f].rank, RARE), found[f].is_code and not found[f].stem)
@@ -53,7 +97,7 @@ def student(table: Table) -> Field | None:
     ids.sort(key=lambda field: not found[field].stem)
     if not ids or _alike(table, best, ids[0]):
         ids = ids[:1] if ids and found[best].rank >= RARE else [best]
-    elif not found[ids[0]].stem and _counts_rows(table, ids[0]):
+    elif not found[ids[0]].stem and counts_rows(table, ids[0]):
         # A bare "ID" that never repeats may number the rows.
         if found[best].rank >= RARE:
             raise either(table, "student", list(found)[:2])
@@ -103,7 +147,7 @@ def _better(table: Table, found: dict[Field, Meaning], best: Field, other: Field
         code = best if first.is_code else other
         if finer and coarser:
             return code if first.rank == second.rank else best
-        if first.is_code or (coarser and not _counts_rows(table, code)):
+        if first.is_code or (coarser and not counts_rows(table, code)):
             return code
     elif first.rank < second.rank:
         # Several courses may share an exam, but a title that two codes share is two exams.
@@ -129,7 +173,7 @@ def _split_code(table: Table, student: Field | None) -> Field | None:
         # A bare "No" may number anything, unless the subject is all else that names an exam.
         bare = header_key(table.header[second]) in _BARE_NUMBERS
         only = list(candidates(table, "exam")) == [(first,)]
-        serial = bare and (not only or (_counts_rows(table, (second,)) and len(table.rows) > 3))
+        serial = bare and (not only or (counts_rows(table, (second,)) and len(table.rows) > 3))
         # A department that never changes within a student may be the student's own.
         department = not headers.meaning(table.header[first])
         own = department and student and table.determines(student, (first,))
@@ -153,7 +197,7 @@ def _alike(table: Table, first: Field, second: Field) -> bool:
     return first == second or (table.determines(first, second) and table.determines(second, first))
 
 
-def _counts_rows(table: Table, field: Field) -> bool:
+def counts_rows(table: Table, field: Field) -> bool:
     return len(set(table.cells(field))) == len(table.rows)
 
 

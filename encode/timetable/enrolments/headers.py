@@ -10,7 +10,8 @@ from typing import NamedTuple
 from encode.formats.cells import HEADER_WITHIN, header_key, uncommented
 from encode.formats.source import Row
 from encode.formats.table import Column
-from encode.timetable.tables import EXAM
+from encode.timetable import lapsed
+from encode.timetable.columns import EXAM
 
 STUDENT = Column(("student", "candidate", "pupil", "learner", "matriculation"))
 RARE = 4
@@ -39,6 +40,11 @@ _SUBJECT = re.compile(
 _NUMBER = re.compile(rf"(catalog|catalogue|cat|{_EXAMS})?{_CODE}?")
 _CLASHES_WITH = re.compile(
     rf"(clash|conflict)(es|s|ing)?(with)?({_EXAMS}s?{_CODE}?)?|other{_EXAMS}"
+)
+_ID = re.compile(rf".+{_CODE}|.*(e?mail(address)?|username|login|matri[ck].*)|index")
+_OF_SOMETHING_ELSE = re.compile(
+    r"row|line|record|entry|serial|s[lr]?no|seq|seat|desk|room|section|class|group|batch|term|"
+    r"sem|session|slot|period|booking|receipt|invoice|transaction|enrol+mentid|registrationid|phone"
 )
 _COUNT = re.compile(r".*(count|weight|students|common|shared|overlap|clash|conflict|size).*|n")
 _DETAIL = re.compile(
@@ -107,6 +113,12 @@ def is_number(header: str) -> bool:
     return key not in ("", "id", "key") and bool(_NUMBER.fullmatch(key))
 
 
+def is_id(header: str) -> bool:
+    """Whether the column may identify a person, as "School ID" may and "Seat No" may not."""
+    key = header_key(header.replace("#", "no"))
+    return bool(_ID.fullmatch(key)) and not _OF_SOMETHING_ELSE.match(key)
+
+
 def is_clashes_with(header: str) -> bool:
     return bool(_CLASHES_WITH.fullmatch(header_key(header)))
 
@@ -120,7 +132,8 @@ def is_detail(header: str) -> bool:
     known = meaning(header)
     if known and not known.numbered:
         return known.role == "student"
-    return bool(header_key(header)) and bool(_DETAIL.fullmatch(header_key(header)))
+    key = header_key(header)
+    return bool(key) and (bool(_DETAIL.fullmatch(key)) or lapsed.is_status(header))
 
 
 class Fit(IntEnum):

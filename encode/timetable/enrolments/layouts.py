@@ -24,7 +24,9 @@ from encode.timetable.enrolments.table import Field, Table, shape
 
 def decide(table: Table) -> Reading:
     layout = table.options.layout
-    return _apart(table, told.as_told(table, layout) if layout else _as_found(table))
+    reading = _apart(table, told.as_told(table, layout) if layout else _as_found(table))
+    doubts.check_student(table, reading)
+    return reading
 
 
 def _apart(table: Table, reading: Reading) -> Reading:
@@ -221,6 +223,8 @@ def _without_students(table: Table) -> Reading:
 
 
 def _without_header(table: Table) -> Reading:
+    if shapes.has_only_marks(table) and table.filled[1:]:
+        raise table.doubt("there is no header, and every cell is a mark", AS_MATRIX, BY_EXAM)
     if table.filled != [0, 1] or table.chosen("exam") or not starts_with_data(table.rows):
         raise doubts.unknown(table)
     first, second = table.values((0,)), table.values((1,))

@@ -10,10 +10,7 @@ from encode.errors import brief
 from encode.formats.source import split_extension
 from encode.formats.table import too_many_cells
 from encode.timetable.enrolments import lists
-from encode.timetable.enrolments.table import Field, Table
-
-MARKED = frozenset({"1", "1.0", "x", "true", "yes", "y", "t", "✓", "✔", "×", "*"})
-UNMARKED = frozenset({"", "0", "0.0", "false", "no", "n", "f", "-", "–"})
+from encode.timetable.enrolments.table import MARKED, UNMARKED, Field, Table
 
 
 class Enrolment(NamedTuple):
@@ -28,7 +25,7 @@ class Reading(NamedTuple):
 
     layout: str
     owner: Field
-    """Empty if the sheet is the exam, or if students are known only by their rows."""
+    """Empty if the sheet is the exam, or if the owners are known only by their rows."""
     members: Sequence[Field]
     separator: str = ""
     """Between the members that one cell lists."""
@@ -48,6 +45,8 @@ def enrolments(table: Table, reading: Reading) -> Iterator[Enrolment]:
     lines = [line for line, _ in table.rows]
     if reading.owner:
         owners = table.cells(reading.owner)
+    elif reading.layout == "by-exam" and reading.marks:
+        owners = [f"line {line}" for line in lines]
     elif reading.layout == "by-exam":
         owners = [sheet_name(table)] * len(lines)
     else:
@@ -79,7 +78,7 @@ def _members(table: Table, reading: Reading) -> Iterator[list[str]]:
         for cells in rows:
             yield [name for cell in cells for name in lists.split(cell, reading.separator)]
         return
-    names = [table.titles[column] for (column,) in reading.members]
+    names = [table.titles[k] if table.header else f"column {k + 1}" for (k,) in reading.members]
     for (line, _), cells in zip(table.rows, rows):
         marked = []
         for name, cell, (column,) in zip(names, cells, reading.members):

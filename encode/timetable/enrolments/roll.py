@@ -33,6 +33,7 @@ class Roll:
         self.tables += 1
         for column in doubts.columns_with_exams(table, reading, set(own.exams)):
             table.sheet.warn(f"{table.name((column,))} is left out, but seems to hold exams")
+        doubts.warn_of_lapsed_rows(table, reading)
         unused = [
             f"the column {table.name((k,))}" if table.titles[k] else table.name((k,))
             for k in table.filled

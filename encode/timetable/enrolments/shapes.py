@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from encode.timetable.enrolments import fields, headers, lists
-from encode.timetable.enrolments.readings import MARKED, UNMARKED, Reading
-from encode.timetable.enrolments.table import Field, Table, shape
+from encode.timetable.enrolments.readings import Reading
+from encode.timetable.enrolments.table import MARKED, UNMARKED, Field, Table, is_mark, shape
 
 
 def marked(table: Table, owner: Field) -> list[Field]:
     """The columns of a matrix, with any whose stray cells are to be refused by address."""
     open_ = [k for k in table.filled if k not in owner and not headers.is_detail(table.titles[k])]
     open_ = [k for k in open_ if (k,) not in fields.candidates(table, "exam")]
+    open_ = [k for k in open_ if k not in table.filters]
     share = {}
     for k in open_:
         cells = [cell.casefold() for cell in table.cells((k,)) if cell]
@@ -19,6 +20,11 @@ def marked(table: Table, owner: Field) -> list[Field]:
     forms = {shape(table.titles[k]) for k in clean} - {"Aa", "a", "Aa Aa", "Aa a"}
     doubtful = [k for k in open_ if share[k] >= 0.5 or shape(table.titles[k]) in forms]
     return [(k,) for k in doubtful] if 2 * len(clean) >= len(doubtful) and clean else []
+
+
+def has_only_marks(table: Table) -> bool:
+    """Whether the table is a matrix with no names at all."""
+    return not table.header and all(map(is_mark, set[str]().union(*(r for _, r in table.rows))))
 
 
 def unnamed_after(table: Table, field: Field) -> list[Field]:

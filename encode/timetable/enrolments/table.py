@@ -11,10 +11,11 @@ from encode.errors import InputError, brief, suggestion
 from encode.formats.cells import Sheet, header_key, trimmed, uncommented, without_comments
 from encode.formats.source import UNREADABLE, Row
 from encode.formats.table import starts_with_data
-from encode.timetable.enrolments import headers
+from encode.timetable import lapsed
+from encode.timetable.enrolments import filters, headers
 from encode.timetable.enrolments.headers import Fit
 from encode.timetable.options import ReadOptions
-from encode.words import some
+from encode.words import counted, some
 
 Field = tuple[int, ...]
 """Columns whose cells are joined with a space. Mostly there is one."""
@@ -22,6 +23,15 @@ Field = tuple[int, ...]
 # What a spreadsheet leaves in a text file in place of a formula that failed.
 _ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
 _TOTALS = frozenset({"total", "totals", "grand total", "total:"})
+MARKED, UNMARKED = lapsed.YES, lapsed.NO | {""}
+
+
+class Doubt(InputError):
+    """A table that can be read in several ways."""
+
+    question: str
+    choices: Sequence[tuple[str, str]]
+    """Each reading, with the options that choose it."""
 
 
 def chosen_columns(options: ReadOptions) -> dict[str, str]:
@@ -56,6 +66,9 @@ class Table:
         self._faults: dict[int, InputError] = {}
         self.rows = self._data(body)
         self.width = max([len(self.header), *(len(cells) for _, cells in self.rows)])
+        self.filters: dict[int, list[filters.Filter]] = {}
+        """By column."""
+        self._filter()
         self.titles = self.header + [""] * (self.width - len(self.header))
         self._cells: dict[Field, list[str]] = {}
 
@@ -119,10 +132,27 @@ class Table:
 
         return f"--{role}-column {quote(','.join('+'.join(map(word, f)) for f in fields))}"
 
-    def doubt(self, cause: str, *readings: tuple[str, str]) -> InputError:
+    def doubt(self, cause: str, *readings: tuple[str, str]) -> Doubt:
         """Refuse, and give each reading with the option that chooses it."""
         choices = "; ".join(f"for {reading}, give {option}" for reading, option in readings)
-        return self.sheet.error(f"{cause}: {choices}", self.line)
+        doubt = Doubt(*self.sheet.error(f"{cause}: {choices}", self.line).args)
+        doubt.question, doubt.choices = cause, readings
+        return doubt
+
+    def _filter(self) -> None:
+        for each in filters.filters(self.options):
+            found = each.positions(self.header, self.width)
+            if found[1:]:
+                cause = f"several columns are called {brief(each.column)}; give --where its number"
+                raise self.sheet.error(cause, self.line)
+            for k in found:
+                self.filters.setdefault(k, []).append(each)
+        self.check_readable(list(self.filters))
+        self.unfiltered = self.rows
+        for k, own in self.filters.items():
+            self.rows = [r for r in self.rows if filters.passes("".join(r[1][k : k + 1]), own)]
+        if dropped := len(self.unfiltered) - len(self.rows):
+            self.left_out.append(f"{counted(dropped, 'row')} by --where")
 
     def _position(self, role: str, name: str) -> int:
         if re.fullmatch(r"[0-9]{1,5}", name):
@@ -184,6 +214,10 @@ def shape(cell: str) -> str:
     return re.sub(r"\d+", "9", re.sub("[a-z]+", "a", re.sub("[A-Z]+", "A", cell)))
 
 
+def is_mark(cell: str) -> bool:
+    return cell.casefold() in MARKED or cell.casefold() in UNMARKED
+
+
 def _is_total(cells: list[str]) -> bool:
     return cells[0].casefold() in _TOTALS and all(c.isdigit() for c in cells[1:] if c)
 
@@ -198,6 +232,12 @@ def _continues(rows: list[Row]) -> bool:
 def _starts_with_unknown_header(rows: list[Row], options: ReadOptions) -> bool:
     """Whether the first row is a header, although none of its words is known."""
     first, rest = [trimmed(cell) for cell in rows[0][1]], rows[1:]
+    marks = first[1:]
+    if marks and all(map(is_mark, marks)) and (is_mark(first[0]) or marks[1:]):
+        # Exams may be called 0 and 1, but then each once, and beside no student.
+        named = len(set(marks)) == len(marks) and all(marks) and rest
+        if not named or any(shape(first[0]) == shape(trimmed(cells[0])) for _, cells in rest):
+            return False
     if options.layout == "matrix" or (first[1:] and not first[0]):
         return True
     if len(chosen_columns(options)) == 2 and not options.layout:

@@ -13,6 +13,8 @@ def as_told(table: Table, layout: str) -> Reading:
     """What the headers leave open is taken from the order of the columns."""
     if layout == "clashes":
         return _clashes(table)
+    if layout in ("matrix", "by-exam") and shapes.has_only_marks(table):
+        return Reading(layout, (), [(k,) for k in table.filled], marks=True)
     owner, members = _named(table, layout)
     taken = {k for field in (owner or (), *members) for k in field}
     free: list[Field] = [(k,) for k in table.filled if k not in taken]
