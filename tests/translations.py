@@ -79,7 +79,11 @@ def shared_parts(seed):
         members = [number(random.choice([0, 0, 1])) for _ in range(random.randint(2, 3))]
         model.all_different(member(xs) for member in members)
         tests.append(lambda v: len({member(v) for member in members}) == len(members))
-    first, second, weight = number(2), number(1), random.choice([0, 1, -1, 3])
+    first, second = number(random.choice([1, 2])), number(1)
+    if random.random() < 0.2:  # a test on a view of a 0-1 variable is that variable again
+        x, is_one = view(), partial(call, "in", data=Domain.of([1]))
+        second = either(lambda x: 5 * x + is_one(x + 1), lambda x: 5 * x + (x + 1 == 1), x)
+    weight = random.choice([0, 1, -1, 3])
     goal = (lambda v: first(v) + weight * second(v)) if weight else first
     random.choice([model.minimize, model.maximize])(goal(xs))
     return model, {v: goal(v) for v in points(model) if all(test(v) for test in tests)}
