@@ -6,16 +6,18 @@ import json
 from itertools import islice
 
 from encode import Model
-from encode.local import cooling, placement, portfolio
-from encode.model import Problem
+from encode.engines.local import variable_ejection
+from encode.engines.local.kempe_annealing import placement, schedule
+from encode.engines.local.value_annealing import schedule as value_annealing
+from encode.engines.local.vertex_tabu import evolution
+from encode.flatten import flatten
 
 if __name__ == "__main__":
     model = Model()
     model.all_different(model.variable(name, "1..3") for name in "abc")
-    if placed := placement.placement(Problem.of(model)):
-        next(cooling.first_solution(placed, 0, {}))
-    for goal in ("max", {"a": 1, "b": 2}):
-        model.minimize(goal)
-        for search in portfolio.searches(Problem.of(model), 0, lambda: None):
-            list(islice(search, 3))
+    if placed := placement.placement(flatten(model)):
+        next(schedule.first_solution(placed, 0, {}))
+    model.minimize("max")
+    for search in (variable_ejection, evolution, value_annealing):
+        list(islice(search.solutions(flatten(model), 0, lambda: None), 3))
     print(json.dumps({"status": "compiled"}))

@@ -15,9 +15,11 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO, NamedTuple, NoReturn, TypeVar
 
+from encode import log
 from encode.errors import InputError, SolverError
 from encode.orphans import die_with_parent, dying_with_us, kernel_watches_groups
 from encode.shared_value import SharedValue
@@ -104,6 +106,8 @@ def race(
             child.credit.release()
             if kind == "item":
                 yield children.index(child), payload
+            elif kind == "log":
+                log.log("{}", payload)
             elif not child.ended:
                 child.ended, status = True, child.stop()
                 if kind == "error":
@@ -151,7 +155,7 @@ class _Child:
                 for child in (self, *siblings):
                     for pipe in child.pipes:
                         pipe.close()
-                _serve(self.job, lifeline, outlet)
+                _serve(self.job, log.wanted(), lifeline, outlet)
             finally:
                 os._exit(1)
         os.close(outlet)
@@ -161,7 +165,7 @@ class _Child:
         from subprocess import PIPE, Popen
 
         command = [sys.executable, "-P", "-c", _BOOTSTRAP]
-        self.parcel = _Parcel(self.job)
+        self.parcel = _Parcel((self.job, log.wanted()))
         shared = self.parcel.descriptors
         self.popen = Popen(
             command, stdin=PIPE, stdout=PIPE, start_new_session=True, pass_fds=shared
@@ -224,20 +228,26 @@ def _fate(status: int) -> str:
 
 
 def _spawned() -> NoReturn:
-    _serve(pickle.load(sys.stdin.buffer), 0, os.dup(1))
+    job, verbose = pickle.load(sys.stdin.buffer)
+    _serve(job, verbose, 0, os.dup(1))
 
 
-def _serve(job: Callable[[], Iterable[Any]], lifeline: int, outlet: int) -> NoReturn:
+def _serve(job: Callable[[], Iterable[Any]], verbose: bool, lifeline: int, outlet: int) -> NoReturn:
     if kernel_watches_groups():
         die_with_parent(lifeline, -os.getpid())
     if hasattr(signal, "SIGCHLD"):
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # the host's setting would hide CBC's status
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some solvers print
     with open(outlet, "wb") as results:
+
+        def send(kind: str, payload: object) -> None:
+            results.write(pickle.dumps((kind, payload)))
+            results.flush()
+
+        log.relay = partial(send, "log") if verbose else None
         try:
             for item in job():
-                results.write(pickle.dumps(("item", item)))
-                results.flush()
+                send("item", item)
             pickle.dump(("end", None), results)
         except (InputError, SolverError) as error:
             pickle.dump(("error", error), results)

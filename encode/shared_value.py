@@ -14,7 +14,7 @@ from zlib import crc32
 T = TypeVar("T")
 
 _HEAD = struct.Struct("<II")  # the length of the pickled value, and its checksum
-_BYTES = 1 << 20  # only the pages that are written take memory
+_BYTES = 1 << 25  # only the pages that are written take memory
 
 
 class SharedValue(Generic[T]):
@@ -27,6 +27,8 @@ class SharedValue(Generic[T]):
         """A file descriptor that a spawned child must inherit; on Windows, a name."""
         if sys.platform == "win32":
             self._memory = mmap.mmap(-1, _BYTES, tagname=str(self.handle))
+        elif not isinstance(self.handle, int):
+            self._memory = mmap.mmap(-1, _BYTES)  # which only a fork shares
         else:
             self._memory = mmap.mmap(int(self.handle), _BYTES)
             weakref.finalize(self, os.close, int(self.handle))
@@ -58,5 +60,9 @@ def _new_handle() -> int | str:
 
         with TemporaryFile() as file:
             descriptor = os.dup(file.fileno())
-    os.ftruncate(descriptor, _BYTES)
+    try:
+        os.ftruncate(descriptor, _BYTES)
+    except OSError:  # the host limits the size of files
+        os.close(descriptor)
+        return "none"
     return descriptor

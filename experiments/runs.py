@@ -16,7 +16,7 @@ MEASURED = ("status", "seconds", "clauses", "rows", "conflicts", "nodes", "backt
 
 def by_solver(model: Model, seconds: float, **options: Any) -> Row:
     # Imported before the clock starts, so that a forked solver does not pay for them.
-    for module in ("encode.solve.with_sat", "encode.solve.with_mip", "pysat.card"):
+    for module in ("encode.engines.sat.incremental", "encode.engines.mip.search", "pysat.card"):
         import_module(module)
     try:
         result = solve(model, time_limit=seconds, workers=1, **options)

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -17,14 +18,16 @@ LAYERS = [
     {"frontends"},
     {"solve"},
     {"explain"},
-    {"cnf", "mip", "local"},
+    {"engines"},
+    {"cnf", "mip"},
     {"presolve"},
     {"propagate"},
     {"overlap"},
+    {"flatten"},
     {"formats", "families"},
     {"model"},
     {"files", "graphs", "process", "settings"},
-    {"errors", "orphans", "shared_value", "words"},
+    {"errors", "log", "orphans", "shared_value", "words"},
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 FILES = sorted((ROOT / "encode").rglob("*.py"))
@@ -50,6 +53,17 @@ def test_imports_run_one_way():
         own = path.relative_to(ROOT / "encode").parts[0].removesuffix(".py")
         for part in parts_used(path) - {own}:
             assert DEPTH[part] > DEPTH[own], f"{path} imports {part}"
+
+
+def test_there_is_no_circle_of_imports():
+    """Late imports, and those for type checking, count too."""
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in FILES}
+    modules = {name.removesuffix(".__init__"): path for name, path in modules.items()}
+    needs = {
+        name: {used if used in modules else used.rpartition(".")[0] for used in imported(path)}
+        for name, path in modules.items()
+    }
+    assert set(TopologicalSorter(needs).static_order()) >= modules.keys()
 
 
 def test_the_checker_imports_only_the_model():

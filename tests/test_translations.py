@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from encode import solve, to_mip, to_wcnf
-from encode.solve import racing
+from encode.solve import scheduler
 from tests.support import ROOT, in_this_process
 from tests.translations import mip_at_each_point, shared_parts, wcnf_at_each_point
 
@@ -28,7 +28,7 @@ def wrong_files(kind, folder):
 
 
 def wrong_optima(solver):
-    racing.race = in_this_process
+    scheduler.race = in_this_process
     for seed in SEEDS:
         model, objectives = shared_parts(seed)
         best = (min if model.goal().sign > 0 else max)(objectives.values(), default=None)

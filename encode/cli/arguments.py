@@ -130,6 +130,7 @@ def _solve(command: ArgumentParser) -> None:
     add("--solver", metavar="NAME", help=f"{solvers} (default {settings.DEFAULT_SAT_SOLVER})")
     what = "race N solvers; 1 gives a repeatable answer (default: engines join on idle cores)"
     add("--workers", type=_positive, metavar="N", help=what)
+    add("--verbose", action="store_true", help="say what presolve and each engine do")
     add("--jobs", type=_positive, metavar="N", help="inputs at once (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
     _input(command, several=True)

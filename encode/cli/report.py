@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from encode.errors import InputError
@@ -29,6 +30,25 @@ def note(message: str) -> None:
 def fault(error: Exception) -> int:
     note(f"error: {error}")
     return BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED
+
+
+def verbosely(call: Callable[[], Result], prefix: str) -> Result:
+    """Print the log of a call, each line with the seconds since it began."""
+    import logging
+
+    class Printer(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            note(f"{prefix}{time.monotonic() - started:6.2f} s  {record.getMessage()}")
+
+    logger, printer, started = logging.getLogger("encode"), Printer(), time.monotonic()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(printer)
+    try:
+        return call()
+    finally:
+        logger.removeHandler(printer)
+        logger.setLevel(level)
 
 
 class Warnings:

@@ -121,9 +121,13 @@ def _prepare(
     if arguments.count or arguments.all:
         if model.objective:
             report.note("warning: the objective is ignored; every solution counts")
-        return model, partial(count if arguments.count else solve_all, model, **options)
-    options |= {"workers": arguments.workers, "proof": arguments.proof, "seed": arguments.seed}
-    return model, partial(solve, model, progress=progress if model.objective else None, **options)
+        call = partial(count if arguments.count else solve_all, model, **options)
+    else:
+        options |= {"workers": arguments.workers, "proof": arguments.proof, "seed": arguments.seed}
+        call = partial(solve, model, progress=progress if model.objective else None, **options)
+    if arguments.verbose:
+        call = partial(report.verbosely, call, f"{path}: " if arguments.files[1:] else "")
+    return model, call
 
 
 def _solve_many(arguments: Namespace) -> int:

@@ -14,7 +14,7 @@ import numpy as np
 from encode.cnf import compact, direct
 from encode.cnf.formula import FALSE, TRUE
 from encode.cnf.literals import Literals
-from encode.model import Scope
+from encode.flatten import Scope
 from encode.overlap import Sunflower
 from encode.presolve import Plan
 

@@ -8,7 +8,7 @@ from encode.cnf import auto, compact, decomposition, direct, hall, side
 from encode.cnf.formula import Formula
 from encode.cnf.literals import Literals
 from encode.errors import check_size
-from encode.model import Problem
+from encode.flatten import Problem
 from encode.presolve import Plan
 from encode.settings import Settings
 

@@ -33,7 +33,7 @@ from encode.cnf.counters import at_least, at_most, count, counter_size, sum_at_m
 from encode.cnf.formula import FALSE, TRUE, Ints, Lits
 from encode.cnf.intervals import own_cuts
 from encode.cnf.literals import Literals
-from encode.model import Problem, Scope
+from encode.flatten import Problem, Scope
 from encode.overlap import Sunflower, capacity_sunflowers, sunflowers
 from encode.settings import Settings
 

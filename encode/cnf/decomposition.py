@@ -18,7 +18,7 @@ from encode.cnf.counters import count, counter_size, sum_at_most, sum_equals
 from encode.cnf.formula import FALSE, TRUE, Ints, Lits
 from encode.cnf.intervals import Intervals, own_cuts
 from encode.cnf.literals import Literals
-from encode.model import Problem, Scope
+from encode.flatten import Problem, Scope
 from encode.overlap import sunflowers
 from encode.overlap.levels import regions_of, split_starts
 from encode.settings import Settings

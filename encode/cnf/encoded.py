@@ -13,7 +13,8 @@ from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.literals import Literals
 from encode.errors import SIZE_LIMIT, InputError
 from encode.files import PathLike, replacing
-from encode.model import ByName, Model, Problem, Variable
+from encode.flatten import flatten
+from encode.model import ByName, Model, Variable
 from encode.presolve.steps import plan_for_file
 from encode.settings import Settings
 
@@ -34,7 +35,7 @@ def to_cnf(
     solution unless `break_symmetry` is set.
     """
     settings = Settings(encoding, level, counter, size_limit).checked()
-    problem = Problem.of(model, with_objective=False)
+    problem = flatten(model, with_objective=False)
     return Cnf(model, build(plan_for_file(problem, encoding, break_symmetry), settings, pool))
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from encode.cnf.counters import at_most, counter_size
 from encode.cnf.intervals import Intervals
 from encode.cnf.literals import Literals
-from encode.model import Problem, Scope
+from encode.flatten import Problem, Scope
 from encode.overlap import maximal_scopes
 from encode.settings import Settings
 

@@ -20,7 +20,8 @@ from encode.cnf.literals import Literals
 from encode.cnf.terms import Term
 from encode.errors import InputError
 from encode.files import PathLike, replacing
-from encode.model import Model, Objective, Problem
+from encode.flatten import flatten
+from encode.model import Model, Objective
 from encode.presolve.steps import plan_for_file
 from encode.settings import Settings
 
@@ -37,7 +38,7 @@ def to_wcnf(
 ) -> Wcnf:
     """As `to_cnf`, with the same options, but with the objective, for a MaxSAT solver."""
     settings = Settings(encoding, **options).checked()
-    problem = Problem.of(model)
+    problem = flatten(model)
     plan = plan_for_file(problem, encoding, break_symmetry)
     plan = plan._replace(problem=plan.problem.with_costs_spelt_out(settings.size_limit))
     literals = build(plan, settings, pool)

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from encode.cnf.formula import Lits
 from encode.cnf.literals import Literals
 from encode.cnf.sums import bounded_sum
-from encode.model import Objective, Problem
+from encode.flatten import Problem
+from encode.model import Objective
 
 
 def encode(literals: Literals, problem: Problem) -> None:

@@ -10,7 +10,8 @@ from encode.cnf.formula import Formula
 from encode.cnf.literals import Literals
 from encode.cnf.solvers import SatSolver
 from encode.errors import TooLargeError
-from encode.model import AllDifferent, Constraint, Model, Problem
+from encode.flatten import Problem, flatten_constraints
+from encode.model import AllDifferent, Constraint, Model
 from encode.overlap import maximal_scopes
 from encode.settings import DEFAULT_SAT_SOLVER
 
@@ -33,7 +34,7 @@ def shrinking_cores(
         # Variables that take no part are fixed, so that they cost nothing.
         used = {variable for constraint in chosen.values() for variable in constraint.variables}
         own = [d if k in used else d.clip(d.lowest, d.lowest) for k, d in enumerate(domains)]
-        return not solvable(Problem.build(own, chosen.values()))
+        return not solvable(flatten_constraints(own, chosen.values()))
 
     if core is None:
         core = _without_contained(model)
@@ -96,7 +97,7 @@ def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Con
     domains, parts = [variable.domain for variable in model.variables], []
     # Each is rewritten alone, since a variable that two shared would tie them together.
     for constraint in constraints.values():
-        part = Problem.build(domains, [constraint])
+        part = flatten_constraints(domains, [constraint])
         domains = list(part.domains)
         parts.append(part._replace(domains=()))
     if side.estimate(Problem(domains)) > _LARGEST_GUARDED_FORMULA:

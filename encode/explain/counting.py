@@ -9,7 +9,8 @@ from typing import Any
 
 from encode import graphs
 from encode.explain.crowding import crowded_certificate
-from encode.model import AllDifferent, Model, Objective, Problem, Scope
+from encode.flatten import Problem, Scope, flatten
+from encode.model import AllDifferent, Model, Objective
 from encode.model.countable import countable
 from encode.overlap import Sunflower, difference_graph, grown_cliques, maximal_scopes, sunflowers
 from encode.presolve import bounds
@@ -30,7 +31,7 @@ def counting_certificate(model: Model) -> Certificate | None:
             for variable, uses in Counter(constraint.variables).items():
                 if uses > 1:
                     return {"kind": "repeated", "variables": [model.variables[variable].name]}
-    finder = _Finder(Problem.of(model), model.names())
+    finder = _Finder(flatten(model), model.names())
     cliques = _cliques(finder.problem)
     found = finder.overfull(cliques) or finder.in_a_sunflower(sunflowers(finder.problem))
     return found or crowded_certificate(model, finder.problem)
@@ -41,7 +42,7 @@ def optimum_certificate(
 ) -> Certificate | None:
     """A count that rules out every cost below `cost`. `cliques` are found if they are not given."""
     model = countable(model)
-    problem, names = Problem.of(model), model.names()
+    problem, names = flatten(model), model.names()
     cliques = _cliques(problem) if cliques is None else cliques
     groups = bounds.crowds(problem, goal, cliques) if goal.kind == "sum" else {}
     finder, found = _Finder(problem, names), None

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from encode.model import AllDifferent, Capacity, Domain, Model, Problem, Scope
+from encode.flatten import Problem, Scope
+from encode.model import AllDifferent, Capacity, Domain, Model
 from encode.overlap import capacity_sunflowers
 from encode.overlap.room import ONE_EACH, Room
 from encode.propagate.exact import decide

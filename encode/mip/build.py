@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any, Protocol
 
 from encode.errors import check_size
+from encode.flatten import Problem
 from encode.mip import compact, decomposition, direct, side
 from encode.mip.program import Program
-from encode.model import Problem
 from encode.presolve import Plan
 from encode.settings import Settings
 

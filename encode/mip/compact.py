@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encode.flatten import Problem
 from encode.mip import direct
 from encode.mip.program import Program, ones
-from encode.model import Problem
 from encode.overlap import Sunflower, capacity_sunflowers, sunflowers
 from encode.overlap.levels import regions_of
 from encode.settings import Settings

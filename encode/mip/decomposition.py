@@ -13,9 +13,9 @@ from __future__ import annotations
 from bisect import bisect_left
 from itertools import combinations
 
+from encode.flatten import Problem, Scope
 from encode.mip import compact, direct
 from encode.mip.program import Program, Sum, ones
-from encode.model import Problem, Scope
 from encode.overlap import sunflowers
 from encode.overlap.levels import regions_of, split_starts
 from encode.settings import Settings

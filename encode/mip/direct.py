@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from encode.flatten import Problem, Scope
 from encode.mip.program import Program, ones
-from encode.model import Problem, Scope
 from encode.overlap import maximal_scopes
 from encode.settings import Settings
 

@@ -14,11 +14,12 @@ import pulp
 
 from encode.errors import SIZE_LIMIT, InputError, ModelWarning, check_choice
 from encode.files import PathLike, replacing
+from encode.flatten import flatten
 from encode.formats.source import split_extension
 from encode.mip.build import build
 from encode.mip.program import Program, merged
 from encode.mip.side import objective_terms
-from encode.model import ByName, Model, Problem, Variable
+from encode.model import ByName, Model, Variable
 from encode.presolve.steps import plan_for_file
 from encode.settings import Settings
 
@@ -41,7 +42,7 @@ def to_mip(
     unless `break_symmetry` is set.
     """
     settings = Settings(encoding, level, size_limit=size_limit).checked(mip=True)
-    plan = plan_for_file(Problem.of(model), encoding, break_symmetry)
+    plan = plan_for_file(flatten(model), encoding, break_symmetry)
     plan = plan._replace(problem=plan.problem.with_costs_spelt_out(size_limit))
     program, goal = build(plan, settings, problem), plan.problem.objective
     terms = []

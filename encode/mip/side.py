@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from encode.flatten import Problem
 from encode.mip import direct
 from encode.mip.program import Program, ones
-from encode.model import Before, Objective, Problem
+from encode.model import Before, Objective
 from encode.model.constraints import Terms
 
 

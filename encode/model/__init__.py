@@ -1,4 +1,4 @@
-"""Variables, expressions, a few primitives, and the rewriting of the rest into those."""
+"""What a user writes: variables, expressions, constraints and an objective."""
 
 from encode.model.constraints import (
     AllDifferent,
@@ -15,7 +15,6 @@ from encode.model.constraints import (
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Variable
 from encode.model.model import ByName, Model
-from encode.model.problem import Problem, Scope
 from encode.model.statements import Condition, Goal
 
 __all__ = [
@@ -33,8 +32,6 @@ __all__ = [
     "Literal",
     "Model",
     "Objective",
-    "Problem",
-    "Scope",
     "Table",
     "Variable",
     "View",

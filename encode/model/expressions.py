@@ -10,6 +10,7 @@ from encode.errors import InputError
 from encode.model import truth
 from encode.model.domain import Domain, integer
 from encode.model.operators import LOGICAL, OPERATORS, PARTIAL
+from encode.model.text import as_text
 
 MOST_DEPTH = 120
 
@@ -48,8 +49,6 @@ class Expression:
         return same
 
     def __str__(self) -> str:
-        from encode.model.text import as_text
-
         return as_text(self)
 
     def __repr__(self) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from encode.errors import InputError
 from encode.model.constraints import (
@@ -14,6 +14,7 @@ from encode.model.constraints import (
     Capacity,
     Constraint,
     Linear,
+    Objective,
     Table,
     Terms,
 )
@@ -21,13 +22,18 @@ from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, nodes
 from encode.model.statements import Condition, Goal
 
-if TYPE_CHECKING:
-    from encode.model.model import Model
+
+class Saved(Protocol):
+    variables: list[Variable]
+    constraints: list[Constraint]
+    groups: list[tuple[Constraint, ...]]
+
+    def goal(self) -> Objective | Goal | None: ...
 
 
-def dumps(model: Model) -> str:
+def dumps(model: Saved) -> str:
     """The model as JSON, with a line for each variable and each constraint."""
-    names = model.names()
+    names = [variable.name for variable in model.variables]
 
     def named(terms: Terms) -> dict[str, int]:
         return {names[variable]: weight for weight, variable in terms}

@@ -1,12 +1,15 @@
-"""An expression as text, much as it would be written in Python."""
+"""An expression as text, much as it would be written in Python.
+
+Expressions print themselves with it, so it knows them only by their fields. A variable has no `op`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Any
 
 from encode.model.constraints import COMPARISONS
-from encode.model.expressions import Expression, Operand, Variable
 
 _LONGEST = 400  # characters, past which the text is cut short
 _INFIX = {"and": "&", "or": "|", "xor": "^"} | {
@@ -14,7 +17,7 @@ _INFIX = {"and": "&", "or": "|", "xor": "^"} | {
 }
 
 
-def as_text(expression: Operand) -> str:
+def as_text(expression: Any) -> str:
     text = ""
     for piece in _pieces(expression):
         text += piece
@@ -23,8 +26,8 @@ def as_text(expression: Operand) -> str:
     return text
 
 
-def _pieces(node: Operand) -> Iterator[str]:
-    if isinstance(node, (int, Variable)):
+def _pieces(node: Any) -> Iterator[str]:
+    if isinstance(node, int) or not node.op:
         yield str(node) if isinstance(node, int) else node.name
     elif node.op == "+":
         yield from _sum(node)
@@ -52,7 +55,7 @@ def _pieces(node: Operand) -> Iterator[str]:
         yield ")"
 
 
-def _sum(node: Expression) -> Iterator[str]:
+def _sum(node: Any) -> Iterator[str]:
     weights, constant = node.data
     for position, (weight, term) in enumerate(zip(weights, node.args)):
         if position:
@@ -72,9 +75,9 @@ def _sign(number: int) -> str:
     return " - " if number < 0 else " + "
 
 
-def _bracketed(node: Operand, bare: Iterable[str] = ()) -> Iterator[str]:
+def _bracketed(node: Any, bare: Iterable[str] = ()) -> Iterator[str]:
     loose = (*_INFIX, "+", "in", "all_different")
-    if isinstance(node, Expression) and node.op in loose and node.op not in bare:
+    if not isinstance(node, int) and node.op in loose and node.op not in bare:
         return chain("(", _pieces(node), ")")
     return _pieces(node)
 

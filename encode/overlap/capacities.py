@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from encode.model import Capacity, Problem, Scope
+from encode.flatten import Problem, Scope
+from encode.model import Capacity
 from encode.overlap.room import ONE_EACH, Room
 from encode.overlap.sunflowers import Sunflower
 

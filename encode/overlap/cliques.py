@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from encode import graphs
-from encode.model import Before, Problem, Scope
-from encode.model.problem import sorted_prefix
+from encode.flatten import Problem, Scope
+from encode.flatten.problem import sorted_prefix
+from encode.model import Before
 
 _GROWTH_EFFORT = 4000  # the variables, summed over the scopes, that are worth growing from
 

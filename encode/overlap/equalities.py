@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from encode.model import Linear, Problem
+from encode.flatten import Problem
+from encode.model import Linear
 
 
 def is_equality(linear: Linear) -> bool:

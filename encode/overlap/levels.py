@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from encode.model import Scope
+from encode.flatten import Scope
 from encode.overlap.sunflowers import Sunflower
 
 

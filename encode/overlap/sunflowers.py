@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from encode.model import Problem, Scope
+from encode.flatten import Problem, Scope
 from encode.overlap.room import Room
 
 _ALL_PAIRS_UP_TO = 5  # with this few scopes, every overlap is affordable

@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from encode.model import Capacity, Domain, Objective, Problem, Scope
+from encode.flatten import Problem, Scope
+from encode.model import Capacity, Domain, Objective
 from encode.model.constraints import Costs
 from encode.propagate.loads import overloaded
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 
 from encode import graphs
-from encode.model import Objective, Problem, Scope
+from encode.flatten import Problem, Scope
+from encode.model import Objective
 from encode.overlap import Sunflower, capacity_sunflowers, difference_graph, grown_cliques
 from encode.presolve import symmetry
 from encode.presolve.tightness import tight_sunflowers

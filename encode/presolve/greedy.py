@@ -7,7 +7,7 @@ from heapq import heapify, heappop, heappush
 from random import Random
 
 from encode import graphs
-from encode.model import Problem
+from encode.flatten import Problem
 
 
 def greedy_solution(problem: Problem, graph: graphs.Graph) -> list[int] | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from encode.model import Problem, Scope
+from encode.flatten import Problem, Scope
 from encode.overlap import Sunflower
 
 

@@ -12,7 +12,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from encode import graphs
-from encode.model import Before, Domain, Problem
+from encode.flatten import Problem
+from encode.model import Before, Domain
 from encode.overlap import Sunflower, precedence_closure
 from encode.presolve.greedy import greedy_solution
 from encode.propagate.fixpoint import Network, cheap_filters

@@ -12,7 +12,9 @@ from typing import Any
 
 from encode import graphs
 from encode.errors import InputError
-from encode.model import Before, Capacity, Clause, Constraint, Domain, Problem
+from encode.flatten import Problem
+from encode.log import log
+from encode.model import Before, Capacity, Clause, Constraint, Domain
 from encode.overlap import Sunflower, maximal_scopes
 from encode.overlap.equalities import equal_and_different
 from encode.presolve import symmetry
@@ -41,11 +43,14 @@ def propagated(problem: Problem) -> Facts:
     problem = problem._replace(scopes=maximal_scopes(problem.scopes))
     domains = None if problem.impossible else Network(cheap_filters(problem)).run(problem.domains)
     if domains is None:
+        log("presolve: propagation shows that there is no solution")
         return Facts(problem, problem, True)
     left = {k: [c for c in own if not _always_holds(c, domains)] for k, own in problem.side.items()}
     left[Before] = list(problem.orderings)  # chains of them show who must differ
     side = {kind: own for kind, own in left.items() if own}
-    return Facts(problem, problem._replace(domains=domains, side=side), False)
+    facts = Facts(problem, problem._replace(domains=domains, side=side), False)
+    log("presolve: propagation leaves {}", facts.problem)
+    return facts
 
 
 def solutions(facts: Facts) -> Iterator[list[int]]:
@@ -64,6 +69,8 @@ def solutions(facts: Facts) -> Iterator[list[int]]:
         return
     if values := greedy_solution(problem, facts.graph):
         yield values
+    else:
+        log("presolve: the greedy search finds no solution")
     if goal and facts.is_colouring:
         values = values or graphs.greedy_colours(facts.graph)
         colours = recoloured(facts.graph, values, len(facts.largest_clique), _RECOLOURING)
@@ -89,12 +96,14 @@ def overfull(facts: Facts) -> Sunflower | None:
 def refuted(facts: Facts) -> bool:
     """Steps 1 and 3, with the counts that no encoding needs to be told of."""
     problem = facts.problem
-    return (
+    found = (
         facts.failed
         or any(overloaded(capacity, problem.domains) for capacity in problem.every(Capacity))
         or equal_and_different(problem)
         or overfull(facts) is not None
     )
+    log("presolve: counting finds {} contradiction", "a" if found else "no")
+    return found
 
 
 def squeezed(facts: Facts) -> Squeezed | None:
@@ -103,7 +112,10 @@ def squeezed(facts: Facts) -> Squeezed | None:
     tight = facts.tight if facts.problem.orderings else []
     # Once its variables are fixed, nothing is left to squeeze.
     tight = [group for group in tight if any(domains[v].size > 1 for v in group.variables)]
-    return squeeze(facts.problem, max(tight, key=lambda group: len(group.core))) if tight else None
+    found = squeeze(facts.problem, max(tight, key=lambda g: len(g.core))) if tight else None
+    if found:
+        log("presolve: a core of {} variables is squeezed out", len(found.group.core))
+    return found
 
 
 def without_symmetry(facts: Facts, problem: Problem) -> Plan | None:
@@ -116,6 +128,7 @@ def without_symmetry(facts: Facts, problem: Problem) -> Plan | None:
     fixed = facts.largest_clique
     if domains[0].size < len(fixed):
         return None
+    log("presolve: the values are interchangeable, so a clique of {} is fixed", len(fixed))
     order = symmetry.naming_order(facts.graph, fixed, len(fixed) + _NAMED_AFTER_THE_CLIQUE)
     domains = symmetry.with_clique_fixed(domains, facts.graph, fixed)
     return Plan(problem._replace(domains=domains), fixed=fixed, precedence=order[len(fixed) :])
@@ -132,13 +145,17 @@ def narrowed(facts: Facts, problem: Problem) -> Problem | None:
     if problem.orderings and facts.graph:
         filters += precedence_filters(problem, tight)
     domains = Network(filters).run(problem.domains)
-    return None if domains is None else problem._replace(domains=domains)
+    left = None if domains is None else problem._replace(domains=domains)
+    log("presolve: stronger propagation leaves {}", left or "no solution")
+    return left
 
 
 def counted(facts: Facts, problem: Problem) -> list[Sunflower]:
     """7. The overlaps to count."""
     groups = [] if facts.is_colouring else worth_counting(problem, facts.cliques)
-    return groups + [group for group in facts.capacities if has_little_room(problem, group)]
+    groups = groups + [group for group in facts.capacities if has_little_room(problem, group)]
+    log("presolve: overlaps that are tight enough to count: {}", len(groups))
+    return groups
 
 
 def plan(facts: Facts, break_symmetry: bool, most_cost: int | None = None) -> Plan | None:

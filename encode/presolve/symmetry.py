@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import islice, pairwise
 
 from encode import graphs
-from encode.model import Before, Domain, Problem, Scope
+from encode.flatten import Problem, Scope
+from encode.model import Before, Domain
 
 
 def only_order_matters(problem: Problem) -> bool:

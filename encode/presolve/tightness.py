@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from encode.model import Domain, Problem, Scope
+from encode.flatten import Problem, Scope
+from encode.model import Domain
 from encode.overlap import Sunflower, sunflowers
 
 _SMALLEST_COUNTED = 6  # a solver refutes smaller pigeonholes by itself

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from encode.errors import InputError, check_choice
-from encode.model import ByName, Domain, Model, Problem
+from encode.flatten import flatten
+from encode.model import ByName, Domain, Model
 from encode.overlap import Sunflower, sunflowers
 from encode.overlap.levels import split_starts
 from encode.propagate.filters import Filter, Narrowed, side_filters
@@ -19,7 +20,7 @@ _MOST_VALUES = 100
 def propagate_decomposition(model: Model, level: int = 11) -> ByName[Domain] | None:
     """The bounds that (1)–(`level`) reach on the domains' hulls; None if they fail."""
     check_choice("level", level, LEVELS)
-    problem = Problem.of(model, with_objective=False)
+    problem = flatten(model, with_objective=False)
     filters = side_filters(problem) + [_filter(group, level) for group in sunflowers(problem)]
     domains = None if problem.impossible else Network(filters).run(problem.domains)
     return None if domains is None else model.by_name(domains)

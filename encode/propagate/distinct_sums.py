@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from encode.model import Domain, Linear, Problem
+from encode.flatten import Problem
+from encode.model import Domain, Linear
 from encode.propagate.filters import Filter, Narrowed
 
 _LONGEST = 200  # terms; the filter is quadratic in them

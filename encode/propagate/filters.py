@@ -8,7 +8,8 @@ from importlib.util import find_spec
 from itertools import islice
 from typing import Any, NamedTuple
 
-from encode.model import Constraint, Domain, Problem
+from encode.flatten import Problem
+from encode.model import Constraint, Domain
 from encode.model.constraints import kind_name
 from encode.overlap import Sunflower
 from encode.propagate.exact import Interval

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 
-from encode.model import ByName, Domain, Model, Problem
+from encode.flatten import Problem, flatten
+from encode.model import ByName, Domain, Model
 from encode.overlap import capacity_sunflowers, sunflowers
 from encode.propagate.filters import Filter, side_filters, sunflower_filter
 from encode.propagate.single import remove_fixed
@@ -65,7 +66,7 @@ def propagate(model: Model) -> ByName[Domain] | None:
     No solution is lost. Every sunflower, ordering and inequality is bound consistent afterwards,
     each taken alone, which does not mean that the model has a solution.
     """
-    problem = Problem.of(model, with_objective=False)
+    problem = flatten(model, with_objective=False)
     groups = sunflowers(problem) + capacity_sunflowers(problem)
     filters = cheap_filters(problem) + [sunflower_filter(group) for group in groups]
     domains = None if problem.impossible else Network(filters).run(problem.domains)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from encode import graphs
-from encode.model import Domain, Problem, Scope
+from encode.flatten import Problem, Scope
+from encode.model import Domain
 from encode.overlap import precedence_closure
 from encode.propagate.filters import Filter, Narrowed
 

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from encode.errors import SolverError, check_choice
-from encode.model import ByName, Domain, Model, Problem, Variable
+from encode.flatten import Problem, flatten
+from encode.model import ByName, Domain, Model, Variable
 from encode.overlap import capacity_sunflowers, sunflowers
 from encode.propagate.filters import Filter, side_filters, sunflower_filter
 from encode.propagate.fixpoint import Network
@@ -77,6 +78,6 @@ def backtrack(
 
 def _root(model: Model, propagator: str) -> tuple[Network, list[Domain] | None]:
     check_choice("propagator", propagator, PROPAGATORS)
-    problem = Problem.of(model, with_objective=False)
+    problem = flatten(model, with_objective=False)
     network = Network(side_filters(problem) + PROPAGATORS[propagator](problem))
     return network, None if problem.impossible else network.run(problem.domains)

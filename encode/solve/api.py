@@ -6,17 +6,23 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
+from encode.engines.messages import Solution
+from encode.engines.protocol import Task
+from encode.engines.shared import Best, Shared
 from encode.errors import SIZE_LIMIT, InputError, TooLargeError, warn_of_solver
 from encode.files import PathLike
-from encode.model import ByName, Model, Problem
+from encode.flatten import Problem, flatten
+from encode.log import log
+from encode.model import ByName, Model
 from encode.model.domain import integer
 from encode.process import cores, deadline_after
 from encode.settings import MIP_SOLVERS, Settings, solver_name
 from encode.shared_value import SharedValue
-from encode.solve import racing
+from encode.solve.incumbent import Incumbent
+from encode.solve.portfolio import MOST_WORKERS
 from encode.solve.reasons import certify_optimum
-from encode.solve.result import Result, Tally
-from encode.solve.task import Task
+from encode.solve.result import Result
+from encode.solve.scheduler import schedule
 
 
 def solve(
@@ -43,37 +49,36 @@ def solve(
     If there is no solution, `proof` receives a DRAT proof, and `proof` + ".cnf" its formula.
     """
     settings = Settings(encoding, level, counter, size_limit)
-    allowed = isinstance(workers, int) and 1 <= workers <= racing.MOST_WORKERS
+    allowed = isinstance(workers, int) and 1 <= workers <= MOST_WORKERS
     if workers is not None and not allowed:
-        raise InputError(f"the number of workers must lie in 1..{racing.MOST_WORKERS}")
-    task = _task(Problem.of(model), settings, solver, time_limit)
-    board = SharedValue[int | None](None)
-    task = task._replace(proof=proof is not None, seed=integer(seed, "the seed"), board=board)
-    task = task._replace(cores=cores() if workers is None else 1)
+        raise InputError(f"the number of workers must lie in 1..{MOST_WORKERS}")
+    task, published = _task(flatten(model), settings, solver, time_limit), SharedValue(Best())
+    task.proof, task.seed = proof is not None, integer(seed, "the seed")
+    task.shared, task.cores = Shared(published), cores() if workers is None else 1
     if task.proof and (task.problem.objective or (workers or 1) > 1 or task.solver in MIP_SOLVERS):
         raise InputError("a proof needs one SAT solver, and a model with no objective")
-    tally = Tally(model, model.goal(), encoding)
+    incumbent = Incumbent(model, model.goal(), encoding)
     try:
-        with closing(racing.updates(task, workers, proof)) as updates:
-            for update in updates:
-                moved = tally.take(update)
-                board.set(tally.cost)
-                if moved and progress:
-                    progress(tally.result())
-                if tally.finished:
+        with closing(schedule(task, workers, proof)) as reports:
+            for report in reports:
+                if incumbent.take(report):
+                    published.set(Best(incumbent.best, incumbent.cost, incumbent.least_cost))
+                    if progress:
+                        progress(incumbent.result())
+                if incumbent.finished:
                     break
     except KeyboardInterrupt:
-        if tally.best is None:
+        if incumbent.best is None:
             raise
-        tally.interrupted = True
+        incumbent.interrupted = True
     except TooLargeError as error:
-        if tally.best is None:
+        if incumbent.best is None:
             raise
         warn_of_solver(f"the search for a better solution was given up: {error}")
-    result = tally.result()
+    result = incumbent.result()
     result.details = model.style.details(result.values) if result.values else {}
-    if result.status == "optimal" and not tally.interrupted:
-        result.optimality = certify_optimum(model, task, result, tally.cliques)
+    if result.status == "optimal" and not incumbent.interrupted:
+        result.optimality = certify_optimum(model, task, result, incumbent.cliques)
     return result
 
 
@@ -103,21 +108,23 @@ def visit_all(
     **settings: Any,
 ) -> Result:
     """Hand each solution to `visit` as it is found, until that returns true."""
-    problem = Problem.of(model, with_objective=False)
-    task = _task(problem, Settings(**settings), solver, time_limit)._replace(every=True)
-    tally = Tally(model, None, task.settings.encoding)
-    with closing(racing.updates(task, 1, None)) as updates:
-        for update in updates:
-            tally.take(update)
-            if visit and update.solution is not None and visit(model.by_name(update.solution)):
+    problem = flatten(model, with_objective=False)
+    task = _task(problem, Settings(**settings), solver, time_limit).but(every=True)
+    incumbent = Incumbent(model, None, task.settings.encoding, every=True)
+    with closing(schedule(task, 1)) as reports:
+        for report in reports:
+            incumbent.take(report)
+            found = report.message
+            if visit and isinstance(found, Solution) and visit(model.by_name(found.values)):
                 break
-    result = tally.result()
-    result.count = tally.found if tally.finished else None
-    result.stats["solutions_found"] = tally.found
+    result = incumbent.result()
+    result.count = incumbent.found if incumbent.finished else None
+    result.stats["solutions_found"] = incumbent.found
     return result
 
 
 def _task(problem: Problem, settings: Settings, solver: str | None, limit: float | None) -> Task:
     solver = None if solver is None else solver_name(solver)
     checked = settings.checked(mip=solver in MIP_SOLVERS)
-    return Task(problem, checked, solver, deadline=deadline_after(limit))
+    log("the flattened model has {}", problem)
+    return Task(problem, checked, solver=solver, deadline=deadline_after(limit))

@@ -9,13 +9,16 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+from encode.engines.messages import Exhausted, Solution
+from encode.engines.protocol import Task
 from encode.errors import SIZE_LIMIT, InputError, SolverError, brief
-from encode.model import Condition, Constraint, Model, Objective, Problem, Scope
+from encode.flatten import Problem, Scope, flatten, flatten_constraints
+from encode.model import Condition, Constraint, Model, Objective
 from encode.process import deadline_after, stream
 from encode.settings import Settings
-from encode.solve.result import Result, Tally
-from encode.solve.search import search
-from encode.solve.task import Task, Update
+from encode.solve.incumbent import Incumbent
+from encode.solve.result import Result
+from encode.solve.worker import Report, lead, subsolve
 
 _REWRITING = "rewriting"  # the key that tells a new explanation of XCSP3 from one of release 0.1
 
@@ -41,15 +44,15 @@ def explain(
     from encode.explain.checker import Rejected, verify
     from encode.explain.wording import describe
 
-    tally, certificate = Tally(model, None, "auto"), None
+    incumbent, certificate = Incumbent(model, None, "auto"), None
     settings = Settings(size_limit=size_limit).checked()
     with closing(_within(partial(_reasons, model, settings), time_limit)) as findings:
         for finding in findings:
-            if isinstance(finding, Update):
-                tally.take(finding)
+            if isinstance(finding, Report):
+                incumbent.take(finding)
             else:
                 certificate = finding
-    result = tally.result()
+    result = incumbent.result()
     if certificate is not None:
         try:
             verify(model, certificate)
@@ -170,13 +173,13 @@ def _check_explanation(
             return Verdict(False, str(error))
     if core is None:
         return Verdict(True, "there is no solution; the explanation was verified by counting")
-    problem = Problem.build([variable.domain for variable in model.variables], core)
+    problem = flatten_constraints([variable.domain for variable in model.variables], core)
     task = Task(problem, Settings(size_limit=limit).checked())
-    with closing(_within(partial(search, task), seconds)) as updates:
-        for update in updates:
-            if update.solution is not None:
+    with closing(_within(partial(subsolve, task), seconds)) as messages:
+        for message in messages:
+            if isinstance(message, Solution):
                 return Verdict(False, "solved again, these constraints have a solution")
-            if update.finished:
+            if isinstance(message, Exhausted):
                 method = f"its {len(core)} constraints were solved again, and have none"
                 return Verdict(True, f"there is no solution; {method}")
     return Verdict(None, "the time ran out while the core was solved again")
@@ -196,7 +199,7 @@ def _within(job: Any, time_limit: float | None) -> Any:
     return job() if time_limit is None else stream(job, deadline_after(time_limit))
 
 
-def _reasons(model: Model, settings: Settings) -> Iterator[Update | dict[str, Any]]:
+def _reasons(model: Model, settings: Settings) -> Iterator[Report | dict[str, Any]]:
     """A solution, or certificates of which each is better than the last."""
     from encode.explain.counting import counting_certificate
 
@@ -206,13 +209,13 @@ def _reasons(model: Model, settings: Settings) -> Iterator[Update | dict[str, An
     from encode.explain.equal import core_of_equals
 
     if (core := core_of_equals(model)) is None:
-        for update in search(Task(Problem.of(model, with_objective=False), settings)):
-            yield update
-            if update.solution is not None:
+        for report in lead(Task(flatten(model, with_objective=False), settings)):
+            yield report
+            if isinstance(report.message, Solution):
                 return
     from encode.explain.core import shrinking_cores
 
     def solvable(problem: Problem) -> bool:
-        return any(update.solution is not None for update in search(Task(problem, settings)))
+        return any(isinstance(each, Solution) for each in subsolve(Task(problem, settings)))
 
     yield from shrinking_cores(model, solvable, core)

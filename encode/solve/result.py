@@ -1,14 +1,10 @@
-"""The answer, and the tally that builds it from a search's updates, checking each solution."""
+"""The answer."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Sequence
 from typing import Any
 
-from encode.errors import SolverError, warn_of_solver
-from encode.model import ByName, Goal, Model, Objective, Scope, Variable
-from encode.solve.task import Update
+from encode.model import ByName, Variable
 
 
 class Result:
@@ -66,96 +62,3 @@ class Result:
             "stats": self.stats or None,
         }
         return {key: value for key, value in fields.items() if value is not None}
-
-
-class Tally:
-    """What is known so far. A rival that fails or errs is dropped, with all that it has proved."""
-
-    def __init__(self, model: Model, goal: Objective | Goal | None, encoding: str) -> None:
-        self.model, self.goal = model, goal
-        self.best: list[int] | None = None
-        self.cost: int | None = None
-        self.found = 0
-        self.interrupted = False
-        self.cliques: Sequence[Scope] | None = None
-        # These three are by solver, of which the first is "".
-        self._bounds: dict[str, int] = {}
-        self._finishers: set[str] = set()
-        self._stats: dict[str, dict[str, Any]] = {"": {"encoding": encoding}}
-        self._dropped: set[str] = set()
-        self._started = time.monotonic()
-
-    @property
-    def finished(self) -> bool:
-        closed = self.cost is not None and self.cost in self._bounds.values()
-        return closed or bool(self._finishers)
-
-    @property
-    def least_cost(self) -> int | None:
-        return self.cost if self.finished else max(self._bounds.values(), default=None)
-
-    def take(self, update: Update) -> bool:
-        """Record an update, and say whether the best solution or the bound moved."""
-        before, source = (self.best, self.least_cost), update.rival
-        if update.failure:
-            self._drop(source, update.failure)
-        elif update.solution is not None and source not in self._dropped:
-            self._take_solution(source, update.solution)
-        if source in self._dropped:
-            return False
-        if update.least_cost is not None:
-            earlier = self._bounds.get(source, update.least_cost)
-            self._bounds[source] = max(earlier, update.least_cost)
-        if update.stats:
-            self._stats[source] = update.stats
-        if update.cliques is not None:
-            self.cliques = update.cliques
-        if update.finished:
-            self._finishers.add(source)
-            if self.best is not None and self.goal and self._bounds.get(source) != self.cost:
-                self._drop(source, "the solver ended its search, but missed a solution")
-        cost = self.cost
-        for solver in [s for s, bound in self._bounds.items() if cost is not None and bound > cost]:
-            self._drop(solver, "the solver proved a bound that a solution beats")
-        return before != (self.best, self.least_cost)
-
-    def result(self) -> Result:
-        if self.best is None:
-            result = Result("unsatisfiable" if self.finished else "unknown", self._effort())
-        else:
-            optimal = self.goal and self.finished
-            result = Result("optimal" if optimal else "satisfiable", self._effort())
-            result.values = self.model.by_name(self.best)
-            result.objective = self.goal.value(self.best) if self.goal else None
-        if self.goal and self.least_cost is not None and result.status != "unsatisfiable":
-            result.bound = self.goal.sign * self.least_cost // getattr(self.goal, "unit", 1)
-        return result
-
-    def _effort(self) -> dict[str, Any]:
-        """The stats of the solver that finished, or else of the first, with everyone's effort."""
-        stats = dict(self._stats.get(min(self._finishers, default=""), self._stats[""]))
-        for key in ("conflicts", "nodes"):
-            if counts := [own[key] for own in self._stats.values() if key in own]:
-                stats[key] = sum(counts)
-        stats["seconds"] = round(time.monotonic() - self._started, 4)
-        return stats | ({"interrupted": True} if self.interrupted else {})
-
-    def _take_solution(self, source: str, values: list[int]) -> None:
-        outside = [v.name for v in self.model.variables if values[v.index] not in v.domain]
-        faults = [f"{name} is outside its domain" for name in outside] or self.model.broken(values)
-        if faults:
-            self._drop(source, f"the solver gave a wrong answer ({faults[0]})")
-            return
-        self.found += 1
-        cost = self.goal.cost(values) if self.goal else None
-        if self.best is None or (cost is not None and self.cost is not None and cost < self.cost):
-            self.best, self.cost = values, cost
-
-    def _drop(self, source: str, fault: str) -> None:
-        if not source:
-            raise SolverError(fault)
-        if source not in self._dropped:
-            warn_of_solver(f"the search goes on without {source}: {fault}")
-        self._dropped.add(source)
-        self._bounds.pop(source, None)
-        self._finishers.discard(source)

@@ -9,7 +9,7 @@ from encode import Model, ModelWarning, solve, solve_all, to_cnf
 from encode.cnf import side
 from encode.cnf.build import ENCODINGS
 from encode.families import ordered, pathological, staged, windows
-from encode.model import Problem
+from encode.flatten import flatten
 from encode.propagate.counts import propagate_decomposition
 from encode.propagate.joint import bound_consistent
 from encode.settings import CNF_ENCODINGS, COUNTERS, LEVELS, Settings
@@ -196,6 +196,6 @@ def test_the_prunings_that_the_paper_derives_on_its_running_example(options):
 @pytest.mark.parametrize("name", ENCODINGS)
 @pytest.mark.parametrize("model", [pathological(6), ordered(5, 16, 10, 20), windows(8, 3)])
 def test_the_estimate_is_near_the_size(name, model):
-    problem = Problem.of(model)
+    problem = flatten(model)
     estimate = side.estimate(problem) + ENCODINGS[name].estimate(problem, Settings(name))
     assert 0.5 < estimate / to_cnf(model, name).stats["clauses"] < 5

@@ -4,8 +4,8 @@ import cpmpy as cp
 import pytest
 
 from encode import InputError, register_cpmpy, solve_cpmpy
+from encode.flatten import flatten
 from encode.frontends.cpmpy.translation import Translation
-from encode.model import Problem
 from encode.model.constraints import COMPARISONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
@@ -125,7 +125,7 @@ def test_an_all_different_stays_whole():
     model = Translation(
         cp.Model(cp.AllDifferent(x), cp.AllDifferent([v + k for k, v in enumerate(x)]))
     ).model
-    assert [len(scope) for scope in Problem.of(model).scopes] == [6, 6]
+    assert [len(scope) for scope in flatten(model).scopes] == [6, 6]
 
 
 def test_what_cpmpy_cannot_decompose_is_refused_by_name():

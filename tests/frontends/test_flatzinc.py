@@ -10,9 +10,12 @@ import pytest
 
 from encode import InputError, check, read, solve, solve_all
 from encode.cli import main
+from encode.engines.messages import Solution
+from encode.flatten import flatten
 from encode.frontends.flatzinc.builtins import BUILTINS
-from encode.model import Problem, View
-from encode.solve import api, racing
+from encode.model import View
+from encode.solve import api, scheduler
+from encode.solve.worker import Report
 from tests.support import PATIENCE, in_this_process, run, run_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
@@ -41,7 +44,7 @@ def saved(tmp_path, text):
 def test_definitions_become_views_and_arrays_give_the_names(tmp_path):
     model = read(saved(tmp_path, QUEENS))
     assert model.names() == ["q[0,1]", "q[0,2]", "q[1,1]", "q[1,2]"]
-    assert Problem.of(model).has_only(View) and check(model, solve(model))
+    assert flatten(model).has_only(View) and check(model, solve(model))
     assert solve_all(model).count == 7  # OEIS A099152
 
 
@@ -129,7 +132,7 @@ def solutions(text):
 
 @pytest.fixture
 def answer(monkeypatch, capsys):
-    monkeypatch.setattr(racing, "race", in_this_process)
+    monkeypatch.setattr(scheduler, "race", in_this_process)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
 
     def call(*words):
@@ -160,10 +163,10 @@ def test_powers_are_those_of_the_specification(tmp_path):
 
 
 def test_an_interrupt_prints_the_best_solution_and_claims_nothing(tmp_path, answer, monkeypatch):
-    def updates(*_):
-        yield racing.Update([3])
+    def reports(*_):
+        yield Report("SAT", Solution([3]), leads=True)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(api.racing, "updates", updates)
+    monkeypatch.setattr(api, "schedule", reports)
     path = saved(tmp_path, "var 1..5: x :: output_var; solve minimize x;")
     assert answer(path) == "x = 3;\n----------\n"

@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 from encode import InputError, check, count, read, solve, solve_all
-from encode.model import Problem
+from encode.flatten import flatten
 from tests import support
 
 XYZ = '<array id="x" size="[3]"> -2..2 </array>'
@@ -278,4 +278,4 @@ def test_public_instances_give_their_published_answer(name, answer, quirks):
 @pytest.mark.parametrize(("name", "answer", "quirks"), support.manifest("xcsp3-hard/"))
 @pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 def test_hard_instances_are_read(name, answer, quirks):
-    assert Problem.of(read(support.data(name))).scopes
+    assert flatten(read(support.data(name))).scopes

@@ -7,8 +7,10 @@ from random import Random
 import pytest
 
 from encode import Model, read
-from encode.local import portfolio
-from encode.model import Problem
+from encode.engines.local import is_list_colouring, variable_ejection
+from encode.engines.local.value_annealing import schedule
+from encode.engines.local.vertex_tabu import evolution
+from encode.flatten import flatten
 from encode.presolve import steps
 from tests.model.test_expressions import Trees
 from tests.support import best_objective, brute_force, data, random_model
@@ -18,10 +20,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 
 def found(model, rounds, engine=1):
     """What the ejecting search (0) or the other (1) gives; None if it does not apply."""
-    facts = steps.propagated(Problem.of(model))
+    facts = steps.propagated(flatten(model))
     if facts.failed:
         return None
-    given = islice(portfolio.searches(facts.problem, 0, lambda: None)[engine], rounds)
+    other = evolution if is_list_colouring(facts.problem) else schedule
+    search = other if engine else variable_ejection
+    given = islice(search.solutions(facts.problem, 0, lambda: None), rounds)
     if (first := next(given, "nothing")) == "nothing":
         return None
     given = filter(None, chain([first], given))

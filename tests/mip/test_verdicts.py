@@ -11,7 +11,7 @@ import pytest
 
 from encode import Model, solve
 from encode.mip import cbc
-from encode.solve import racing
+from encode.solve import scheduler
 from tests.support import best_objective, brute_force, in_this_process
 
 SEEDS = range(int(os.environ.get("VERDICTS", 200)))
@@ -20,7 +20,7 @@ PARTS = 4
 
 @pytest.fixture(autouse=True)
 def without_a_fork_for_each_model(monkeypatch):
-    monkeypatch.setattr(racing, "race", in_this_process)
+    monkeypatch.setattr(scheduler, "race", in_this_process)
 
 
 def tiny_model(seed):

@@ -15,7 +15,7 @@ import pytest
 from encode import Model, propagate, solve, solve_all, to_cnf
 from encode.model import Domain, Literal
 from encode.model.constraints import COMPARISONS, PRIMITIVES, Terms
-from encode.solve import racing
+from encode.solve import scheduler
 from tests.support import as_tuples, best_objective, brute_force, in_this_process
 
 
@@ -74,7 +74,7 @@ def random_model(kind, seed):
     ("solver", "encoding"), [*product(["glucose4", "cbc"], ["auto", "compact"]), (None, "auto")]
 )
 def test_solutions_and_optima_are_those_of_brute_force(monkeypatch, kind, solver, encoding):
-    monkeypatch.setattr(racing, "race", in_this_process)
+    monkeypatch.setattr(scheduler, "race", in_this_process)
     solvable = 0
     for seed in range(30 if solver == "cbc" else 80):
         model, options = random_model(kind, seed), {"solver": solver, "encoding": encoding}

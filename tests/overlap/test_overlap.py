@@ -2,7 +2,8 @@ from itertools import combinations
 from random import Random
 
 from encode import graphs, to_cnf
-from encode.model import Before, Problem
+from encode.flatten import Problem, flatten
+from encode.model import Before
 from encode.overlap import Sunflower, difference_graph, maximal_scopes, sunflowers
 from tests.support import case
 
@@ -12,7 +13,7 @@ def random_scopes(random, count, size):
 
 
 def test_a_whole_sunflower_is_found():
-    assert sunflowers(Problem.of(case("three-petals"))) == [
+    assert sunflowers(flatten(case("three-petals"))) == [
         Sunflower((0, 1, 2, 3), ((4,), (5,), (6,)))
     ]
 
@@ -21,7 +22,7 @@ def test_groups_that_the_user_names_replace_those_found():
     model = case("three-petals")
     model.group(*model.constraints[:2])
     expected = [Sunflower((0, 1, 2, 3), ((4,), (5,))), Sunflower((0, 1, 2, 3, 6))]
-    assert sunflowers(Problem.of(model)) == expected
+    assert sunflowers(flatten(model)) == expected
 
 
 def test_groups_are_sunflowers_that_cover_every_scope_in_linear_size():

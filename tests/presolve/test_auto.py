@@ -1,18 +1,19 @@
 import os
-from itertools import combinations, takewhile
+from itertools import combinations
 from random import Random
 
 import pytest
 from pysat.solvers import Solver
 
 from encode import Model, check, count, explain, read, solve, to_cnf
+from encode.engines.protocol import Task
+from encode.engines.sat import COUNTING
 from encode.families import disguised, ordered, pathological, staged, windows
-from encode.model import Problem
+from encode.flatten import flatten
 from encode.presolve import steps
 from encode.settings import Settings
-from encode.solve.result import Tally
-from encode.solve.search import search
-from encode.solve.task import Task
+from encode.solve.incumbent import Incumbent
+from encode.solve.worker import Report
 from tests.support import PATIENCE, best_objective, brute_force, data, random_model
 
 
@@ -236,15 +237,12 @@ def test_auto_agrees_with_direct_on_models_aimed_at_its_presolve():
         plain = solve(model, encoding="direct", solver="minisat22")
         result = solve(model, workers=1)
         assert (result.status, result.objective) == (plain.status, plain.objective), seed
-        eager = Tally(model, model.goal(), "auto")
-        task = Task(Problem.of(model), Settings("auto"), "glucose42", eager=True)
-        for update in takewhile(lambda _: not eager.finished, search(task)):  # noqa: B023
-            eager.take(update)
-        if eager.finished or (model.objective and model.goal().binds_all and eager.best):
-            assert (eager.result().status, eager.result().objective) == (
-                plain.status,
-                plain.objective,
-            ), seed
+        counting = Incumbent(model, model.goal(), "auto")
+        for message in COUNTING.run(Task(flatten(model), Settings("auto"))):
+            counting.take(Report("counting", message, leads=True))
+        if counting.finished or counting.best:
+            found = counting.result()
+            assert (found.status, found.objective) == (plain.status, plain.objective), seed
         seen.add((result.status, result.stats["solver"]))
     assert len(seen) == 6
 
@@ -255,7 +253,7 @@ def test_a_sum_knows_that_its_terms_differ(total, status):
     terms = [model.variable(f"x{k}", range(1, 1001)) for k in range(40)]
     model.all_different(terms)
     model.add(sum(terms) == total)  # 1 + … + 40 = 820
-    plan = steps.plan(steps.propagated(Problem.of(model)), False)
+    plan = steps.plan(steps.propagated(flatten(model)), False)
     assert plan is None if total < 820 else {d.hull for d in plan.problem.domains} == {(1, 40)}
     assert total == 820 or solve(model).status == status
 

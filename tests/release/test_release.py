@@ -1,4 +1,7 @@
-"""What release 0.1 offered and stored. The files here are its own, and are never regenerated."""
+"""What the releases offered and stored. The files here are their own, and are never regenerated.
+
+Those of release 0.1 (aacc84a) are in this folder, and later ones in a folder each.
+"""
 
 import json
 import subprocess
@@ -9,7 +12,7 @@ import pytest
 
 from encode import check, explain, read, to_cnf
 from encode.families import ordered, pathological, staged, windows
-from tests.support import ROOT
+from tests.support import ROOT, run, run_json
 
 HERE = Path(__file__).parent
 
@@ -41,3 +44,27 @@ def test_its_answers_are_accepted():
 def test_the_families_are_no_larger(model, sizes):
     for encoding, size in zip(("auto", "compact", "direct", "hall", "decomposition"), sizes):
         assert to_cnf(model, encoding).stats["clauses"] <= size
+
+
+SECOND, OFFICE = HERE / "fc5ea10", ROOT / "examples" / "office"
+
+
+def test_the_program_of_fc5ea10_prints_what_it_did(tmp_path):
+    words = [sys.executable, SECOND / "program.py", tmp_path]
+    finished = subprocess.run(words, capture_output=True, text=True)
+    assert finished.stdout == (SECOND / "program.txt").read_text(), finished.stderr
+
+
+@pytest.mark.parametrize(("name", "objective"), [("model.cnf", None), ("model.wcnf", 13)])
+def test_the_formulas_of_fc5ea10_are_decoded(name, objective):
+    answer = run_json("decode", SECOND / name, SECOND / f"{name}.answer")
+    assert check(read(SECOND / "model.json"), answer) and answer.get("objective") == objective
+
+
+def test_the_answers_of_fc5ea10_are_accepted():
+    assert check(read(SECOND / "model.json"), json.loads((SECOND / "answer.json").read_text()))
+    counted = json.loads((SECOND / "optimality.json").read_text())
+    assert "by counting" in check(read(OFFICE / "enrolments.csv", fewest=True), counted).message
+    rules = "--calendar", OFFICE / "calendar.csv", "--rooms", OFFICE / "rooms.csv"
+    for name in ("timetable.csv", "timetable.json"):
+        assert run("check", OFFICE / "enrolments.csv", SECOND / name, *rules).returncode == 0

@@ -50,7 +50,7 @@ def test_code_is_compiled_where_no_cache_can_be_written(tmp_path):
     for package in list(tmp_path.rglob("__init__.py")):
         (package.parent / "__pycache__").touch()
     script = f"""
-import encode, encode.local.chance as numbers
+import encode, encode.engines.local.random_numbers as numbers
 print(encode.__file__.startswith({str(tmp_path)!r}), numbers.below(numbers.random_state(1), 1))"""
     home = {"PATH": os.environ["PATH"], "HOME": str(FAULTS / "matrix.csv")}
     assert printed(script, cwd=tmp_path, env=home) == ["True", "0"]

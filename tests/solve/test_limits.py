@@ -16,11 +16,13 @@ import pytest
 from pysat.solvers import Solver
 
 from encode import Model, TooLargeError, count, explain, solve, to_cnf, to_mip
+from encode.engines import protocol
+from encode.engines.sat import incremental
 from encode.families import pathological, staged
 from encode.mip import solvers
 from encode.model.saving import dumps
 from encode.settings import SAT_SOLVERS
-from encode.solve import racing, task, with_sat
+from encode.solve import scheduler
 from tests.jobs import Job
 from tests.support import COMMAND, in_this_process, run
 
@@ -181,11 +183,11 @@ def test_with_no_limit_the_conflicts_are_those_of_the_solver_alone(limit):
 
 
 def test_under_a_distant_limit_the_conflicts_do_not_depend_on_the_speed(monkeypatch):
-    monkeypatch.setattr(racing, "race", in_this_process)
+    monkeypatch.setattr(scheduler, "race", in_this_process)
     counts = set()
     for tick in (0.001, 1, 20):  # each reading of the clock takes so many seconds
         clock = SimpleNamespace(monotonic=partial(next, itertools.count(time.monotonic(), tick)))
-        for module in (task, with_sat):
+        for module in (protocol, incremental):
             monkeypatch.setattr(module, "time", clock)
         counts.add(solve(pathological(3), encoding="direct", time_limit=600).stats["conflicts"])
     assert len(counts) == 1

@@ -12,7 +12,9 @@ import pytest
 
 from benchmarks import judge
 from encode import InputError, ModelWarning, check, explain, read, solve, solve_all
-from encode.solve import placing, racing
+from encode.engines.local.kempe_annealing import metropolis, phases, placement, schedule
+from encode.engines.sat import budgeted
+from encode.solve import portfolio, scheduler
 from encode.timetable import times
 from tests.jobs import Job
 from tests.support import COMMAND, as_tuples, data, in_this_process, run, run_json
@@ -72,12 +74,13 @@ def random_office(folder, seed):
 
 @pytest.mark.parametrize("engine", ["auto", "glucose4", "cbc", "local"])
 def test_rules_costs_and_moves_are_those_of_brute_force(tmp_path, monkeypatch, engine):
-    monkeypatch.setattr(racing, "race", in_this_process)
+    monkeypatch.setattr(scheduler, "race", in_this_process)
     options, solvable = {"solver": engine} if engine in ("glucose4", "cbc") else {}, 0
     if engine == "local":
-        monkeypatch.setattr(placing, "_SMALL", 0)
-        monkeypatch.setattr(placing, "_MOVING_ROUNDS", 3)
-        monkeypatch.setattr(placing, "_FIRST_ROUNDS", 1)
+        monkeypatch.setattr(budgeted, "SMALL", 0)
+        monkeypatch.setattr(portfolio, "SMALL", 0)
+        monkeypatch.setattr(phases, "_MOVING_ROUNDS", 3)
+        monkeypatch.setattr(phases, "_FIRST_ROUNDS", 1)
     for seed in range(24):
         path, rules, solutions = random_office(tmp_path, seed)
         everyone, days = judge.students(path), judge.dates(rules["calendar"])
@@ -140,7 +143,7 @@ def ring(tmp_path):
 
 
 def test_a_seed_gives_one_answer_and_no_claim_of_optimality(ring, monkeypatch):
-    monkeypatch.setattr(placing, "_MOVES_A_VALUE", 2000)
+    monkeypatch.setattr(phases, "_MOVES_A_VALUE", 2000)
     model = read(ring, periods=12, seats=40, spread="proximity")
     first, again, other = (solve(model, seed=seed) for seed in (1, 1, 2))
     assert first.values == again.values != other.values
@@ -149,9 +152,8 @@ def test_a_seed_gives_one_answer_and_no_claim_of_optimality(ring, monkeypatch):
 
 
 def test_without_numba_it_says_so_and_goes_on(ring, monkeypatch):
-    monkeypatch.setitem(sys.modules, "encode.local.cooling", None)
-    monkeypatch.delattr("encode.local.cooling", raising=False)
-    monkeypatch.setattr(placing, "_CONFLICTS", 500)
+    monkeypatch.setitem(sys.modules, phases.__name__, None)
+    monkeypatch.setattr(budgeted, "_CONFLICTS", 500)
     with pytest.warns(RuntimeWarning, match="Numba cannot be loaded"):
         assert solve(read(ring, periods=12, seats=40, spread="proximity")).status == "satisfiable"
 
@@ -299,17 +301,16 @@ def test_availability_by_date(office):
 
 
 def test_a_chain_that_no_price_mends_returns_to_its_last_solution(office):
-    from encode.local import annealing, cooling, placement
-    from encode.model import Problem
+    from encode.flatten import flatten
 
-    placed = placement.placement(Problem.of(office(spread="proximity")))
+    placed = placement.placement(flatten(office(spread="proximity")))
     start = placed.positions(
-        dict(enumerate(next(filter(None, cooling.first_solution(placed, 0, {})))))
+        dict(enumerate(next(filter(None, schedule.first_solution(placed, 0, {})))))
     )
-    chain = cooling._Chain(placed.arrays, start, [0], 1e9)
-    chain.state = annealing.new_state(placed.arrays, 0 * start, chain.state.random)
-    assert chain.state.totals[annealing.CLASHES]
-    chain.run(1.0, False, annealing.NONE_YET)  # that cost is enough, so no move is made
+    chain = schedule._Chain(placed.arrays, start, [0], 1e9)
+    chain.state = metropolis.new_state(placed.arrays, 0 * start, chain.state.random)
+    assert chain.state.totals[metropolis.CLASHES]
+    chain.run(1.0, False, metropolis.NONE_YET)  # that cost is enough, so no move is made
     assert chain.state.at.tolist() == start.tolist()
 
 

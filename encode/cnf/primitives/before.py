@@ -12,7 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from encode.cnf.literals import Literals
-from encode.model import Before, Problem
+from encode.flatten import Problem
+from encode.model import Before
 
 
 def encode(literals: Literals, orderings: Sequence[Before]) -> None:

@@ -17,7 +17,8 @@ from encode.cnf.formula import FALSE, TRUE
 from encode.cnf.literals import Literals
 from encode.cnf.sums import bounded_total
 from encode.cnf.terms import Term
-from encode.model import Capacity, Domain, Literal, Problem
+from encode.flatten import Problem
+from encode.model import Capacity, Domain, Literal
 
 
 def encode(literals: Literals, capacities: Sequence[Capacity]) -> None:

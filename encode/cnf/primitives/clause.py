@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from encode.cnf.literals import Literals
-from encode.model import Clause, Problem
+from encode.flatten import Problem
+from encode.model import Clause
 
 
 def encode(literals: Literals, clauses: Sequence[Clause]) -> None:

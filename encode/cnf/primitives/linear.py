@@ -13,7 +13,8 @@ from functools import cache
 from encode.cnf.formula import FALSE
 from encode.cnf.literals import Literals
 from encode.cnf.sums import bounded_sum, chain_size, equation
-from encode.model import Linear, Problem
+from encode.flatten import Problem
+from encode.model import Linear
 from encode.model.constraints import negated
 
 _PAIRS_AT_ONCE = 500  # more share the cost of NumPy's calls, and hold more clauses as lists

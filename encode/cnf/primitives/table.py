@@ -14,7 +14,8 @@ import numpy as np
 
 from encode.cnf.formula import TRUE, Circuit
 from encode.cnf.literals import Literals
-from encode.model import Domain, Problem, Table
+from encode.flatten import Problem
+from encode.model import Domain, Table
 
 _FEW_EXCLUDED = 4  # values, up to which short clauses beat one long one that prunes a little more
 

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 from encode.cnf.literals import Literals
 from encode.cnf.primitives import linear
-from encode.model import Problem, View
+from encode.flatten import Problem
+from encode.model import View
 
 
 def encode(literals: Literals, views: Sequence[View]) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encode.flatten import Problem
 from encode.mip.program import Program
-from encode.model import Capacity, Domain, Problem
+from encode.model import Capacity, Domain
 
 
 def encode(program: Program, capacities: Sequence[Capacity]) -> None:

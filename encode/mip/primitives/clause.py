@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encode.flatten import Problem
 from encode.mip.program import Program, ones
-from encode.model import Clause, Problem
+from encode.model import Clause
 
 
 def encode(program: Program, clauses: Sequence[Clause]) -> None:

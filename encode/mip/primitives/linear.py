@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encode.flatten import Problem
 from encode.mip.program import Program, Sum, ones
-from encode.model import Linear, Problem
+from encode.model import Linear
 
 
 def encode(program: Program, linears: Sequence[Linear]) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encode.flatten import Problem
 from encode.mip.program import Program, ones
-from encode.model import Problem, Table
+from encode.model import Table
 
 
 def encode(program: Program, tables: Sequence[Table]) -> None:

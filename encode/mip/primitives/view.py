@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encode.flatten import Problem
 from encode.mip.primitives import linear
 from encode.mip.program import Program
-from encode.model import Problem, View
+from encode.model import View
 
 
 def encode(program: Program, views: Sequence[View]) -> None:

@@ -1,0 +1,1 @@
+"""The searches, each behind `protocol.Engine`. None of them knows another."""

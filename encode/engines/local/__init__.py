@@ -1,0 +1,82 @@
+"""Local search, which finds solutions and proves nothing.
+
+Every other module here imports Numba, which takes longer than most solving. So an engine loads its
+module only when it runs.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable, Iterator
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from encode.engines.messages import Effort, Message, Solution
+from encode.engines.protocol import Engine, Task
+from encode.errors import SolverError
+from encode.flatten import Problem
+from encode.model import Domain
+from encode.presolve import steps
+
+_MOST_VALUES = 20_000_000  # in all domains
+_MOST_VERTICES = 8000  # so that tabu's count of neighbours stays apart from a barred colour
+_REPORT_EVERY = 0.05  # seconds
+
+
+def is_list_colouring(problem: Problem) -> bool:
+    """Whether there are only AllDifferents, few enough for a table of variables by values."""
+    goal, n = problem.objective, len(problem.domains)
+    fewest = goal is None or ((goal.kind, goal.sign) == ("max", 1) and len(goal.terms) == n)
+    small = n <= _MOST_VERTICES and n * Domain.union(problem.domains).size <= _MOST_VALUES
+    return problem.has_only() and fewest and small
+
+
+def reported(
+    task: Task, steps: Iterable[list[int] | None], seconds: float, sent: float = -math.inf
+) -> Iterator[Message]:
+    """Checking a solution takes a while, so one is sent every so many seconds, and the last."""
+    stats, waiting = {"encoding": "auto", "solver": "local", "seed": task.seed}, None
+    for solution in steps:
+        waiting = solution or waiting
+        if waiting and time.monotonic() - sent > seconds:
+            yield Solution(waiting, stats)
+            sent, waiting = time.monotonic(), None
+        yield Effort()
+    if waiting:
+        yield Solution(waiting, stats)
+
+
+def _loaded(module: str) -> Any:
+    try:
+        return import_module(f"{__name__}.{module}")
+    except Exception as error:
+        raise SolverError(f"Numba cannot be loaded ({error})") from None
+
+
+def _narrowed(task: Task) -> Problem | None:
+    problem = None if task.facts.failed else task.facts.problem
+    given = problem and problem.has_only() and len(set(problem.domains)) > 1
+    return steps.narrowed(task.facts, problem) if problem and given else problem
+
+
+def _search(module: str, colourings: tuple[bool, ...], task: Task) -> Iterator[Message]:
+    if (problem := task.once(_narrowed)) and is_list_colouring(problem) in colourings:
+        found = _loaded(module).solutions(problem, task.seed, lambda: task.shared.best.cost)
+        yield from reported(task, found, _REPORT_EVERY)
+
+
+def _kempe(task: Task) -> Iterator[Message]:
+    yield from _loaded("kempe_annealing.phases").run(task)
+
+
+def _engine(method: str, module: str, *colourings: bool) -> Engine:
+    name, run = f"local search ({method})", partial(_search, module, colourings)
+    return Engine(name, run, (Solution,), lambda task: task.problem.size <= _MOST_VALUES)
+
+
+VERTEX_TABU = _engine("vertex tabu", "vertex_tabu.evolution", True)
+VALUE_ANNEALING = _engine("value annealing", "value_annealing.schedule", False)
+VARIABLE_EJECTION = _engine("variable ejection", "variable_ejection", True, False)
+KEMPE_ANNEALING = Engine("local search (Kempe annealing)", _kempe, (Solution,))

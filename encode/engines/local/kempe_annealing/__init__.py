@@ -1,0 +1,1 @@
+"""Simulated annealing that swaps Kempe chains, for capacities and for costs on pairs."""

@@ -1,0 +1,224 @@
+"""Simulated annealing on a placement.
+
+A move takes one item to another value, swaps two items, or swaps two values along a Kempe chain:
+everything on them that neighbours connect to the item. Broken constraints are let through at a
+price. Tables of each item's cost on each value price a move without visiting its neighbours.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from encode.engines.local.compiled import NONE_YET, Array, compiled
+from encode.engines.local.kempe_annealing.placement import Arrays
+from encode.engines.local.random_numbers import THRESHOLDS, below
+
+COST, CLASHES, EXCESS, BEST = range(4)
+"""The entries of `State.totals`."""
+_LOOKS = 20  # for an item that clashes, until there is a solution; more would starve the others
+
+Heat = tuple[float, float, float]
+"""The temperature, and the prices of a clash and of an excess."""
+Mix = tuple[int, int]
+"""How many of 256 moves are Kempe chains, and how many are swaps."""
+
+
+class State(NamedTuple):
+    at: Array
+    best: Array
+    cost: Array
+    """By item and value: the cost of its pairs, if it were there."""
+    clashes: Array
+    """Likewise, the penalties."""
+    weight: Array
+    """Likewise, the weight of its pairs with the items that are there."""
+    members: Array
+    """By value, a bit for each item."""
+    room: Array
+    """By bin."""
+    totals: Array
+    random: Array
+    moved: Array
+    unseen: Array
+    change: Array
+    """The last three are scratch space."""
+
+
+def new_state(arrays: Arrays, at: Array, random: Array) -> State:
+    n, d = arrays.allowed.shape
+    cost, clashes, weight = np.zeros((3, n, d), np.int32)
+    members, totals = np.zeros((d, n // 64 + 1), np.uint64), np.zeros(4, np.int64)
+    scratch = np.zeros(n + 1, np.int32), members[0].copy(), np.zeros(d, np.int32)
+    tables = cost, clashes, weight, members, arrays.limits.copy()
+    state = State(at.copy(), at.copy(), *tables, totals, random, *scratch)
+    _fill(arrays, state)
+    return state
+
+
+@compiled
+def _fill(arrays: Arrays, state: State) -> None:
+    at, totals, (start, neighbours) = state.at, state.totals, arrays.neighbours
+    for item in range(len(at)):
+        value = at[item]
+        state.members[value, item >> 6] |= np.uint64(1) << np.uint64(item & 63)
+        totals[COST] += arrays.own_cost[item, value]
+        for k in range(start[item], start[item + 1]):
+            other, weight, penalty = neighbours[k, 0], neighbours[k, 1], neighbours[k, 2]
+            for each in range(len(arrays.values)):
+                state.cost[other, each] += weight * arrays.pair_cost[value, each]
+            state.clashes[other, value] += penalty
+            state.weight[other, value] += weight
+            if other < item:
+                totals[COST] += weight * arrays.pair_cost[value, at[other]]
+                totals[CLASHES] += penalty * (at[other] == value)
+        for k in range(arrays.loads.start[item], arrays.loads.start[item + 1]):
+            first, layout, load = arrays.loads.rows[k]
+            state.room[first + arrays.bin_of[layout, value]] -= load
+        for k in range(arrays.orderings.start[item], arrays.orderings.start[item + 1]):
+            other, gap, later = arrays.orderings.rows[k]
+            if later > 0:
+                totals[EXCESS] += max(0, arrays.values[value] + gap - arrays.values[at[other]])
+    for room in state.room:
+        totals[EXCESS] += max(0, -room)
+    totals[BEST] = NONE_YET if totals[CLASHES] or totals[EXCESS] else totals[COST]
+
+
+@compiled
+def anneal(arrays: Arrays, state: State, moves: int, heat: Heat, mix: Mix, enough: int) -> None:
+    """Try `moves` moves, or until the best cost is `enough`."""
+    (temperature, clash_price, excess_price), (chains, swaps) = heat, mix
+    at, best, cost, clashes, weight, members, room, totals, random, moved, unseen, change = state
+    (first_option, options), allowed, (start, neighbours), (first_mask, masks) = arrays[:4]
+    pair_cost, own_cost = arrays.pair_cost, arrays.own_cost
+    n, d = allowed.shape
+    total, clashing, excess, least = totals[COST], totals[CLASHES], totals[EXCESS], totals[BEST]
+
+    for _ in range(moves):
+        if least <= enough:
+            break
+        item, kind = below(random, n), below(random, 256)
+        for _ in range(_LOOKS if clashing and least == NONE_YET else 0):
+            if not clashes[item, at[item]]:
+                item = below(random, n)
+        p = at[item]
+        first = first_option[item]
+        q = options[first + below(random, first_option[item + 1] - first), 0]
+        if chains <= kind < chains + swaps:
+            partner = below(random, n)
+            if kind & 1 and start[item] < start[item + 1]:
+                partner = neighbours[start[item] + below(random, start[item + 1] - start[item]), 0]
+            q = at[partner]
+            if not (allowed[item, q] and allowed[partner, p]):
+                continue
+        if p == q:
+            continue
+        moved[0], count = item, 1
+        delta = cost[item, q] - cost[item, p] + own_cost[item, q] - own_cost[item, p]
+        clash = clashes[item, q] - clashes[item, p]
+        if kind < chains:
+            if clashes[item, q] or clashes[item, p] or weight[item, q] or weight[item, p]:
+                for k in range(len(unseen)):
+                    unseen[k] = members[p, k] | members[q, k]
+                unseen[item >> 6] ^= np.uint64(1) << np.uint64(item & 63)
+                done, delta, clash, within = 0, 0, 0, 0
+                while done < count:
+                    member = moved[done]
+                    old = at[member]
+                    new = p + q - old
+                    if not allowed[member, new]:
+                        break
+                    done += 1
+                    delta += cost[member, new] - cost[member, old]
+                    delta += own_cost[member, new] - own_cost[member, old]
+                    within += weight[member, new] - weight[member, old]
+                    for k in range(first_mask[member], first_mask[member + 1]):
+                        word = masks[k, 0]
+                        found = masks[k, 1] & unseen[word]
+                        unseen[word] ^= found
+                        while found:
+                            moved[count] = 64 * np.int64(word) + np.int64(trailing_zeros(found))
+                            count += 1
+                            found &= found - np.uint64(1)
+                if done < count:
+                    continue
+                delta += within * np.int64(pair_cost[p, q])
+        elif kind < chains + swaps:
+            moved[1], count = partner, 2
+            delta += cost[partner, p] - cost[partner, q]
+            delta += own_cost[partner, p] - own_cost[partner, q]
+            clash += clashes[partner, p] - clashes[partner, q]
+            if clashes[item, q] or weight[item, q]:
+                k = _find(neighbours, start[item], start[item + 1], partner)
+                if k >= 0:
+                    delta += 2 * neighbours[k, 1] * np.int64(pair_cost[p, q])
+                    clash -= 2 * neighbours[k, 2]
+        slack = temperature * THRESHOLDS[below(random, 4096)] - delta - clash_price * clash
+        if slack + excess_price * excess < 0:
+            continue
+        more = 0
+        for k in range(count):
+            more += _shift(arrays, at, room, moved[k], p + q - at[moved[k]])
+        if excess_price * more > slack:
+            for k in range(count):
+                _shift(arrays, at, room, moved[k], p + q - at[moved[k]])
+            continue
+
+        for value in range(d):
+            change[value] = pair_cost[q, value] - pair_cost[p, value]
+        for position in range(count):
+            member = moved[position]
+            new = at[member]
+            old, sign = p + q - new, np.int32(1 if new == q else -1)
+            members[p, member >> 6] ^= np.uint64(1) << np.uint64(member & 63)
+            members[q, member >> 6] ^= np.uint64(1) << np.uint64(member & 63)
+            for k in range(start[member], start[member + 1]):
+                other, shared = neighbours[k, 0], neighbours[k, 1]
+                clashes[other, old] -= neighbours[k, 2]
+                clashes[other, new] += neighbours[k, 2]
+                weight[other, old] -= shared
+                weight[other, new] += shared
+                signed = np.int32(sign * shared)
+                for value in range(d if shared else 0):
+                    cost[other, value] += np.int32(signed * change[value])
+        total, clashing, excess = total + delta, clashing + clash, excess + more
+        if total < least and clashing + excess == 0:
+            least = total
+            for k in range(n):
+                best[k] = at[k]
+    totals[COST], totals[CLASHES], totals[EXCESS], totals[BEST] = total, clashing, excess, least
+
+
+@compiled
+def _find(rows: Array, low: int, high: int, item: int) -> int:
+    """Bisect for the row of an item; −1 if it has none."""
+    while low < high:
+        middle = (low + high) >> 1
+        if rows[middle, 0] == item:
+            return middle
+        low, high = (middle + 1, high) if rows[middle, 0] < item else (low, middle)
+    return -1
+
+
+@compiled
+def _shift(arrays: Arrays, at: Array, room: Array, item: int, new: int) -> int:
+    """Move an item's loads and its value, and give the change in the excess."""
+    (first_load, loads), (first_order, orders) = arrays.loads, arrays.orderings
+    bin_of, values = arrays.bin_of, arrays.values
+    old, more = at[item], 0
+    for k in range(first_load[item], first_load[item + 1]):
+        left = loads[k, 0] + bin_of[loads[k, 1], old]
+        entered = loads[k, 0] + bin_of[loads[k, 1], new]
+        more -= min(loads[k, 2], max(0, -room[left]))
+        room[left] += loads[k, 2]
+        room[entered] -= loads[k, 2]
+        more += min(loads[k, 2], max(0, -room[entered]))
+    for k in range(first_order[item], first_order[item + 1]):
+        if orders[k, 0] != item:
+            other = values[at[orders[k, 0]]]
+            more += max(0, orders[k, 2] * (values[new] - other) + orders[k, 1])
+            more -= max(0, orders[k, 2] * (values[old] - other) + orders[k, 1])
+    at[item] = new
+    return more

@@ -1,0 +1,207 @@
+"""A problem as items to be placed on a few values, in the arrays that `metropolis` works on.
+
+It understands AllDifferents, capacities, orderings, equalities and costs on pairs. Variables that
+must be equal become one item.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from encode.engines.local.adjacency import Lists, Triples
+from encode.engines.local.compiled import Array
+from encode.flatten import Problem
+from encode.model import Before, Capacity, Domain, Linear
+from encode.model.constraints import Costs
+from encode.overlap.equalities import equal_classes, is_equality
+
+_MOST_CELLS = 20_000_000  # items times values, for each of which a thread keeps three numbers
+_MOST_COST = 2**30  # of one item, so that its costs fit 32 bits
+_MOST_VALUE = 2**30  # likewise for a value or a gap
+
+
+class Arrays(NamedTuple):
+    options: Lists
+    """The values that an item may take."""
+    allowed: Array
+    neighbours: Lists
+    """(item, the weight of their pair, the penalty for sharing a value)."""
+    masks: Lists
+    """The neighbours again, as (word, bits)."""
+    pair_cost: Array
+    own_cost: Array
+    loads: Lists
+    """(the first bin of a capacity, its layout, the item's weight)."""
+    bin_of: Array
+    """By layout and value."""
+    limits: Array
+    orderings: Lists
+    """(item, the gap, 1 if that item comes later and else −1)."""
+    values: Array
+
+
+class Placement(NamedTuple):
+    arrays: Arrays
+    item_of: list[int]
+    values: list[int]
+
+    def solution(self, positions: Array) -> list[int]:
+        return [self.values[position] for position in positions[self.item_of].tolist()]
+
+    def positions(self, near: Mapping[int, int], seed: int = 0) -> Array:
+        """Each item on the value that `near` gives one of its variables.
+
+        The others follow, those with most neighbours first, each where it clashes least: once the
+        small ones are in the way, no short run of moves makes room for a large one.
+        """
+        allowed, (start, neighbours) = self.arrays.allowed, self.arrays.neighbours
+        placed = np.full(len(allowed), -1, np.int32)
+        position = {value: k for k, value in enumerate(self.values)}
+        for item, value in ((self.item_of[v], near[v]) for v in near if v < len(self.item_of)):
+            if value in position and allowed[item, position[value]]:
+                placed[item] = position[value]
+        random = np.random.default_rng(seed % 2**64)
+        order = np.argsort(-np.diff(start), kind="stable")
+        for item in order[placed[order] < 0]:
+            own = neighbours[start[item] : start[item + 1]]
+            taken = placed[own[own[:, 2] > 0, 0]]
+            clashes = np.bincount(taken[taken >= 0], minlength=len(position))
+            shaken = clashes + random.random(len(position))
+            placed[item] = np.where(allowed[item], shaken, np.inf).argmin()
+        return placed
+
+
+def placement(problem: Problem) -> Placement | None:
+    """None if the problem has anything that is not understood, or is too large."""
+    if not _understands(problem):
+        return None
+    item_of = equal_classes(len(problem.domains), problem.every(Linear))
+    n, everything = max(item_of) + 1, Domain.union(problem.domains)
+    too_far = max(map(abs, everything.hull)) > _MOST_VALUE
+    if too_far or everything.size * max(n, everything.size) > _MOST_CELLS:
+        return None
+    values = list(everything)
+    allowed = np.ones((n, len(values)), np.uint8)
+    rows = {d: np.array([value in d for value in values], np.uint8) for d in set(problem.domains)}
+    for variable, domain in enumerate(problem.domains):
+        allowed[item_of[variable]] &= rows[domain]
+
+    costs = (problem.objective and problem.objective.costs) or Costs()
+    if not _fits(costs):
+        return None
+    pair_cost, own_cost = _cost_tables(costs, item_of, values)
+    # A chain of moves is priced quickly only if it keeps the costs of the pairs within it.
+    even = (pair_cost == pair_cost.T).all() and not pair_cost.diagonal().any()
+    if not even or not allowed.any(axis=1).all():
+        return None
+    neighbours = _neighbours(problem, costs, item_of, dearest=int(pair_cost.max()))
+    orderings = _orderings(problem, item_of)
+    if neighbours is None or orderings is None:
+        return None
+    arrays = Arrays(
+        Lists.of([[(k,) for k in np.flatnonzero(row).tolist()] for row in allowed], 1),
+        allowed,
+        Lists.of(neighbours, 3),
+        Lists.of([_words(other for other, _, _ in own) for own in neighbours], 2, np.uint64),
+        pair_cost,
+        own_cost,
+        *_capacities(problem, item_of, values),
+        Lists.of(orderings, 3),
+        np.array(values, np.int64),
+    )
+    return Placement(arrays, item_of, values)
+
+
+def _understands(problem: Problem) -> bool:
+    return (
+        bool(problem.domains)
+        and problem.has_only(Before, Capacity, Linear)
+        and all(map(is_equality, problem.every(Linear)))
+        and all(sum(capacity.weights) <= _MOST_COST for capacity in problem.every(Capacity))
+    )
+
+
+def _fits(costs: Costs) -> bool:
+    """Whether the cost of two values fits 32 bits, and that of all the moves 64."""
+    dearest = max((cost for _, _, cost in costs.table), default=0)
+    return dearest <= _MOST_COST and sum(cost for _, _, cost in costs.moves) <= _MOST_COST**2
+
+
+def _cost_tables(costs: Costs, item_of: list[int], values: list[int]) -> tuple[Array, Array]:
+    """The cost of each two values, and that of each item on each value."""
+    position = {value: k for k, value in enumerate(values)}
+    pair_cost = np.zeros((len(values), len(values)), np.int32)
+    for a, b, cost in costs.table:
+        if a in position and b in position:
+            pair_cost[position[a], position[b]] = cost
+    own_cost = np.zeros((max(item_of) + 1, len(values)), np.int64)
+    for variable, old, weight in costs.moves:
+        own_cost[item_of[variable], np.arange(len(values)) != position.get(old, -1)] += weight
+    return pair_cost, own_cost
+
+
+def _neighbours(
+    problem: Problem, costs: Costs, item_of: list[int], dearest: int
+) -> list[Triples] | None:
+    """None if an item clashes with itself, or could cost too much."""
+    weights = Counter[tuple[int, int]]()
+    for x, y, weight in costs.pairs:
+        weights[min(item_of[x], item_of[y]), max(item_of[x], item_of[y])] += weight
+    scopes = (sorted(item_of[variable] for variable in scope) for scope in problem.scopes)
+    clashes = {pair for scope in scopes for pair in combinations(scope, 2)}
+    if any(a == b for a, b in clashes):
+        return None
+    neighbours: list[Triples] = [[] for _ in range(max(item_of) + 1)]
+    for a, b in sorted(pair for pair in clashes | weights.keys() if pair[0] != pair[1]):
+        penalty = 1 + dearest * (weights[a, b] + 1) if (a, b) in clashes else 0
+        neighbours[a].append((b, weights[a, b], penalty))
+        neighbours[b].append((a, weights[a, b], penalty))
+    most = max(sum(w * max(dearest, 1) + penalty for _, w, penalty in own) for own in neighbours)
+    return neighbours if most <= _MOST_COST else None
+
+
+def _orderings(problem: Problem, item_of: list[int]) -> list[Triples] | None:
+    """None if an item is before itself, or a gap is too wide."""
+    orderings: list[Triples] = [[] for _ in range(max(item_of) + 1)]
+    for first, second, gap in problem.orderings:
+        if gap > _MOST_VALUE or (gap and item_of[first] == item_of[second]):
+            return None
+        orderings[item_of[first]].append((item_of[second], gap, 1))
+        orderings[item_of[second]].append((item_of[first], gap, -1))
+    return orderings
+
+
+def _words(items: Iterable[int]) -> list[tuple[int, int]]:
+    words: defaultdict[int, int] = defaultdict(int)
+    for item in items:
+        words[item >> 6] |= 1 << (item & 63)
+    return list(words.items())
+
+
+def _capacities(
+    problem: Problem, item_of: list[int], values: list[int]
+) -> tuple[Lists, Array, Array]:
+    """Capacities with the same bins share a layout, whose bin 0 holds the values with no limit."""
+    loads: list[Triples] = [[] for _ in range(max(item_of) + 1)]
+    layouts: dict[object, tuple[int, list[int]]] = {}
+    bin_of, limits = list[list[int]](), list[int]()
+    for capacity in problem.every(Capacity):
+        if (key := (capacity.each, capacity.bins)) not in layouts:
+            bins = list(capacity.bins_over(Domain.of(values)))
+            number = {value: k for k, (own, _) in enumerate(bins, 1) for value in own}
+            layouts[key] = len(bin_of), [_MOST_COST, *(min(limit, _MOST_COST) for _, limit in bins)]
+            bin_of.append([number.get(value, 0) for value in values])
+        layout, own_limits = layouts[key]
+        weights = Counter[int]()
+        for variable, weight in zip(capacity.variables, capacity.weights):
+            weights[item_of[variable]] += weight
+        for item, weight in weights.items():
+            loads[item].append((len(limits), layout, weight))
+        limits += own_limits
+    by_layout = np.array(bin_of, np.int32).reshape(-1, len(values))
+    return Lists.of(loads, 3), by_layout, np.array(limits, np.int32)

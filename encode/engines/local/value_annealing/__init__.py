@@ -1,0 +1,1 @@
+"""Simulated annealing that changes or swaps values, under any constraints."""

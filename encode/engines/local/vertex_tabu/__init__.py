@@ -1,0 +1,1 @@
+"""Tabu search that recolours one vertex at a time."""

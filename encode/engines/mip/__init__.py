@@ -1,0 +1,54 @@
+"""The engines that use a MIP solver."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+
+from encode.engines.messages import Effort, Message, Pause
+from encode.engines.protocol import Engine, Task
+from encode.process import stream
+from encode.settings import MIP_ENCODINGS
+
+_GRACE = 0.5  # seconds for a solver to hand in its best solution after its own limit
+_TURNS = 4  # for one run with an objective, since the next run starts from nothing
+
+
+def _run(task: Task) -> Iterator[Message]:
+    if (plan := task.plan(task.most_cost)) is None:
+        yield from task.refuted(task.most_cost)
+        return
+    from encode.engines.mip.search import Search
+
+    search, goal, cost = Search(task, plan), plan.problem.objective, task.shared.best.cost
+    yield Effort(dict(search.stats))
+    yield from (
+        search.optimise(goal, None if cost is None else cost - 1) if goal else search.decide()
+    )
+
+
+def _restarts(task: Task) -> Iterator[Message]:
+    """CBC cannot be resumed, so it runs afresh in each turn. With no objective, it gets one.
+
+    On a large relaxation it ignores its limit. It is then stopped, and not tried again.
+    """
+    from tempfile import mkdtemp
+
+    goal = task.problem.objective
+    while (seconds := min(task.left - _GRACE, task.turn * _TURNS if goal else _GRACE)) > 0:
+        deadline = time.monotonic() + seconds
+        own = task.but(solver="cbc", deadline=deadline, scratch=mkdtemp(dir=task.scratch))
+        messages = stream(partial(task.subsolve, own), deadline + _GRACE)
+        yield from (message for message in messages if not isinstance(message, Effort))
+        if not goal or time.monotonic() > deadline + _GRACE:
+            return
+        yield Pause()
+
+
+def _can_join(task: Task) -> bool:
+    return task.settings.encoding in MIP_ENCODINGS and task.solver != "cbc"
+
+
+CBC = Engine("cbc", _run, applies=lambda task: task.solver == "cbc", files=True, grace=_GRACE)
+# HiGHS keeps threads that a fork would lose, and clashes with the copy in OR-Tools.
+HIGHS = CBC._replace(name="highs", applies=lambda task: task.solver == "highs", fresh=True)
+RESTARTED_CBC = Engine("cbc", _restarts, applies=_can_join, files=True)

@@ -1,0 +1,100 @@
+"""Deciding, enumerating and optimising with a MIP solver, whose answers are checked in integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from encode.engines.messages import Bound, Effort, Exhausted, Message, Solution
+from encode.engines.protocol import Task
+from encode.errors import SolverError
+from encode.mip import solvers
+from encode.mip.build import build
+from encode.mip.program import ones
+from encode.mip.run import Run
+from encode.mip.side import objective_terms
+from encode.model import Objective
+from encode.presolve import Plan
+
+_LARGEST_EXACT_COST = 100_000  # past this, a solver's tolerances could hide a better solution
+
+
+class Search:
+    def __init__(self, task: Task, plan: Plan) -> None:
+        self.task, self.problem = task, plan.problem
+        self.program = build(plan, task.settings)
+        self.stats: dict[str, Any] = {
+            "encoding": task.settings.encoding,
+            "solver": task.solver,
+            "variables": len(self.program.columns),
+            "rows": self.program.rows,
+        }
+
+    def decide(self) -> Iterator[Message]:
+        program = self.program
+        program.problem.setObjective(program.expression([]))
+        while True:
+            run, solution = self._run()
+            yield from self._report(solution, None, run.finished and solution is None)
+            if solution is None or not self.task.every:
+                return
+            chosen = [program.takes[shown][solution[shown]] for shown in self.problem.shown]
+            program.row(ones(chosen), "<=", len(chosen) - 1)
+
+    def optimise(self, goal: Objective, most: int | None) -> Iterator[Message]:
+        """Large costs only steer the solver, scaled down. An exact row then demands better."""
+        program = self.program
+        terms = objective_terms(program, self.problem, goal)
+        columns, base = program.above_least(tuple((goal.sign * w, v) for w, v in terms))
+        unit = math.gcd(*(cost for cost, _ in columns)) or 1
+        largest = max((cost for cost, _ in columns), default=0)
+        exact = largest <= unit * _LARGEST_EXACT_COST
+        scale = unit if exact else largest // _LARGEST_EXACT_COST
+        steering = [(cost // scale, column) for cost, column in columns]
+        program.problem.setObjective(program.expression(steering))
+        while True:
+            if most is not None:
+                program.exact_row(columns, "<=", most - base)
+            run, solution = self._run()
+            if solution is not None and most is not None and goal.cost(solution) > most:
+                raise SolverError(f"{self.task.solver}'s solution breaks the bound that it was set")
+            done = run.finished and (exact or solution is None)
+            least = None
+            if done and solution is not None:
+                least = goal.cost(solution)
+            elif done and most is not None:
+                least = most + 1
+            elif not run.finished and run.bound is not None and math.isfinite(run.bound):
+                # The steering costs are rounded down, so their bound holds for the real ones.
+                least = base + scale * math.ceil(run.bound - 0.01 - 1e-6 * abs(run.bound))
+                least = least if most is None else min(least, most + 1)
+            yield from self._report(solution, least, done)
+            if done or solution is None or not run.finished:
+                return
+            most = goal.cost(solution) - 1
+
+    def _report(
+        self, solution: list[int] | None, least: int | None, done: bool
+    ) -> Iterator[Message]:
+        stats = dict(self.stats)
+        if solution is not None:
+            yield Solution(solution, stats)
+        if least is not None:
+            yield Bound(least, stats)
+        yield Exhausted(stats) if done else Effort(stats)
+
+    def _run(self) -> tuple[Run, list[int] | None]:
+        name = str(self.task.solver)
+        seconds = max(self.task.left, 0.01) if self.task.limited else None
+        run = solvers.run(self.program.problem, name, seconds, self.task.scratch)
+        if run.nodes is not None:
+            self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
+        if not run.has_solution:
+            return run, None
+        solution = self.program.solution()[: len(self.problem.domains)]
+        if self.problem.holds(solution):
+            return run, solution
+        if run.finished:
+            raise SolverError(f"{name}'s solution does not hold in exact arithmetic")
+        return run, None

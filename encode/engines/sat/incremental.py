@@ -1,0 +1,172 @@
+"""One formula in one incremental SAT solver, which is called with budgets of conflicts."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from encode.cnf import auto, compact
+from encode.cnf.build import Size, build, estimate
+from encode.cnf.side import bounded_cost
+from encode.cnf.solvers import SatSolver
+from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution
+from encode.engines.protocol import PROOF_FILE, Task
+from encode.log import log
+from encode.model import Objective
+from encode.presolve import Plan
+from encode.settings import DEFAULT_SAT_SOLVER
+
+_CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long as one conflict
+# A solver can be asked for its effort only between calls, and each call restarts its schedules,
+# which can double its work. A budget is at least so many conflicts, and a share of those so far.
+_SHORT_BUDGETS = 500, 0.25  # where another engine waits for a turn, or may have news
+_LONG_BUDGETS = 200, 4.0  # where only a time limit waits, so that its effort can be reported
+_SHARE_OF_TIME_LEFT = 0.6  # for one call. More keeps the clock out longer, but may overrun
+
+
+def load(task: Task, plan: Plan, counting: bool = False) -> Generator[Message, None, Search]:
+    size = estimate(plan, task.settings)
+    yield Loading(size.whole)
+    search = Search(task, plan, size, counting)
+    log("{0[solver]} has {0[variables]:,} variables and {0[clauses]:,} clauses", search.sizes)
+    yield Effort(dict(search.sizes))
+    return search
+
+
+class Search:
+    """Unless `counting`, overlaps are held back until the search has cost as much as they would."""
+
+    def __init__(self, task: Task, plan: Plan, size: Size, counting: bool) -> None:
+        self.task, self.plan = task, plan
+        at_once = task.proof or counting  # a proof must be of one formula
+        first = plan if at_once else plan._replace(counted=())
+        self.literals = build(first, task.settings, size=size)
+        self.formula = self.literals.formula
+        self.solver = SatSolver(task.solver or DEFAULT_SAT_SOLVER, self.formula, task.proof)
+        taken = size.whole if at_once else self.formula.size
+        overlaps = auto.affordable(plan, task.settings.size_limit - taken)
+        self._held_back = {} if at_once else overlaps
+        self._patience = sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
+        self._speed = math.inf  # conflicts a second, in the last call
+        self.sizes: dict[str, Any] = {
+            "encoding": task.settings.encoding,
+            "solver": self.solver.name,
+            "variables": self.formula.pool.top,
+            "clauses": self.formula.size,
+        }
+        if task.auto and not task.proof:
+            counted = len(overlaps) if at_once else 0
+            self.sizes |= {"overlaps_counted": counted, "clique_fixed": len(plan.fixed)}
+
+    def solve(
+        self, assumptions: Sequence[int] = (), conflicts: int | None = None, cost: int | None = None
+    ) -> Generator[Message, None, bool | None]:
+        """Report the effort from time to time, and give the verdict.
+
+        It is None if out of `conflicts`, or if another engine has reached this `cost`.
+        """
+        if self._held_back:
+            left = self._patience - (self.solver.conflicts() or 0)
+            verdict = (yield from self._calls(assumptions, left, None)) if left > 0 else None
+            if verdict is not None:
+                return verdict
+            self._count_overlaps()
+        return (yield from self._calls(assumptions, conflicts, cost))
+
+    def _count_overlaps(self) -> None:
+        size = self.formula.size
+        log("{} now counts the overlaps ({})", self.solver.name, len(self._held_back))
+        compact.count_overlaps(self.literals, list(self._held_back))
+        self.sizes["clauses"] += self.formula.size - size
+        self.sizes["variables"] = self.formula.pool.top
+        self.sizes["overlaps_counted"], self._held_back = len(self._held_back), {}
+
+    def _calls(
+        self, assumptions: Sequence[int], conflicts: int | None, cost: int | None
+    ) -> Generator[Message, None, bool | None]:
+        task = self.task
+        waited_for = task.turn < math.inf or (task.workers > 1 and cost is not None)
+        if not self.solver.takes_a_budget and task.limited:
+            yield Effort(dict(self.sizes))  # any count would soon be out of date
+        if not self.solver.takes_a_budget or not (waited_for or task.limited):
+            return self.solver.solve(assumptions, conflicts)
+        self.solver.load()
+        while conflicts is None or conflicts > 0:
+            if cost is not None and task.shared.improving(cost) < cost:
+                break
+            budget, started = self._next_budget(waited_for), time.monotonic()
+            if conflicts is not None:
+                budget = min(budget, conflicts)
+                conflicts -= budget
+            if (verdict := self.solver.solve(assumptions, budget)) is not None:
+                return verdict
+            self._speed = budget / max(time.monotonic() - started, 1e-6)
+            yield Effort(self.stats())
+        return None
+
+    def _next_budget(self, waited_for: bool) -> int:
+        """The clock has no say until the deadline is near, so counts of conflicts repeat."""
+        fewest, share = _SHORT_BUDGETS if waited_for else _LONG_BUDGETS
+        wanted = share * (self.solver.conflicts() or 0)
+        if not waited_for:
+            wanted = min(wanted, _SHARE_OF_TIME_LEFT * max(self.task.left, 1e-6) * self._speed)
+        return max(fewest, int(wanted))
+
+    def stats(self) -> dict[str, Any]:
+        conflicts = self.solver.conflicts()
+        return self.sizes | ({} if conflicts is None else {"conflicts": conflicts})
+
+    def solution(self) -> list[int]:
+        return self.literals.values_of(self.literals.chosen_cells(self.solver.assignment()))
+
+    def decide(self) -> Iterator[Message]:
+        """Find one solution, or all."""
+        while (yield from self.solve()):
+            cells = self.literals.chosen_cells(self.solver.assignment())
+            yield Solution(self.literals.values_of(cells), self.stats())
+            if not self.task.every:
+                return
+            self.formula.add_clause(
+                (-self.literals.exactly[cells[list(self.plan.problem.shown)]]).tolist()
+            )
+        if self.task.proof:
+            self._save_proof()
+        yield Exhausted(self.stats())
+
+    def cost_literals(self, least: int, most: int) -> Callable[[int], int]:
+        """For a limit in `least..most`, a literal that holds the cost to it."""
+        goal = self.plan.problem.objective
+        assert goal is not None
+        cost_at_most = cache(bounded_cost(self.literals, goal, least, most))
+
+        def within(target: int) -> int:
+            self._use_every_value(goal, target, cost_at_most(target))
+            return cost_at_most(target)
+
+        return within
+
+    def _use_every_value(self, goal: Objective, target: int, condition: int) -> None:
+        """A bound on the cost can leave a clique with no value to spare."""
+        if goal.binds_all:
+            literals, bound = self.literals, set(goal.variables)
+            cliques = [clique for clique in self.plan.cliques if bound.issuperset(clique)]
+            lowest, highest = 0, literals.rank_up_to(target)
+            if goal.sign < 0:
+                lowest, highest = literals.rank_up_to(-target - 1) + 1, len(literals.values) - 1
+            with self.formula.only_if(condition):
+                auto.use_every_value(literals, cliques, lowest, highest)
+
+    def _save_proof(self) -> None:
+        from encode.cnf.dimacs import write_dimacs
+
+        path = os.path.join(self.task.scratch, PROOF_FILE)
+        with open(path + ".cnf", "wb") as stream:
+            write_dimacs(stream, self.formula, None)
+        with open(path, "w", encoding="ascii") as text:
+            # A solver that meets the contradiction while loading leaves out the empty clause.
+            lines = [line.strip() for line in self.solver.proof()]
+            text.writelines(f"{line}\n" for line in (lines if "0" in lines else [*lines, "0"]))

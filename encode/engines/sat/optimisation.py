@@ -1,0 +1,77 @@
+"""The interface of the strategies for optimising with SAT. Each takes up where the last stopped."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from typing import TYPE_CHECKING
+
+from encode.engines.messages import Bound, Effort, Message, Solution
+from encode.engines.protocol import Task
+from encode.presolve import Plan
+
+if TYPE_CHECKING:
+    from encode.engines.sat.incremental import Search
+
+PROBE_BUDGET = 3000
+"""Conflicts for a limit well below the best solution, which may be out of reach."""
+
+
+class Optimisation:
+    """A better solution, if there is one, costs `least..most`. `most` is None before the first."""
+
+    def __init__(self, task: Task, least: int, most: int | None, counting: bool = False) -> None:
+        assert task.problem.objective is not None
+        self.task, self.goal, self.counting = task, task.problem.objective, counting
+        self.least, self.most = least, most
+        self.search: Search | None = None
+        """A formula that holds every such solution, once one is loaded."""
+
+    def load(self, plan: Plan) -> Generator[Message, None, Search]:
+        from encode.engines.sat.incremental import load
+
+        search = yield from load(self.task, plan, self.counting)
+        yield Bound(self.least)
+        return search
+
+    def solved(self, search: Search) -> Solution:
+        """Take the solution that the solver has just found."""
+        values = search.solution()
+        assert search.plan.problem.objective is not None
+        self.search, self.most = search, search.plan.problem.objective.cost(values) - 1
+        return Solution(values, search.stats())
+
+    def probe(
+        self, plan: Plan | None, most: int, budget: int | None
+    ) -> Generator[Message, None, int]:
+        """Try a limit on its own formula, which is small and as tight as can be.
+
+        Gives the conflicts that were spent. A solution makes that formula the `search`.
+        """
+        verdict, conflicts = None if plan else False, 0
+        if plan:
+            search = yield from self.load(plan)
+            verdict = yield from search.solve((), budget, most)
+            conflicts = search.solver.conflicts() or 0
+            yield self.solved(search) if verdict else Effort(search.stats())
+        if verdict is False:
+            self.least = most + 1
+            yield Bound(self.least)
+        return conflicts
+
+    def narrows(self, most: int) -> bool:
+        """Whether a limit on the cost takes a value from some domain."""
+        domains = self.task.facts.problem.domains
+        return self.goal.within(domains, most) != list(domains)
+
+
+Strategy = Callable[[Optimisation], Iterator[Message]]
+
+
+def decide(task: Task, plan: Plan | None, counting: bool = False) -> Iterator[Message]:
+    """With no objective, there is no strategy to choose."""
+    if plan is None:
+        yield from task.refuted()
+        return
+    from encode.engines.sat.incremental import load
+
+    yield from (yield from load(task, plan, counting)).decide()

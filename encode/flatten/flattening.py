@@ -1,0 +1,337 @@
+"""Flattening integer expressions, and reifying conditions.
+
+An integer expression becomes a linear form, and a condition a literal "x is in this set". A part
+that is neither gets a new variable, which primitives tie to its value. Equal parts share one.
+`decomposition` says how for each operator; but any part on one or two variables with few enough
+values becomes a single table, which propagates better than its pieces would.
+
+Where a part is undefined, its variable takes some value, and the condition above it is guarded.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import product
+from math import prod
+from typing import Any, ClassVar, NamedTuple
+
+from encode.model.constraints import (
+    COMPARISONS,
+    OPPOSITES,
+    Clause,
+    Constraint,
+    Linear,
+    Literal,
+    Table,
+    Terms,
+    View,
+    sum_range,
+)
+from encode.model.domain import Domain
+from encode.model.expressions import Expression, Operand, Variable, evaluate, total
+
+# Combinations of values. A larger table takes longer to list than its pieces take to propagate.
+LARGEST_TABLE = 70_000
+_LARGEST_SUMSET = 5000  # combinations, past which a sum's domain is taken to have no holes
+_COMMUTATIVE = frozenset({"*", "min", "max", "==", "!=", "and", "or", "xor", "distinct"})
+_LINEAR = frozenset({"+", "in", "not", "and", "or", "xor", *COMPARISONS})
+
+Truth = Literal | bool
+
+
+class Form(NamedTuple):
+    terms: Terms
+    constant: int
+
+
+class _Node(NamedTuple):
+    number: int
+    """Equal expressions have the same."""
+    scope: tuple[int, ...] | None
+    """Its variables; None if there are more than two."""
+    linear: bool
+    """It is logic on comparisons of sums."""
+
+
+class Flattener:
+    """Adds to `domains` and `primitives`. A subclass says how operators are decomposed."""
+
+    of_integer: ClassVar[Callable[[Flattener, Expression, Variable | None], Operand]]
+    of_condition: ClassVar[Callable[[Flattener, Expression], Operand]]
+
+    def __init__(self, domains: Sequence[Domain]) -> None:
+        self.domains = list(domains)
+        self.primitives: list[Constraint] = []
+        self.scopes: list[set[int]] = []
+        """The AllDifferents that will hold beside what is flattened."""
+        self._nodes: dict[int, tuple[Expression, _Node]] = {}
+        self._numbers: dict[Hashable, int] = {}
+        self._shared: dict[Hashable, Any] = {}
+
+    def fresh(self, domain: Domain) -> Variable:
+        self.domains.append(domain)
+        return Variable("", domain, len(self.domains) - 1)
+
+    def shared(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        if key not in self._shared:
+            self._shared[key] = make()
+        return self._shared[key]
+
+    def clause(self, truths: Iterable[Truth]) -> None:
+        if (literals := self._disjunction(truths)) is not None:
+            self.primitives.append(Clause(literals))
+
+    def linear(self, form: Form, op: str, unless: Sequence[Truth] = ()) -> None:
+        """Require form `op` 0, unless one of some truths holds."""
+        if not form.terms[1:]:
+            self.clause([self._compared(form, op), *unless])
+        elif (literals := self._disjunction(unless)) is not None:
+            self.primitives.append(Linear(form.terms, op, -form.constant, literals).normalised())
+
+    def negation(self, truth: Truth) -> Truth:
+        if isinstance(truth, bool):
+            return not truth
+        return Literal(truth.variable, self.domains[truth.variable] - truth.values)
+
+    def member(self, variable: int, values: Domain) -> Truth:
+        own = self.domains[variable]
+        values = values & own
+        return Literal(variable, values) if 0 < values.size < own.size else bool(values)
+
+    def form(self, node: Operand, into: Variable | None = None) -> Form:
+        """An integer expression. If it needs a variable and has none yet, `into` may serve."""
+        if isinstance(node, int):
+            return Form((), node)
+        if isinstance(node, Variable):
+            return Form(((1, node.index),), 0)
+        if node.op == "+":
+            weights, constant = Counter[int](), node.data[1]
+            for weight, term in zip(node.data[0], node.args):
+                terms, offset = self.form(term)
+                constant += weight * offset
+                for own, variable in terms:
+                    weights[variable] += weight * own
+            return Form(tuple((w, variable) for variable, w in weights.items() if w), constant)
+        found: Form = self.shared(("form", self._node(node).number), lambda: self._form(node, into))
+        return found
+
+    def operand(self, form: Form) -> Expression:
+        variables = [Variable("", self.domains[index], index) for _, index in form.terms]
+        return total([*variables, form.constant], [*(weight for weight, _ in form.terms), 1])
+
+    def atom(self, node: Operand) -> Variable:
+        """A variable that equals an integer expression."""
+        terms, constant = self.form(node)
+        if len(terms) == 1 and (terms[0][0], constant) == (1, 0):
+            return Variable("", self.domains[terms[0][1]], terms[0][1])
+        form = Form(tuple(sorted(terms)), constant)
+        found: Variable = self.shared(form, lambda: self._variable_for(form))
+        return found
+
+    def reify(self, node: Operand, into: Literal | None = None) -> Truth:
+        """A condition. If it needs a literal and has none yet, `into` may serve."""
+        if isinstance(node, int):
+            return bool(node)
+        key = "truth", self._node(node).number
+        found: Truth = self.shared(key, lambda: self._reify(node, into))
+        return found
+
+    def hull(self, node: Operand) -> tuple[int, int]:
+        terms, constant = self.form(node)
+        low, high = sum_range(terms, self.domains)
+        return low + constant, high + constant
+
+    def scope(self, node: Operand) -> tuple[int, ...] | None:
+        """The variables of an expression, if there are at most two."""
+        return self._node(node).scope
+
+    def is_linear(self, node: Operand) -> bool:
+        return self._node(node).linear
+
+    def fits_a_table(self, node: Operand, most: int = LARGEST_TABLE) -> bool:
+        scope = self.scope(node)
+        return scope is not None and prod(self.domains[v].size for v in scope) <= most
+
+    def tabulated(self, node: Expression, kept: Callable[..., Any]) -> Any:
+        """`kept(rows, values)` over all values of the node's variables, once for each like node."""
+        scope = self.scope(node) or ()
+        domains = tuple(self.domains[variable] for variable in scope)
+
+        def compute() -> Any:
+            rows = list(product(*domains))
+            return kept(rows, evaluate(node, dict(zip(scope, zip(*rows))), len(rows)))
+
+        return self.shared((kept, self._template(node, scope, {}), domains), compute)
+
+    def _form(self, node: Expression, into: Variable | None) -> Form:
+        simple = self.is_linear(node) or not (self.scope(node) or ())[1:]
+        if node.is_condition and (simple or not self.fits_a_table(node)):
+            return self._indicator(self.reify(node))
+        if not self.fits_a_table(node):
+            return self.form(self.of_integer(node, into))
+        rows, values = self.tabulated(node, _with_results)
+        if values.size == 1:
+            return Form((), values.lowest)
+        scope = self.scope(node) or ()
+        result = self.fresh(values) if into is None or into.index in scope else into
+        self.primitives.append(Table((*scope, result.index), rows))
+        return self.form(result)
+
+    def _reify(self, node: Expression, into: Literal | None) -> Truth:
+        scope = self.scope(node)
+        if not self.is_linear(node) and self.fits_a_table(node):
+            if scope and scope[1:]:
+                return self._compared(self.form(node, self._as_variable(into)), "!=")
+            rows = self.tabulated(node, where_true)
+            return self.member(scope[0], Domain.of(v for (v,) in rows)) if scope else bool(rows)
+        if any(isinstance(arg, Expression) and arg.partial for arg in node.args):
+            return self.reify(self.of_condition(node), into)
+        if node.op in COMPARISONS:
+            return self._reify_linear(self.form(total(node.args, (1, -1))), node.op, into)
+        if node.op == "in":
+            return self.member(self.atom(node.args[0]).index, node.data)
+        if node.op == "not":
+            return self.negation(self.reify(node.args[0]))
+        if node.op == "or":
+            return self._either([self.reify(arg) for arg in node.args], into)
+        if node.op == "and":
+            negations = [self.negation(self.reify(arg)) for arg in node.args]
+            opposite = into and self.negation(into)
+            return self.negation(self._either(negations, opposite))
+        return self.reify(self.of_condition(node), into)
+
+    def _as_variable(self, literal: Literal | None) -> Variable | None:
+        """The variable of a literal, if it has the values 0 and 1 and the literal says 1."""
+        if literal and self.domains[literal.variable].runs == ((0, 1),) and 1 in literal.values:
+            return Variable("", self.domains[literal.variable], literal.variable)
+        return None
+
+    def _flag(self, into: Truth | None) -> Literal:
+        if isinstance(into, Literal):
+            return into
+        return Literal(self.fresh(Domain.between(0, 1)).index, Domain.between(1, 1))
+
+    def _reify_linear(self, form: Form, op: str, into: Literal | None) -> Truth:
+        if not form.terms[1:]:
+            return self._compared(form, op)
+        flag = self._flag(into)
+        self.linear(form, op, [self.negation(flag)])
+        self.linear(form, OPPOSITES[op], [flag])
+        return flag
+
+    def _either(self, truths: list[Truth], into: Truth | None) -> Truth:
+        literals = self._disjunction(truths)
+        if literals is None or not literals[1:]:
+            return literals is None or (bool(literals) and literals[0])
+        flag = self._flag(into)
+        self.clause([self.negation(flag), *literals])
+        for literal in literals:
+            self.clause([flag, self.negation(literal)])
+        return flag
+
+    def _disjunction(self, truths: Iterable[Truth]) -> tuple[Literal, ...] | None:
+        """A literal for each variable; None if the disjunction always holds."""
+        sets: dict[int, Domain] = {}
+        for truth in truths:
+            if truth is True:
+                return None
+            if isinstance(truth, Literal):
+                variable, values = truth
+                sets[variable] = (
+                    Domain.union([values, sets[variable]]) if variable in sets else values
+                )
+                if sets[variable].size == self.domains[variable].size:
+                    return None
+        return tuple(Literal(*item) for item in sets.items())
+
+    def _compared(self, form: Form, op: str) -> Truth:
+        """form `op` 0, for at most one term."""
+        if not form.terms:
+            return COMPARISONS[op](form.constant, 0)
+        ((weight, variable),), op, bound, _ = Linear(form.terms, op, -form.constant).normalised()
+        low, high = self.domains[variable].hull
+        if op == "<=":
+            ends = (low, bound // weight) if weight > 0 else (-(bound // -weight), high)
+            return self.member(variable, Domain.between(*ends))
+        equal = bound % weight == 0 and self.member(variable, Domain.of([bound // weight]))
+        return equal if op == "==" else self.negation(equal)
+
+    def _indicator(self, truth: Truth) -> Form:
+        """1 if it holds, and else 0."""
+        if isinstance(truth, bool):
+            return Form((), int(truth))
+        low, high = self.domains[truth.variable].hull
+        if high == low + 1:
+            rising = high in truth.values
+            return Form(((1 if rising else -1, truth.variable),), -low if rising else high)
+
+        def tie() -> Form:
+            flag = self._flag(None)
+            self.clause([self.negation(flag), truth])
+            self.clause([flag, self.negation(truth)])
+            return Form(((1, flag.variable),), 0)
+
+        found: Form = self.shared(("indicator", truth), tie)
+        return found
+
+    def _variable_for(self, form: Form) -> Variable:
+        terms, constant = form
+        own = [self.domains[variable] for _, variable in terms]
+        if len(terms) == 1 and (abs(terms[0][0]) == 1 or own[0].size <= LARGEST_TABLE):
+            result = self.fresh(own[0].image(terms[0][0], constant))
+            self.primitives.append(View(result.index, terms[0][1], terms[0][0], constant))
+            return result
+        if prod(domain.size for domain in own) <= _LARGEST_SUMSET:
+            images = (domain.image(weight, 0) for (weight, _), domain in zip(terms, own))
+            domain = Domain.of({sum(parts) + constant for parts in product(*images)})
+        else:
+            domain = Domain.between(*(end + constant for end in sum_range(terms, self.domains)))
+        result = self.fresh(domain)
+        self.linear(Form((*terms, (-1, result.index)), constant), "==")
+        return result
+
+    def _node(self, node: Operand) -> _Node:
+        if isinstance(node, int):
+            return _Node(self._number(("constant", node)), (), True)
+        if isinstance(node, Variable):
+            return _Node(self._number(node.index), (node.index,), True)
+        if id(node) not in self._nodes:
+            parts = [self._node(arg) for arg in node.args]
+            numbers = [part.number for part in parts]
+            key = node.op, node.data, tuple(sorted(numbers) if node.op in _COMMUTATIVE else numbers)
+            scope = tuple(dict.fromkeys(v for part in parts for v in part.scope or ()))
+            wide = len(scope) > 2 or any(part.scope is None for part in parts)
+            linear = node.op in _LINEAR and all(part.linear for part in parts)
+            # The node is kept, so that no other object can come to have its id.
+            self._nodes[id(node)] = node, _Node(self._number(key), None if wide else scope, linear)
+        return self._nodes[id(node)][1]
+
+    def _template(self, node: Operand, scope: Sequence[int], seen: dict[int, int]) -> int:
+        """A number for the node with its variables replaced by their positions in `scope`."""
+        if isinstance(node, int):
+            return self._number(("constant", node))
+        if isinstance(node, Variable):
+            return self._number(("position", scope.index(node.index)))
+        if id(node) not in seen:
+            parts = tuple(self._template(arg, scope, seen) for arg in node.args)
+            seen[id(node)] = self._number((node.op, node.data, parts))
+        return seen[id(node)]
+
+    def _number(self, key: Hashable) -> int:
+        return self._numbers.setdefault(key, len(self._numbers))
+
+
+Rows = list[tuple[int, ...]]
+
+
+def where_true(rows: Rows, values: list[int | None]) -> frozenset[tuple[int, ...]]:
+    return frozenset(row for row, value in zip(rows, values) if value)
+
+
+def _with_results(
+    rows: Rows, values: list[int | None]
+) -> tuple[frozenset[tuple[int, ...]], Domain]:
+    spare = next((value for value in values if value is not None), 0)
+    results = [spare if value is None else value for value in values]
+    return frozenset((*row, value) for row, value in zip(rows, results)), Domain.of(set(results))

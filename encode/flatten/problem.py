@@ -1,0 +1,121 @@
+"""A model in the plain form that propagators and encoders work on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from importlib import import_module
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
+
+from encode.errors import check_size
+from encode.flatten import costs
+from encode.model import AllDifferent, Before, Clause, Domain, Objective, View
+from encode.model.constraints import kind_name
+
+Scope = tuple[int, ...]
+"""Distinct variables, in order."""
+
+
+P = TypeVar("P")
+
+
+class Problem(NamedTuple):
+    """Primitives sorted by kind, on variables that are positions in `domains`.
+
+    The model's variables keep their positions. After them come those that stand for expressions,
+    and a fixed one for each constant in a scope, so that constants are counted like anything else.
+    """
+
+    domains: Sequence[Domain]
+    scopes: Sequence[Scope] = ()
+    """The AllDifferents."""
+    side: Mapping[type, Sequence[Any]] = {}
+    """The other primitives. Only a kind that occurs is a key."""
+    objective: Objective | None = None
+    groups: Sequence[Sequence[Scope]] = ()
+    impossible: bool = False
+    """Some variable must differ from itself."""
+    shown: Scope = ()
+    """The variables by which solutions are told apart."""
+
+    def __str__(self) -> str:
+        kinds = {"AllDifferent": self.scopes} | {k.__name__: own for k, own in self.side.items()}
+        counts = ", ".join(f"{len(own):,} {name}" for name, own in kinds.items())
+        return f"{len(self.domains):,} variables with {self.size:,} values; {counts}"
+
+    def with_costs_spelt_out(self, size_limit: int) -> Problem:
+        """The problem with a plain sum for its objective, as SAT and MIP need it."""
+        if self.objective is None or self.objective.costs is None:
+            return self
+        size = costs.size(self.objective.costs)
+        check_size(size, size_limit, "the objective", "leave it to `encode solve`")
+        added, clauses, terms = costs.spelt_out(self.objective.costs, self.domains)
+        side = dict(self.side)
+        if clauses:
+            side[Clause] = [*self.every(Clause), *clauses]
+        return self._replace(
+            domains=[*self.domains, *added], side=side, objective=Objective("sum", terms, 1)
+        )
+
+    def aliases(self) -> list[View]:
+        """The views whose domains match those of their sources, each after any that it is of."""
+        views, domains = {view.result: view for view in self.every(View)}, self.domains
+        return [
+            view
+            for result, view in sorted(views.items())
+            if view.source < result
+            and domains[view.source].image(view.factor, view.offset) == domains[result]
+        ]
+
+    def every(self, kind: type[P]) -> Sequence[P]:
+        return self.side.get(kind, ())
+
+    def has_only(self, *kinds: type) -> bool:
+        """Whether there is nothing beside AllDifferents and these kinds."""
+        return self.side.keys() <= set(kinds)
+
+    @property
+    def orderings(self) -> Sequence[Before]:
+        return self.every(Before)
+
+    @property
+    def size(self) -> int:
+        """The number of (variable, value) pairs in all domains."""
+        return sum(domain.size for domain in self.domains)
+
+    def holds(self, values: Sequence[int]) -> bool:
+        constraints = chain(map(AllDifferent, self.scopes), *self.side.values())
+        return (
+            not self.impossible
+            and all(value in domain for value, domain in zip(values, self.domains))
+            and all(constraint.holds(values) for constraint in constraints)
+        )
+
+    def pieces(self, package: str) -> Iterator[tuple[Any, Sequence[Any]]]:
+        """Each kind of side constraint, with the module of its name in an engine's package."""
+        for kind, constraints in self.side.items():
+            yield import_module(f"{package}.{kind_name(kind)}"), constraints
+
+    def values(self, variables: Iterable[int]) -> Domain:
+        """Every value that one of these variables can take."""
+        return Domain.union(self.domains[variable] for variable in variables)
+
+    def cells(self, variables: Iterable[int]) -> int:
+        """The number of (variable, value) pairs of these variables."""
+        return sum(self.domains[variable].size for variable in variables)
+
+
+def sorted_prefix(size: int, orderings: Iterable[Before]) -> list[int]:
+    """The variables that no cycle leads to, each after those that are before it."""
+    later: list[list[int]] = [[] for _ in range(size)]
+    waiting = [0] * size
+    for first, second, _ in orderings:
+        later[first].append(second)
+        waiting[second] += 1
+    order = [variable for variable in range(size) if not waiting[variable]]
+    for variable in order:
+        for successor in later[variable]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                order.append(successor)
+    return order

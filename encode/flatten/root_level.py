@@ -1,0 +1,197 @@
+"""A condition at the root must hold, which takes fewer and stronger primitives than reifying it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import product
+from math import prod
+
+from encode.flatten import costs, decomposition, tabulation
+from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
+from encode.model.constraints import (
+    COMPARISONS,
+    OPPOSITES,
+    AllDifferent,
+    Capacity,
+    Literal,
+    Objective,
+    Table,
+)
+from encode.model.domain import Domain
+from encode.model.expressions import Expression, Operand, Variable, call, total, variables_in
+from encode.model.statements import Goal, except_on
+
+_LARGEST_LOGICAL_TABLE = 1024  # pairs of values, for logic on linear comparisons of two variables
+
+
+def require(flattener: Flattener, node: Operand) -> None:
+    if isinstance(node, int):
+        flattener.clause([bool(node)])
+    elif node.op == "and":
+        for part in node.args:
+            require(flattener, part)
+    elif node.op == "not" and (opposite := _opposite(node.args[0])) is not None:
+        require(flattener, opposite)
+    elif _is_best_as_a_table(flattener, node):
+        rows = flattener.tabulated(node, where_true)
+        flattener.primitives.append(Table(flattener.scope(node) or (), rows))
+    elif node.op in COMPARISONS and (
+        table := tabulation.as_table(node, flattener.domains, flattener.scopes)
+    ):
+        flattener.primitives.append(table)
+    elif node.op == "or":
+        _any(flattener, node.args)
+    elif node.op in COMPARISONS or node.op in _GLOBALS:
+        for arg in node.args:
+            require(flattener, decomposition.defined(arg))
+        _GLOBALS.get(node.op, _comparison)(flattener, node)
+    else:
+        flattener.clause([flattener.reify(node)])
+
+
+def objective(flattener: Flattener, goal: Goal) -> Objective:
+    node = goal.expression
+    if goal.sign > 0 and (found := costs.recognised(node)):
+        return Objective("sum", (), 1, found)
+    require(flattener, decomposition.defined(node))
+    if isinstance(node, Expression) and node.op in ("min", "max"):
+        variables = dict.fromkeys(flattener.atom(arg).index for arg in node.args)
+        return Objective(node.op, tuple((1, variable) for variable in variables), goal.sign)
+    terms, constant = flattener.form(node)
+    offset = ((constant, flattener.fresh(Domain.between(1, 1)).index),) if constant else ()
+    return Objective("sum", terms + offset, goal.sign)
+
+
+def _opposite(node: Operand) -> Operand | None:
+    if isinstance(node, int):
+        return int(not node)
+    if node.op == "not":
+        return node.args[0]
+    if node.op in ("and", "or"):
+        return call("or" if node.op == "and" else "and", *(call("not", arg) for arg in node.args))
+    whole = not any(isinstance(arg, Expression) and arg.partial for arg in node.args)
+    return call(OPPOSITES[node.op], *node.args) if whole and node.op in COMPARISONS else None
+
+
+def _is_best_as_a_table(flattener: Flattener, node: Expression) -> bool:
+    if len(flattener.scope(node) or ()) != 2 or node.op in ("all_different", "capacity"):
+        return False
+    if node.op == "table" and node.data[1:] == ((), True):
+        return False  # its rows are at hand
+    if not flattener.is_linear(node):
+        return flattener.fits_a_table(node)
+    binary = sum(len(flattener.scope(arg) or ()) == 2 for arg in node.args)
+    return node.op == "or" and binary > 1 and flattener.fits_a_table(node, _LARGEST_LOGICAL_TABLE)
+
+
+def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
+    """One linear comparison among the parts needs no truth value: it holds unless another does."""
+    for position, part in enumerate(parts):
+        if isinstance(part, Expression) and part.op == "not":
+            part = opposite if (opposite := _opposite(part.args[0])) is not None else part
+        compares = isinstance(part, Expression) and part.op in COMPARISONS
+        if compares and flattener.is_linear(part) and len(flattener.scope(part) or ()) != 1:
+            assert isinstance(part, Expression)
+            others = [flattener.reify(arg) for arg in parts[:position] + parts[position + 1 :]]
+            flattener.linear(flattener.form(total(part.args, (1, -1))), part.op, others)
+            return
+    flattener.clause([flattener.reify(part) for part in parts])
+
+
+def _comparison(flattener: Flattener, node: Expression) -> None:
+    """In `y == f(x)`, the variable y can stand for f(x) from here on."""
+    for named, other in (node.args, node.args[::-1]) if node.op == "==" else ():
+        if not isinstance(other, Expression) or isinstance(other, Variable) or other.op == "+":
+            continue
+        if other.is_condition and (flag := _as_literal(flattener, named)) is not None:
+            free = all(variable.index != flag.variable for variable in variables_in(other))
+            truth = flattener.reify(other, flag if free else None)
+            flattener.clause([flattener.negation(flag), truth])
+            flattener.clause([flag, flattener.negation(truth)])
+            return
+        if isinstance(named, Variable) and all(v.index != named.index for v in variables_in(other)):
+            flattener.form(other, named)
+    flattener.linear(flattener.form(total(node.args, (1, -1))), node.op)
+
+
+def _as_literal(flattener: Flattener, node: Operand) -> Literal | None:
+    """A 0-1 variable or a condition on one variable, as the literal for its being 1."""
+    if isinstance(node, Variable) and flattener.domains[node.index].runs == ((0, 1),):
+        return Literal(node.index, Domain.between(1, 1))
+    if isinstance(node, Expression) and node.is_condition and len(flattener.scope(node) or ()) == 1:
+        truth = flattener.reify(node)
+        return truth if isinstance(truth, Literal) else None
+    return None
+
+
+def _all_different(flattener: Flattener, node: Expression) -> None:
+    uses = Counter(flattener.atom(arg).index for arg in node.args)
+    if node.data:
+        flattener.primitives.append(except_on(tuple(uses), tuple(uses.values()), node.data))
+    else:
+        flattener.primitives.append(AllDifferent(tuple(uses.elements())))
+
+
+def _capacity(flattener: Flattener, node: Expression) -> None:
+    weights = Counter[int]()
+    for arg, weight in zip(node.args, node.data[0]):
+        weights[flattener.atom(arg).index] += weight
+    flattener.primitives.append(Capacity(tuple(weights), tuple(weights.values()), *node.data[1:]))
+
+
+def _table(flattener: Flattener, node: Expression) -> None:
+    rows, starred, allowed = node.data
+    atoms = [flattener.atom(arg) for arg in node.args]
+    options = [
+        [x.domain if v is None else Domain.of([v]) for x, v in zip(atoms, r)] for r in starred
+    ]
+    if not allowed or sum(prod(own.size for own in row) for row in options) > LARGEST_TABLE:
+        require(
+            flattener,
+            decomposition.of_condition(flattener, Expression("table", tuple(atoms), node.data)),
+        )
+        return
+    rows = rows.union(*(product(*row) for row in options)) if options else rows
+    first = {atom.index: position for position, atom in reversed(list(enumerate(atoms)))}
+    if len(first) < len(atoms):
+        agreeing = (r for r in rows if all(v == r[first[x.index]] for x, v in zip(atoms, r)))
+        rows = frozenset(tuple(row[k] for k in sorted(first.values())) for row in agreeing)
+    flattener.primitives.append(Table(tuple(sorted(first, key=first.__getitem__)), rows))
+
+
+def _circuit(flattener: Flattener, node: Expression) -> None:
+    """Number the nodes along the cycle. Only the arc into its lowest node may go back."""
+    successors, n = [flattener.atom(arg) for arg in node.args], len(node.args)
+    require(flattener, call("all_different", *successors, data=Domain()))
+    places = [flattener.fresh(Domain.between(0, n - 1)) for _ in range(n)]
+    none_before: Operand = 1
+    for j, place in enumerate(places):
+        require(flattener, call("in", successors[j], data=Domain.between(0, n - 1)))
+        is_lowest = flattener.reify(none_before)
+        for i, successor in enumerate(successors):
+            if i != j:
+                elsewhere = flattener.reify(successor != j)
+                flattener.linear(flattener.form(places[i] - place), "<", [elsewhere, is_lowest])
+        none_before = flattener.atom(call("and", none_before, successors[j] == j)) == 1
+    require(flattener, call("not", none_before))
+
+
+def _regular(flattener: Flattener, node: Expression) -> None:
+    """A variable for the state after each letter."""
+    start, finals, transitions = node.data
+    state: Operand = start
+    states = Domain.of({start, *(to for _, _, to in transitions)})
+    data = frozenset(transitions), (), True
+    for letter in node.args:
+        before, state = state, flattener.fresh(states)
+        _table(flattener, call("table", before, letter, state, data=data))
+    require(flattener, call("in", state, data=Domain.of(finals)))
+
+
+_GLOBALS = {
+    "all_different": _all_different,
+    "capacity": _capacity,
+    "table": _table,
+    "circuit": _circuit,
+    "regular": _regular,
+}

@@ -1,0 +1,145 @@
+"""The one table of engines, and the choice from it of what each worker runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from encode.engines import local, mip, sat
+from encode.engines.messages import Solution
+from encode.engines.mip import RESTARTED_CBC
+from encode.engines.presolving import PRESOLVE
+from encode.engines.protocol import Engine, Task, always
+from encode.engines.relaxation import RELAXATION
+from encode.engines.sat.budgeted import SMALL
+from encode.flatten import Problem
+from encode.model import Before, Capacity, Linear, View
+from encode.settings import DEFAULT_SAT_SOLVER
+
+LEAD = "lead"
+"""The first worker runs these, each until it ends or pauses. Their faults end the solve."""
+HELPER = "helper"
+"""These take the idle cores, unless an encoding, a solver or a number of workers is named."""
+SHARER = "sharer"
+"""If no core is idle, these take turns with the lead."""
+RACER = "racer"
+"""These take the further workers of `--workers N`."""
+
+_QUICK_TO_BUILD = 5000  # values in all domains, for a second formula to fit one short turn
+_MOST_COPIES = 6  # of the local searches, each of which takes the memory of Numba
+# They differ in how they search, so that one's bad luck is not another's.
+_RACING = ("glucose42", "cadical300", "maplechrono", "cadical153", "minisat22", "kissat404")
+
+MOST_WORKERS = 1 + len(_RACING)
+
+
+class Row(NamedTuple):
+    role: str
+    engines: Sequence[Engine]
+    """Several share the row's turns evenly."""
+    why: str
+    when: Callable[[Task], bool] = always
+    """For the lead, this is asked only when the row's turn comes, so it may use presolve."""
+
+    @property
+    def proves(self) -> bool:
+        return any(engine.gives != (Solution,) for engine in self.engines)
+
+
+def _suits_annealing(task: Task, problem: Problem) -> bool:
+    goal = problem.objective
+    weighted = any(max(each.weights, default=0) > 1 for each in problem.every(Capacity))
+    understood = problem.has_only(Before, Capacity, Linear) and (not goal or goal.binds_all)
+    return bool(goal and goal.costs) or (weighted and understood and problem.size > SMALL)
+
+
+def _open_choice(task: Task) -> bool:
+    return task.auto and not (task.solver or task.every or task.proof)
+
+
+def _timetable(task: Task) -> bool:
+    return _open_choice(task) and _suits_annealing(task, task.facts.problem)
+
+
+def _no_timetable(task: Task) -> bool:
+    return not _timetable(task)
+
+
+def _weighted(task: Task) -> bool:
+    return bool((goal := task.problem.objective) and goal.kind == "sum" and not goal.costs)
+
+
+def _only_counts(task: Task) -> bool:
+    return task.problem.has_only(Before, Capacity, View)
+
+
+def _schedule(task: Task, most_values: float = math.inf) -> bool:
+    ordered = bool(task.problem.orderings) and _only_counts(task) and not _weighted(task)
+    return ordered and task.problem.size <= most_values
+
+
+def _extreme(task: Task) -> bool:
+    return bool((goal := task.problem.objective) and goal.binds_all and task.problem.side)
+
+
+def _only_sums(task: Task) -> bool:
+    problem, linears = task.problem, task.problem.every(Linear)
+    long = any(each.terms[3:] for each in linears) and not any(each.unless for each in linears)
+    plain = problem.has_only(Before, Capacity, Linear, View) and not problem.objective
+    return long and plain and problem.size <= _QUICK_TO_BUILD
+
+
+_LOCAL = [local.VARIABLE_EJECTION, local.VERTEX_TABU, local.VALUE_ANNEALING]
+
+# Within each role, in order of promise. An engine runs for the first of its rows that holds.
+TABLE = [
+    Row(LEAD, [PRESOLVE], "counting or a greedy solution may settle it"),
+    Row(LEAD, [RELAXATION], "an overlap may have orderings", _no_timetable),
+    Row(LEAD, [sat.BUDGETED], "only a solver can prove what annealing finds", _timetable),
+    Row(LEAD, [local.KEMPE_ANNEALING], "there are seats, or costs on pairs", _timetable),
+    Row(LEAD, [mip.CBC], "it is the named solver"),
+    Row(LEAD, [mip.HIGHS], "it is the named solver"),
+    Row(LEAD, [sat.PROVING], "a proof is asked for"),
+    Row(LEAD, [sat.SAT], "nothing has settled it so far", _no_timetable),
+    Row(HELPER, [RESTARTED_CBC], "it is an assignment", lambda t: _weighted(t) and _only_counts(t)),
+    Row(HELPER, [sat.COUNTING], "it is a small schedule", lambda t: _schedule(t, _QUICK_TO_BUILD)),
+    Row(HELPER, _LOCAL, "a core is idle"),
+    Row(HELPER, [RESTARTED_CBC], "the objective is a weighted sum", _weighted),
+    Row(HELPER, [sat.COUNTING], "there are orderings, and no sums or tables", _schedule),
+    Row(HELPER, [sat.COUNTING], "a limit on the objective narrows every domain", _extreme),
+    Row(HELPER, [RESTARTED_CBC], "a linear relaxation may refute the sums", _only_sums),
+    Row(SHARER, [RESTARTED_CBC], "the objective is a weighted sum", _weighted),
+    Row(RACER, [RESTARTED_CBC], "the objective is a weighted sum", _weighted),
+    *(
+        Row(RACER, [sat.with_solver(name)], "more workers are asked for")
+        for name in (*_RACING, DEFAULT_SAT_SOLVER)
+    ),
+]
+
+
+def rows(task: Task, role: str) -> list[Row]:
+    chosen: dict[str, Row] = {}
+    for row in TABLE:
+        if row.role == role and (role == LEAD or row.when(task)):
+            # A test that has been made is taken off, since a lambda cannot go to a child process.
+            engines = [each._replace(applies=always) for each in row.engines if each.applies(task)]
+            ready = Row(role, engines, row.why, row.when if role == LEAD else always)
+            if engines:
+                chosen.setdefault(engines[0].name, ready)
+    return list(chosen.values())
+
+
+def assign(task: Task, workers: int | None) -> list[list[Row]]:
+    """For each worker, the rows that take turns on its core. The first has the lead."""
+    lead, idle = rows(task, LEAD), task.cores - 1
+    if workers is not None:
+        return [lead, *([row] for row in rows(task, RACER)[: workers - 1])]
+    if not _open_choice(task) or _suits_annealing(task, task.problem):
+        return [lead]  # the annealing runs a chain on every core
+    if not idle:
+        return [lead + rows(task, SHARER)]
+    helpers = rows(task, HELPER)
+    dealt = [helpers[core::idle] for core in range(min(idle, len(helpers)))]
+    copies = [[row] for row in helpers if not row.proves] * _MOST_COPIES
+    return [lead, *[*dealt, *copies][:idle]]
