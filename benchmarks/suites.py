@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmarks import public
+from benchmarks import integers, public
 from benchmarks.measure import CAP, agreed, data, ours, script
 from benchmarks.through_minizinc import minizinc
 from benchmarks.timetables import copies_of_nottingham, nottingham, toronto
@@ -188,6 +188,9 @@ SUITES = [
     public.schedules,
     public.variation,
     public.wide,
+    integers.wide_integers,
+    integers.challenge,
+    integers.written_cnf,
     minizinc,
     nottingham,
     toronto,

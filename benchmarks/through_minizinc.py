@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,29 +20,42 @@ _SIZES = {"pathological": 100, "queens": 500, "magic_square": 10, "ruler": 8}
 def _answer(text: str) -> dict[str, Any]:
     endings = {protocol.UNSATISFIABLE: "unsatisfiable", protocol.COMPLETE: "optimal"}
     status = (endings | {protocol.SEPARATOR: "satisfiable"}).get(text.split()[-1])
-    costs = [line.split()[-1][:-1] for line in text.splitlines() if line.startswith("_objective")]
+    costs = re.findall(r"_objective = (-?\d+)", text)
     return {"status": status, "objective": costs[-1] if costs else None} if status else {}
 
 
-def _minizinc(solver: str, *words: object) -> Run:
+def through(solver: str, *words: object) -> Run:
     """MiniZinc keeps the limit, since only it can stop the solver that it starts."""
-    flags = "--solver", solver, "--time-limit", int(1000 * CAP), "--output-objective"
+    flags = (
+        "--solver",
+        solver,
+        "--time-limit",
+        int(1000 * CAP),
+        "--output-objective",
+        "--output-mode",
+        "dzn",
+    )
     run = timed("minizinc", *flags, *words, cap=2 * CAP, parse=lambda text: _answer(text or "."))
     gave_up = not run.answer and run.seconds > CAP - 1
     return run._replace(seconds=CAP) if gave_up else run
 
 
-def minizinc(folder: Path) -> str:
+def install(folder: Path) -> None:
     if not shutil.which("minizinc"):
         raise Skipped("MiniZinc is not installed")
     subprocess.run([sys.executable, "-m", "encode", "minizinc", "install", folder], check=True)
-    os.environ["MZN_SOLVER_PATH"], rows = str(folder), []
+    os.environ["MZN_SOLVER_PATH"] = str(folder)
+
+
+def minizinc(folder: Path) -> str:
+    install(folder)
+    rows = []
     for name, n in _SIZES.items():
         model = ROOT / "benchmarks" / "models" / f"{name}.mzn", "-D", f"n={n}"
-        compiling = _minizinc(
+        compiling = through(
             "encode", *model, "-c", "--fzn", folder / "m.fzn", "--ozn", folder / "m.ozn"
         )
-        runs = _minizinc("gecode", *model), _minizinc("encode", *model), script("classics", name, n)
+        runs = through("gecode", *model), through("encode", *model), script("classics", name, n)
         agreed(name, runs, "objective")
         ratio = (runs[1].seconds - compiling.seconds) / runs[2].seconds
         rows.append(

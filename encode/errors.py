@@ -27,6 +27,9 @@ class InputError(ValueError):
 class TooLargeError(InputError):
     """An encoding that would pass the size limit."""
 
+    culprit: tuple[int, ...] = ()
+    """The positions of the variables of its largest part, where that is known."""
+
 
 class SolverError(RuntimeError):
     """A solver crashed, was killed or gave a wrong answer, so there is no verdict."""
@@ -45,12 +48,16 @@ SIZE_LIMIT = 30_000_000
 """The most clauses in a CNF, or their worth in a MIP, unless the caller raises it."""
 
 
-def check_size(estimate: int, limit: int, subject: str, advice: str) -> None:
+def check_size(
+    estimate: int, limit: int, subject: str, advice: str, culprit: Iterable[int] = ()
+) -> None:
     if estimate > limit:
-        raise TooLargeError(
+        error = TooLargeError(
             f"{subject} would have a size of about {estimate:,}, past the limit of {limit:,}; "
             f"{advice}, or raise --size-limit"
         )
+        error.culprit = tuple(culprit)
+        raise error
 
 
 def brief(value: object) -> str:

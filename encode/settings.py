@@ -10,6 +10,7 @@ CNF_ENCODINGS = ("auto", "decomposition", "compact", "hall", "direct")
 MIP_ENCODINGS = ("auto", "decomposition", "compact", "direct")
 LEVELS = (8, 10, 11)
 COUNTERS = ("network", "totalizer")
+INTEGERS = ("auto", "values", "numeric")
 
 MIP_SOLVERS = ("cbc", "highs")
 SAT_SOLVERS = (
@@ -25,21 +26,27 @@ class Settings(NamedTuple):
     level: int = 11
     counter: str = "network"
     size_limit: int = SIZE_LIMIT
+    integers: str | None = "auto"
+    """None is `auto`, but with the values of the model's own variables."""
 
     def checked(self, mip: bool = False) -> Settings:
         kind, names = ("MIP encoding", MIP_ENCODINGS) if mip else ("encoding", CNF_ENCODINGS)
         check_choice(kind, self.encoding, names)
         check_choice("level", self.level, LEVELS)
         check_choice("counter", self.counter, COUNTERS)
+        if self.integers is not None:
+            check_choice("form of integers", self.integers, INTEGERS)
         if not isinstance(self.size_limit, (int, float)) or not self.size_limit > 0:
             raise InputError(f"the size limit must be positive, not {brief(self.size_limit)}")
         return self
 
     def cheaper(self) -> str:
         """Advice for an encoding that is too large."""
+        if self.integers == "values":
+            return "try --integers auto"
         if self.encoding in ("decomposition", "hall"):
             return "try --encoding compact or auto"
-        return "try --encoding auto" if self.encoding == "compact" else "narrow the domains"
+        return "narrow the domains" if self.encoding == "auto" else "try --encoding auto"
 
 
 def solver_name(name: str) -> str:

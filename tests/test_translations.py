@@ -6,10 +6,13 @@ A wrong objective often has the right optimum, so comparing final answers is not
 import os
 import subprocess
 import sys
+from unittest.mock import patch
 
 import pytest
 
 from encode import solve, to_mip, to_wcnf
+from encode.flatten import flattening
+from encode.settings import INTEGERS
 from encode.solve import scheduler
 from tests.support import ROOT, in_this_process
 from tests.translations import mip_at_each_point, shared_parts, wcnf_at_each_point
@@ -18,12 +21,19 @@ pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 SEEDS = range(int(os.environ.get("POINTS", 90)))
 
 
+def tables(wanted):
+    """Without tables, each operator is decomposed as it would be on wide operands."""
+    return patch.object(flattening, "LARGEST_TABLE", flattening.LARGEST_TABLE if wanted else 0)
+
+
 def wrong_files(kind, folder):
     for seed in SEEDS:
         (model, objectives), path = shared_parts(seed), folder / f"m.{kind}"
         encoder = to_wcnf if kind == "wcnf" else to_mip
-        encoder(model, ("auto", "auto", "direct", "compact")[seed % 4]).write(path)
-        if (wcnf_at_each_point if kind == "wcnf" else mip_at_each_point)(path) != objectives:
+        encoding = ("auto", "auto", "direct", "compact")[seed % 4]
+        with tables(seed % 5):
+            encoder(model, encoding, integers=(None, *INTEGERS)[seed // 4 % 4]).write(path)
+        if (wcnf_at_each_point if kind == "wcnf" else mip_at_each_point)(path, model) != objectives:
             yield seed
 
 
@@ -32,7 +42,9 @@ def wrong_optima(solver):
     for seed in SEEDS:
         model, objectives = shared_parts(seed)
         best = (min if model.goal().sign > 0 else max)(objectives.values(), default=None)
-        result = solve(model, solver=solver, encoding=("auto", "direct")[seed % 2])
+        result = solve(
+            model, solver=solver, encoding=("auto", "direct")[seed % 2], integers=INTEGERS[seed % 3]
+        )
         if (result.status, result.objective) != (
             "optimal" if objectives else "unsatisfiable",
             best,

@@ -93,7 +93,17 @@ def points(model):
     return product(*(variable.domain for variable in model.variables))
 
 
-def mip_at_each_point(path):
+def settings_of(text, variable, named, weighed):
+    """For each value that the map allows, what to fix: `named` picks from a list of values, and
+    `weighed` gets the weighted parts of a number with the rest that they must add up to."""
+    entries = re.findall(r"(?m)^. (variable|integer) (.*)", re.sub(r"\n. more ", "", text))
+    key, (_, first, second) = entries[variable.index][0], json.loads(entries[variable.index][1])
+    if key == "variable":
+        return named(first, second)
+    return {v: own for v in variable.domain if (own := weighed(second, v - first)) is not None}
+
+
+def mip_at_each_point(path, model):
     """The file's optimum with the model's variables fixed, wherever that is feasible."""
     import highspy
 
@@ -102,16 +112,21 @@ def mip_at_each_point(path):
     highs.setOptionValue("mip_rel_gap", 0)
     highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # most of a tiny run
     highs.readModel(str(path))
-    entries = re.findall(r"(?m)^. variable (.*)", re.sub(r"\n. more ", "", text))
-    columns = [
-        {value: highs.getColByName(f"{stem}{k}")[1] for k, value in enumerate(values)}
-        for _, stem, values in map(json.loads, entries)
-    ]
+
+    def named(stem, values):
+        return {v: {f"{stem}{k}": v == own for k, own in enumerate(values)} for v in values}
+
+    def weighed(parts, rest):
+        ((_, name),) = parts
+        low, high = highs.getCol(highs.getColByName(name)[1])[2:4]
+        return {name: rest} if low <= rest <= high else None
+
+    columns = [settings_of(text, variable, named, weighed) for variable in model.variables]
     sign, found = -1 if "negated" in text else 1, {}
     for point in product(*columns):
         for own, taken in zip(columns, point):
-            for value, column in own.items():
-                highs.changeColBounds(column, value == taken, value == taken)
+            for name, value in own[taken].items():
+                highs.changeColBounds(highs.getColByName(name)[1], value, value)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible:
             assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
@@ -119,15 +134,25 @@ def mip_at_each_point(path):
     return found
 
 
-def wcnf_at_each_point(path):
+def wcnf_at_each_point(path, model):
     text, formula = path.read_text(), WCNF(from_file=str(path))
-    entries = map(json.loads, re.findall(r"(?m)^c variable (.*)", text))
-    literals = [dict(zip(values, own)) for _, values, own in entries]
+
+    def weighed(parts, rest):
+        """Order literals are true from the first on, and that is the first subset to be tried."""
+        for signs in product((1, -1), repeat=len(parts)):
+            if sum(weight for (weight, _), sign in zip(parts, signs) if sign > 0) == rest:
+                return [sign * literal for (_, literal), sign in zip(parts, signs)]
+
+    def named(values, own):
+        return {value: [literal] for value, literal in zip(values, own)}
+
+    literals = [settings_of(text, variable, named, weighed) for variable in model.variables]
     goal, found = json.loads(re.search(r"(?m)^c objective (.*)", text)[1]), {}
     for point in product(*literals):
         with RC2(formula, solver="minisat22") as solver:
             for own, value in zip(literals, point):
-                solver.add_clause([own[value]])
+                for literal in own[value]:
+                    solver.add_clause([literal])
             if solver.compute() is not None:
                 found[point] = goal["sign"] * (goal["offset"] + solver.cost) // goal["unit"]
     return found

@@ -98,6 +98,8 @@ def _limits(command: ArgumentParser, size: bool = True) -> None:
 def _encoding(command: ArgumentParser, names: Sequence[str], counter: bool = True) -> None:
     add = command.add_argument_group("encoding").add_argument
     add("--encoding", choices=names, default="auto", help="only auto, the default, presolves")
+    what = "each integer as it needs (default), by its values, or as bits or one column"
+    add("--integers", choices=settings.INTEGERS, default="auto", help=what)
     add("--level", type=int, choices=settings.LEVELS, help="of the decomposition (default 11)")
     if counter:
         add(
@@ -150,8 +152,12 @@ def _writer(command: ArgumentParser, mip: bool) -> None:
 
 
 def _decode(command: ArgumentParser) -> None:
-    command.add_argument("formula", metavar="OUT.cnf", help="a file that `encode cnf` wrote")
-    command.add_argument("answer", metavar="ANSWER", help="s and v lines, or MiniSat's result file")
+    command.add_argument(
+        "formula", metavar="OUT", help="a file that `encode cnf` or `encode mip` wrote"
+    )
+    command.add_argument(
+        "answer", metavar="ANSWER", help="s and v lines, or a result file of MiniSat, CBC or HiGHS"
+    )
     _json(command)
 
 

@@ -76,6 +76,8 @@ def _write(arguments: Namespace, clock: Clock, encoder: Callable[..., Any]) -> i
         if model.objective and arguments.command == "cnf" and encoder is encode.to_cnf:
             report.note("warning: a CNF has no objective; only the constraints are written")
             report.note("-o OUT.wcnf writes MaxSAT, which has one")
+        if model.assumed and encoder is not encode.to_cnf:
+            report.note(f"warning: {model.assumed} is assumed, so the file may lack solutions")
         options = encoding_options(arguments)
         encoded = encoder(model, break_symmetry=arguments.break_symmetry, **options)
         encoded.write(arguments.output)
@@ -88,9 +90,9 @@ def _write(arguments: Namespace, clock: Clock, encoder: Callable[..., Any]) -> i
 
 
 def decode(arguments: Namespace) -> int:
-    from encode.formats import dimacs
+    from encode.formats import decoding
 
-    status, values, objective = dimacs.decode(arguments.formula, arguments.answer)
+    status, values, objective = decoding.decode(arguments.formula, arguments.answer)
     result = encode.Result(status)
     result.objective = objective
     result.values.update(values)

@@ -75,6 +75,7 @@ def office_of(model: Model) -> Any:
 
 def encoding_options(arguments: Namespace) -> dict[str, Any]:
     options = {"encoding": arguments.encoding, "size_limit": arguments.size_limit}
+    options["integers"] = arguments.integers
     for flag, users in (("level", ["decomposition"]), ("counter", ["decomposition", "hall"])):
         if (value := getattr(arguments, flag, None)) is not None:
             options[flag] = value

@@ -9,6 +9,7 @@ from encode.cnf.formula import Formula
 from encode.cnf.literals import Literals
 from encode.errors import check_size
 from encode.flatten import Problem
+from encode.flatten.blame import culprit
 from encode.presolve import Plan
 from encode.settings import Settings
 
@@ -47,15 +48,19 @@ def estimate(plan: Plan, settings: Settings) -> Size:
     return Size(shared, shared + int(encoding.estimate(plan.problem, settings)))
 
 
+def check(plan: Plan, settings: Settings, size: Size) -> None:
+    # If the domains alone are too large, it does not matter which encoding is chosen.
+    name = f"{settings.encoding} " if size.shared <= settings.size_limit else ""
+    largest = culprit(plan.problem, side.PRIMITIVES)
+    check_size(size.whole, settings.size_limit, f"the {name}CNF", settings.cheaper(), largest)
+
+
 def build(plan: Plan, settings: Settings, pool: Any = None, size: Size | None = None) -> Literals:
-    """Give the `size` if it has been estimated already."""
+    """The plan has its forms. Give the `size` if it has been estimated already."""
     problem, name = plan.problem, settings.encoding
     size = size or estimate(plan, settings)
-    # The domains alone may be too large, and then no encoding is any cheaper.
-    check_size(size.shared, settings.size_limit, "the CNF", "narrow the domains")
-    check_size(size.whole, settings.size_limit, f"the {name} CNF", settings.cheaper())
-
-    literals = Literals(Formula(pool, settings.size_limit), problem.domains, problem.aliases())
+    check(plan, settings, size)
+    literals = Literals(Formula(pool, settings.size_limit), problem)
     side.encode(literals, problem)
     if name == "auto":
         auto.encode(literals, plan, settings.size_limit - size.whole)

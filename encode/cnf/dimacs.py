@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from encode.cnf.formula import Formula
-from encode.formats.dimacs import MAP_HEADER, MAP_OBJECTIVE, MAP_SIZE, MAP_VARIABLE, MAP_VERSION
+from encode.formats.dimacs import MAP_HEADER, MAP_INTEGER, MAP_OBJECTIVE, MAP_SIZE, MAP_VARIABLE
 
 _LITERALS_AT_ONCE = 1 << 15  # more share the cost of NumPy's calls, and leave the cache
 
-VariableMap = Iterable[tuple[str, list[int], list[int]]]
-"""Each name with its values, and the literal that says it has each."""
+MapEntry = tuple[str, list[int], list[int]] | tuple[str, int, list[tuple[int, int]]]
+"""A name with its values and a literal for each; or with a constant and weighted literals."""
+VariableMap = Sequence[MapEntry]
 
 
 def write_dimacs(stream: BinaryIO, formula: Formula, variables: VariableMap | None) -> None:
@@ -43,9 +44,10 @@ def write_wcnf(
 
 
 def _write_map(stream: BinaryIO, variables: VariableMap) -> None:
-    _write_comment(stream, MAP_HEADER, MAP_VERSION)
-    for entry in variables:
-        _write_comment(stream, MAP_VARIABLE, entry)
+    keys = [MAP_VARIABLE if isinstance(entry[1], list) else MAP_INTEGER for entry in variables]
+    _write_comment(stream, MAP_HEADER, 2 if MAP_INTEGER in keys else 1)
+    for key, entry in zip(keys, variables):
+        _write_comment(stream, key, entry)
 
 
 def _write_comment(stream: BinaryIO, key: str, value: object) -> None:

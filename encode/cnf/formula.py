@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from copy import copy
 from itertools import groupby
@@ -48,12 +48,26 @@ class Formula:
     def __init__(self, pool: Any = None, size_limit: int = SIZE_LIMIT) -> None:
         self.pool = IDPool() if pool is None else pool
         self.size_limit = size_limit
-        self.blocks: list[Lits] = []
+        self.shared: dict[Hashable, Any] = {}
+        """What has been defined, by a key that says how, so that equal parts are built once."""
+        self._blocks: list[Lits] = []
+        self._waiting: defaultdict[int, list[int]] = defaultdict(list)  # by the clauses' width
         self.size = 0
         self._condition: list[int] = []
         self.true = int(self.fresh(1)[0])
         """A real literal that holds, for callers who cannot use the constant."""
         self.add(self.true)
+
+    @property
+    def blocks(self) -> list[Lits]:
+        for width, literals in self._waiting.items():
+            self._blocks.append(np.array(literals, np.int32).reshape(-1, width))
+        self._waiting.clear()
+        return self._blocks
+
+    def variable(self) -> int:
+        """One new variable, without the cost of an array."""
+        return int(self.pool.id()) if self.pool.top + 1 < TRUE else int(self.fresh(1)[0])
 
     def fresh(self, *shape: int) -> Lits:
         """New variables from the pool."""
@@ -87,17 +101,16 @@ class Formula:
             self._store(live)
 
     def add_clause(self, clause: Sequence[int]) -> None:
-        if TRUE not in clause:
-            self._store(np.array([[literal for literal in clause if literal != FALSE]], np.int32))
+        self.define(*clause, *self._condition)
 
-    def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
-        by_width = defaultdict(list)
-        for clause in clauses:
-            if TRUE not in clause:
-                live = [literal for literal in clause if literal != FALSE]
-                by_width[len(live)].append(live)
-        for rows in by_width.values():
-            self._store(np.array(rows, np.int32))
+    def define(self, *clause: int) -> None:
+        """Add a clause that is part of a definition, and so holds under any condition."""
+        if TRUE not in clause:
+            live = [each for each in clause if each != FALSE] if FALSE in clause else clause
+            self._waiting[len(live) or 1] += live or [-self.true]
+            self.size += 1
+            if self.size > self.size_limit:
+                check_size(self.size, self.size_limit, "the CNF", "narrow the domains")
 
     def add_contradiction(self) -> None:
         self.add(FALSE)
@@ -152,6 +165,15 @@ class Formula:
         finally:
             self._condition = before
 
+    @contextmanager
+    def defining(self) -> Iterator[None]:
+        """Let the clauses added in this block hold under any condition."""
+        before, self._condition = self._condition, []
+        try:
+            yield
+        finally:
+            self._condition = before
+
     def only_if(self, literal: int) -> AbstractContextManager[None]:
         return self.unless(-literal)
 
@@ -164,7 +186,8 @@ class Formula:
     def with_clauses(self, clauses: Sequence[Sequence[int]]) -> Formula:
         """A copy that holds these clauses instead, in their order."""
         other = copy(self)
-        other.blocks = [np.array(list(run), np.int32) for _, run in groupby(clauses, len)]
+        other._waiting = defaultdict(list)
+        other._blocks = [np.array(list(run), np.int32) for _, run in groupby(clauses, len)]
         other.size = len(clauses)
         used = (int(np.abs(block).max(initial=0)) for block in other.blocks)
         self.pool.top = max([self.pool.top, *used])
@@ -192,7 +215,7 @@ class Formula:
             block = np.hstack(
                 [block, np.tile(np.array(self._condition, np.int32), (len(block), 1))]
             )
-        self.blocks.append(block)
+        self._blocks.append(block)
         self.size += len(block)
         check_size(self.size, self.size_limit, "the CNF", "narrow the domains")
 

@@ -1,9 +1,8 @@
-"""The literals for `x == v` and `x <= v`, which every encoding shares.
+"""The literals of every variable, in the form that the problem has chosen for it.
 
-Values are handled by their rank among all the problem's values, so their magnitude costs nothing.
-
-Size: two variables and four clauses for each value of each variable, and none for a view.
-Strength: unit propagation keeps bounds and removed values in step with each other.
+`integer` gives any variable behind one interface. The encodings of AllDifferent work on many
+variables at once, so the listed values are also held in arrays. There a value is known by its rank
+among all of them, and its magnitude costs nothing. A view has the literals of its source.
 """
 
 from __future__ import annotations
@@ -16,37 +15,43 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from encode.cnf.formula import FALSE, TRUE, Formula, Ints, Lits
-from encode.model import Domain, Literal, View
+from encode.cnf.integers import Bits, Integer, Order, Sum, Values
+from encode.flatten import Problem
+from encode.model import Domain, Literal
+from encode.model.constraints import Terms
 
 
 class Literals:
-    """One cell for each value of each variable, in order of variable and then of value."""
+    """One cell for each value of each variable that has no bits, by variable and then by value."""
 
-    def __init__(
-        self, formula: Formula, domains: Sequence[Domain], views: Sequence[View] = ()
-    ) -> None:
-        self.formula, self.domains = formula, domains
+    def __init__(self, formula: Formula, problem: Problem) -> None:
+        self.formula, self.domains, self._ordered = formula, problem.domains, problem.ordered
+        domains = [Domain() if v in problem.numeric else d for v, d in enumerate(self.domains)]
         self.values = list(Domain.union(domains))
         rank = {value: position for position, value in enumerate(self.values)}
         ranks_of = {d: np.array([rank[value] for value in d], np.intp) for d in set(domains)}
         sizes = np.array([domain.size for domain in domains], np.intp)
         self.start = np.concatenate([[0], np.cumsum(sizes)])
         self.rank = np.concatenate([np.empty(0, np.intp), *(ranks_of[d] for d in domains)])
-        self.lowest, self.highest = self.rank[self.start[:-1]], self.rank[self.start[1:] - 1]
+        padded = np.append(self.rank, 0)
+        self.lowest, self.highest = padded[self.start[:-1]], padded[self.start[1:] - 1]
         self._keys = np.repeat(np.arange(len(domains)) * len(self.values), sizes) + self.rank
+        self._listed = sizes > 0
 
         # (1) b[i,l] ⇔ X[i] ≤ l
-        own = np.ones(len(self.rank), bool)
+        own, views = np.ones(len(self.rank), bool), problem.aliases()
         for view in views:
             own[self.cells(view.result)] = False
         open_cells = own.copy()
-        open_cells[self.start[1:] - 1] = False
+        open_cells[self.start[1:][self._listed] - 1] = False
         self.up_to = np.full(len(self.rank), TRUE, np.int32)
         self.up_to[open_cells] = formula.fresh(int(open_cells.sum()))
         below = np.roll(self.up_to, 1)
-        below[self.start[:-1]] = FALSE
+        below[self.start[:-1][self._listed]] = FALSE
         formula.add(-below[own], self.up_to[own])
-        self.exactly = np.full(len(self.rank), TRUE, np.int32)
+        for variable in problem.ordered:
+            own[self.cells(variable)] = False
+        self.exactly = np.zeros(len(self.rank), np.int32)
         self.exactly[own] = formula.define_and(-below[own], self.up_to[own])
 
         self.views = frozenset(views)
@@ -55,20 +60,29 @@ class Literals:
             self.exactly[result] = self.exactly[source][:: 1 if view.factor > 0 else -1]
             inner = self.up_to[source][:-1]
             self.up_to[result][:-1] = inner if view.factor > 0 else -inner[::-1]
+        self._bits = {v: Bits(formula, self.domains[v]) for v in sorted(problem.numeric)}
+        self._integers: dict[int, Integer] = dict(self._bits)
         self._sets: dict[Literal, list[int]] = {}
+
+    def integer(self, variable: int) -> Integer:
+        if variable not in self._integers:
+            cells = self.cells(variable)
+            order = self.formula, self.domains[variable], self.up_to[cells].tolist()
+            exactly = None if variable in self._ordered else self.exactly[cells].tolist()
+            self._integers[variable] = Values(*order, exactly) if exactly else Order(*order)
+        return self._integers[variable]
+
+    def sum(self, terms: Terms) -> Sum:
+        return [(weight, self.integer(variable)) for weight, variable in terms]
 
     def cells(self, variable: int) -> slice:
         return slice(self.start[variable], self.start[variable + 1])
-
-    def by_value(self, variable: int) -> dict[int, int]:
-        """The literal for `x == v`, for each value in order."""
-        return dict(zip(self.domains[variable], self.exactly[self.cells(variable)].tolist()))
 
     def any_of(self, literals: Sequence[Literal]) -> list[int]:
         """A clause that holds when some variable is in its set."""
         for literal in literals:
             if literal not in self._sets:
-                self._sets[literal] = self._in_set(*literal)
+                self._sets[literal] = self.integer(literal.variable).within(literal.values)
         return [each for literal in literals for each in self._sets[literal]]
 
     def ranks(self, variables: Sequence[int]) -> Ints:
@@ -91,17 +105,19 @@ class Literals:
         cell, key = self._cell(variables, ranks)
         return np.where(self._keys[cell] == key, self.exactly[cell], np.int32(FALSE))
 
-    def chosen_cells(self, assignment: Sequence[int]) -> Ints:
-        """The cell of each variable's value, given a solver's literals in order of variable."""
+    def decode(self, assignment: Sequence[int]) -> list[int]:
+        """Each variable's value, given a solver's literals in order of variable."""
         known = min(len(assignment), self._last_variable)
         truth = np.zeros(self._last_variable + 1, bool)
         truth[1 : known + 1] = np.array(assignment[:known], np.int32) > 0
         passed = (truth[self._order_variables] != (self.up_to > 0)) & (self.up_to != TRUE)
         total = np.concatenate([[0], np.cumsum(passed)])
-        return np.asarray(self.start[:-1] + total[self.start[1:]] - total[self.start[:-1]])
-
-    def values_of(self, cells: Ints) -> list[int]:
-        return [self.values[rank] for rank in self.rank[cells].tolist()]
+        cells = self.start[:-1] + total[self.start[1:]] - total[self.start[:-1]]
+        values = [self.values[rank] for rank in self.rank[cells[self._listed]].tolist()]
+        for variable, number in self._bits.items():
+            constant, bits = number.number()
+            values.insert(variable, constant + sum(weight for weight, bit in bits if truth[bit]))
+        return values
 
     @cached_property
     def _order_variables(self) -> Lits:
@@ -109,26 +125,8 @@ class Literals:
 
     @cached_property
     def _last_variable(self) -> int:
-        return int(self._order_variables.max(initial=0))
-
-    def _in_set(self, variable: int, values: Domain) -> list[int]:
-        domain, first = self.domains[variable], int(self.start[variable])
-        inside, outside = domain & values, domain - values
-        if not outside or not inside:
-            return [TRUE] if inside else []
-
-        def cell(value: int) -> int:
-            return first + domain.clip(domain.lowest, value).size - 1
-
-        if outside.size == 1:
-            return [-int(self.exactly[cell(outside.lowest)])]
-        low, high = outside.hull
-        ends = [] if low == domain.lowest else [int(self.up_to[cell(low) - 1])]
-        ends += [] if high == domain.highest else [-int(self.up_to[cell(high)])]
-        between = inside.clip(low, high)
-        return ends + [
-            e for a, b in between.runs for e in self.exactly[cell(a) : cell(b) + 1].tolist()
-        ]
+        bits = (bit for number in self._bits.values() for bit in number.bits)
+        return max([int(self._order_variables.max(initial=0)), *bits])
 
     def _cell(self, variables: ArrayLike, ranks: ArrayLike) -> tuple[Ints, Ints]:
         key = np.asarray(variables, np.intp) * len(self.values) + np.asarray(ranks, np.intp)

@@ -1,6 +1,6 @@
 """`to_wcnf`: the constraints as hard clauses, and the objective as soft ones.
 
-Size: that of the CNF, and a soft clause of one literal for each step that the cost can take.
+Size: that of the CNF, and a soft clause of one literal for each step or bit of the cost.
 """
 
 from __future__ import annotations
@@ -14,15 +14,14 @@ import numpy as np
 
 from encode.cnf.build import build
 from encode.cnf.dimacs import write_wcnf
-from encode.cnf.encoded import Cnf
-from encode.cnf.formula import TRUE
+from encode.cnf.encoded import Cnf, fitting
+from encode.cnf.formula import FALSE, TRUE
 from encode.cnf.literals import Literals
-from encode.cnf.terms import Term
 from encode.errors import InputError
 from encode.files import PathLike, replacing
 from encode.flatten import flatten
+from encode.flatten.blame import blaming
 from encode.model import Model, Objective
-from encode.presolve.steps import plan_for_file
 from encode.settings import Settings
 
 _MOST_WEIGHT = 2**63 - 1  # of all soft clauses, by the rules of the MaxSAT Evaluation
@@ -34,15 +33,14 @@ def to_wcnf(
     *,
     pool: Any = None,
     break_symmetry: bool = False,
+    integers: str | None = None,
     **options: Any,
 ) -> Wcnf:
     """As `to_cnf`, with the same options, but with the objective, for a MaxSAT solver."""
-    settings = Settings(encoding, **options).checked()
-    problem = flatten(model)
-    plan = plan_for_file(problem, encoding, break_symmetry)
-    plan = plan._replace(problem=plan.problem.with_costs_spelt_out(settings.size_limit))
-    literals = build(plan, settings, pool)
-    return Wcnf(model, literals, plan.problem.objective, problem.objective)
+    settings = Settings(encoding, integers=integers, **options).checked()
+    with blaming(model, problem := flatten(model)):
+        plan = fitting(problem, settings, break_symmetry)
+        return Wcnf(model, build(plan, settings, pool), plan.problem.objective, problem.objective)
 
 
 class Wcnf(Cnf):
@@ -52,12 +50,11 @@ class Wcnf(Cnf):
         self, model: Model, literals: Literals, goal: Objective | None, stated: Objective | None
     ) -> None:
         super().__init__(model, literals)
-        self.offset = goal.least_cost(literals.domains) if goal else 0
-        """With the weight of the soft clauses that are broken, it makes the cost to minimise."""
         weights = Counter[int]()
         for weight, literal in _steps(literals, goal) if goal else ():
             weights[literal] += weight
-        self.offset += weights.pop(-TRUE, 0)
+        self.offset = weights.pop(FALSE, 0)
+        """With the weight of the soft clauses that are broken, it makes the cost to minimise."""
         weights.pop(TRUE, 0)
         self.soft = [(weight, literal) for literal, weight in weights.items()]
         """Clauses of one literal, as (weight, literal)."""
@@ -85,10 +82,15 @@ def _steps(literals: Literals, goal: Objective) -> Iterator[tuple[int, int]]:
     """Each step by which the cost can rise, and the literal that says it does not."""
     if goal.kind == "sum":
         for weight, variable in goal.terms:
-            values, _, at_least = Term.of_variable(literals, goal.sign * weight, variable)
-            yield from zip((b - a for a, b in pairwise(values)), (-at_least[1:]).tolist())
+            weight, (constant, steps) = goal.sign * weight, literals.integer(variable).number()
+            if weight < 0:
+                constant += sum(step for step, _ in steps)
+                steps = [(-step, -literal) for step, literal in reversed(steps)]
+            yield weight * constant, FALSE
+            yield from ((weight * step, -literal) for step, literal in steps)
         return
     least, ranks = goal.least_cost(literals.domains), literals.ranks(goal.variables).tolist()
+    yield least, FALSE
     costs = sorted(c for rank in ranks if (c := goal.sign * literals.values[rank]) >= least)
     cuts = [literals.rank_up_to(cost if goal.sign > 0 else -cost - 1) for cost in costs[:-1]]
     within = np.int32(goal.sign) * literals.at_most(

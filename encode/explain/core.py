@@ -105,7 +105,7 @@ def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Con
     formula = Formula(size_limit=_LARGEST_GUARDED_FORMULA)
     switches = formula.fresh(len(constraints)).tolist()
     try:
-        literals = Literals(formula, domains)
+        literals = Literals(formula, Problem(domains))
         for switch, part in zip(switches, parts):
             with formula.only_if(switch):
                 side.encode(literals, part)

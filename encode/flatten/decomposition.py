@@ -8,11 +8,12 @@ from itertools import combinations, product
 from typing import Any
 
 from encode.errors import InputError
+from encode.flatten import scheduling
 from encode.flatten.flattening import Flattener
 from encode.model.constraints import Capacity
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, times, total
-from encode.model.operators import OPERATORS
+from encode.model.operators import OPERATORS, parts
 
 _MOST_VALUES = 100_000  # that a definition goes through one by one
 _WIDE_PRODUCT = 3000  # pairs of values; below this, one table propagates better than several
@@ -92,6 +93,17 @@ def of_condition(flattener: Flattener, node: Expression) -> Operand:
             for own, most in bins
         ]
         return call("and", *(load <= most for load, most in loads))
+    if node.op in ("no_overlap", "cumulative"):
+        whole: Operand = getattr(scheduling, node.op)(flattener, node)
+        return whole
+    if node.op == "inverse":
+        first, second = parts(args, 2)
+        pairs_back = (
+            call("and", call("==", x, j), call("==", y, i))
+            for i, x in enumerate(first)
+            for j, y in enumerate(second)
+        )
+        return call("==", total(pairs_back), len(first))
     raise InputError(f"unsupported: {node.op} inside another expression")
 
 

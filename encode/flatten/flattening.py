@@ -10,12 +10,15 @@ Where a part is undefined, its variable takes some value, and the condition abov
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from itertools import product
 from math import prod
 from typing import Any, ClassVar, NamedTuple
 
+from encode.flatten.subexpressions import Subexpressions
 from encode.model.constraints import (
     COMPARISONS,
     OPPOSITES,
@@ -33,9 +36,9 @@ from encode.model.expressions import Expression, Operand, Variable, evaluate, to
 
 # Combinations of values. A larger table takes longer to list than its pieces take to propagate.
 LARGEST_TABLE = 70_000
+_WIDEST = 2000  # values of an operand, past which it is a number and never in a table
+_SMALLEST_GROUP = 3  # tests on one variable in a sum, from which one term is smaller than theirs
 _LARGEST_SUMSET = 5000  # combinations, past which a sum's domain is taken to have no holes
-_COMMUTATIVE = frozenset({"*", "min", "max", "==", "!=", "and", "or", "xor", "distinct"})
-_LINEAR = frozenset({"+", "in", "not", "and", "or", "xor", *COMPARISONS})
 
 Truth = Literal | bool
 
@@ -43,15 +46,6 @@ Truth = Literal | bool
 class Form(NamedTuple):
     terms: Terms
     constant: int
-
-
-class _Node(NamedTuple):
-    number: int
-    """Equal expressions have the same."""
-    scope: tuple[int, ...] | None
-    """Its variables; None if there are more than two."""
-    linear: bool
-    """It is logic on comparisons of sums."""
 
 
 class Flattener:
@@ -65,8 +59,10 @@ class Flattener:
         self.primitives: list[Constraint] = []
         self.scopes: list[set[int]] = []
         """The AllDifferents that will hold beside what is flattened."""
-        self._nodes: dict[int, tuple[Expression, _Node]] = {}
-        self._numbers: dict[Hashable, int] = {}
+        self.directions: dict[tuple[int, int], range] = {}
+        """For a flag of our own and a value, the primitives that say what follows from it."""
+        self.largest_table = LARGEST_TABLE
+        self._parts = Subexpressions()
         self._shared: dict[Hashable, Any] = {}
 
     def fresh(self, domain: Domain) -> Variable:
@@ -107,13 +103,14 @@ class Flattener:
             return Form(((1, node.index),), 0)
         if node.op == "+":
             weights, constant = Counter[int](), node.data[1]
-            for weight, term in zip(node.data[0], node.args):
-                terms, offset = self.form(term)
+            for weight, (terms, offset) in self._terms(node):
                 constant += weight * offset
                 for own, variable in terms:
                     weights[variable] += weight * own
             return Form(tuple((w, variable) for variable, w in weights.items() if w), constant)
-        found: Form = self.shared(("form", self._node(node).number), lambda: self._form(node, into))
+        found: Form = self.shared(
+            ("form", self._parts.shape(node).number), lambda: self._form(node, into)
+        )
         return found
 
     def operand(self, form: Form) -> Expression:
@@ -133,7 +130,7 @@ class Flattener:
         """A condition. If it needs a literal and has none yet, `into` may serve."""
         if isinstance(node, int):
             return bool(node)
-        key = "truth", self._node(node).number
+        key = "truth", self._parts.shape(node).number
         found: Truth = self.shared(key, lambda: self._reify(node, into))
         return found
 
@@ -144,14 +141,16 @@ class Flattener:
 
     def scope(self, node: Operand) -> tuple[int, ...] | None:
         """The variables of an expression, if there are at most two."""
-        return self._node(node).scope
+        return self._parts.shape(node).scope
 
     def is_linear(self, node: Operand) -> bool:
-        return self._node(node).linear
+        return self._parts.shape(node).linear
 
     def fits_a_table(self, node: Operand, most: int = LARGEST_TABLE) -> bool:
-        scope = self.scope(node)
-        return scope is not None and prod(self.domains[v].size for v in scope) <= most
+        if (scope := self.scope(node)) is None:
+            return False
+        sizes = [self.domains[variable].size for variable in scope]
+        return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= _WIDEST
 
     def tabulated(self, node: Expression, kept: Callable[..., Any]) -> Any:
         """`kept(rows, values)` over all values of the node's variables, once for each like node."""
@@ -162,7 +161,23 @@ class Flattener:
             rows = list(product(*domains))
             return kept(rows, evaluate(node, dict(zip(scope, zip(*rows))), len(rows)))
 
-        return self.shared((kept, self._template(node, scope, {}), domains), compute)
+        return self.shared((kept, self._parts.template(node, scope, {}), domains), compute)
+
+    def _terms(self, node: Expression) -> Iterator[tuple[int, Form]]:
+        """Tests on one variable are an at-most-one group, so together they make a single term."""
+        groups = defaultdict(list)
+        for weight, term in zip(node.data[0], node.args):
+            tests = isinstance(term, Expression) and term.is_condition
+            if tests and len(scope := self.scope(term) or ()) == 1 and self.fits_a_table(term):
+                groups[scope].append((term, weight))
+            else:
+                yield weight, self.form(term)
+        for group in groups.values():
+            if len(group) < _SMALLEST_GROUP:
+                yield from ((weight, self.form(term)) for term, weight in group)
+            else:
+                key = "form", self._parts.shape(summed := total(*zip(*group))).number
+                yield 1, self.shared(key, partial(self._form, summed, None))
 
     def _form(self, node: Expression, into: Variable | None) -> Form:
         simple = self.is_linear(node) or not (self.scope(node) or ())[1:]
@@ -216,18 +231,29 @@ class Flattener:
         if not form.terms[1:]:
             return self._compared(form, op)
         flag = self._flag(into)
-        self.linear(form, op, [self.negation(flag)])
-        self.linear(form, OPPOSITES[op], [flag])
+        with self._direction(flag, 1, into):
+            self.linear(form, op, [self.negation(flag)])
+        with self._direction(flag, 0, into):
+            self.linear(form, OPPOSITES[op], [flag])
         return flag
+
+    @contextmanager
+    def _direction(self, flag: Literal, value: int, into: Truth | None) -> Iterator[None]:
+        start = len(self.primitives)
+        yield
+        if flag is not into:
+            self.directions[flag.variable, value] = range(start, len(self.primitives))
 
     def _either(self, truths: list[Truth], into: Truth | None) -> Truth:
         literals = self._disjunction(truths)
         if literals is None or not literals[1:]:
             return literals is None or (bool(literals) and literals[0])
         flag = self._flag(into)
-        self.clause([self.negation(flag), *literals])
-        for literal in literals:
-            self.clause([flag, self.negation(literal)])
+        with self._direction(flag, 1, into):
+            self.clause([self.negation(flag), *literals])
+        with self._direction(flag, 0, into):
+            for literal in literals:
+                self.clause([flag, self.negation(literal)])
         return flag
 
     def _disjunction(self, truths: Iterable[Truth]) -> tuple[Literal, ...] | None:
@@ -268,8 +294,10 @@ class Flattener:
 
         def tie() -> Form:
             flag = self._flag(None)
-            self.clause([self.negation(flag), truth])
-            self.clause([flag, self.negation(truth)])
+            with self._direction(flag, 1, None):
+                self.clause([self.negation(flag), truth])
+            with self._direction(flag, 0, None):
+                self.clause([flag, self.negation(truth)])
             return Form(((1, flag.variable),), 0)
 
         found: Form = self.shared(("indicator", truth), tie)
@@ -278,7 +306,7 @@ class Flattener:
     def _variable_for(self, form: Form) -> Variable:
         terms, constant = form
         own = [self.domains[variable] for _, variable in terms]
-        if len(terms) == 1 and (abs(terms[0][0]) == 1 or own[0].size <= LARGEST_TABLE):
+        if len(terms) == 1 and (abs(terms[0][0]) == 1 or own[0].size <= _WIDEST):
             result = self.fresh(own[0].image(terms[0][0], constant))
             self.primitives.append(View(result.index, terms[0][1], terms[0][0], constant))
             return result
@@ -290,36 +318,6 @@ class Flattener:
         result = self.fresh(domain)
         self.linear(Form((*terms, (-1, result.index)), constant), "==")
         return result
-
-    def _node(self, node: Operand) -> _Node:
-        if isinstance(node, int):
-            return _Node(self._number(("constant", node)), (), True)
-        if isinstance(node, Variable):
-            return _Node(self._number(node.index), (node.index,), True)
-        if id(node) not in self._nodes:
-            parts = [self._node(arg) for arg in node.args]
-            numbers = [part.number for part in parts]
-            key = node.op, node.data, tuple(sorted(numbers) if node.op in _COMMUTATIVE else numbers)
-            scope = tuple(dict.fromkeys(v for part in parts for v in part.scope or ()))
-            wide = len(scope) > 2 or any(part.scope is None for part in parts)
-            linear = node.op in _LINEAR and all(part.linear for part in parts)
-            # The node is kept, so that no other object can come to have its id.
-            self._nodes[id(node)] = node, _Node(self._number(key), None if wide else scope, linear)
-        return self._nodes[id(node)][1]
-
-    def _template(self, node: Operand, scope: Sequence[int], seen: dict[int, int]) -> int:
-        """A number for the node with its variables replaced by their positions in `scope`."""
-        if isinstance(node, int):
-            return self._number(("constant", node))
-        if isinstance(node, Variable):
-            return self._number(("position", scope.index(node.index)))
-        if id(node) not in seen:
-            parts = tuple(self._template(arg, scope, seen) for arg in node.args)
-            seen[id(node)] = self._number((node.op, node.data, parts))
-        return seen[id(node)]
-
-    def _number(self, key: Hashable) -> int:
-        return self._numbers.setdefault(key, len(self._numbers))
 
 
 Rows = list[tuple[int, ...]]

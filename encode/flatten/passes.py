@@ -8,13 +8,14 @@ from typing import Any
 from encode.errors import InputError
 from encode.flatten import decomposition, root_level
 from encode.flatten.flattening import Flattener
+from encode.flatten.polarity import needed
 from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
 from encode.model.constraints import Objective
 from encode.model.statements import simplest
 
 
-class _Draft(Flattener):
+class Draft(Flattener):
     of_integer, of_condition = decomposition.of_integer, decomposition.of_condition
 
     def __init__(self, domains: Sequence[Domain], stated: Iterable[Constraint], goal: Any) -> None:
@@ -25,9 +26,10 @@ class _Draft(Flattener):
         self.scope_of: dict[Constraint, Scope] = {}
         self.side: dict[type, dict[Any, None]] = {}
         self.impossible = False
+        self.made_until: list[int] = []
 
 
-def _flatten_constraints(draft: _Draft) -> None:
+def _flatten_constraints(draft: Draft) -> None:
     """Replace each condition by primitives, with new variables for its parts."""
     if any(isinstance(each, Condition) for each in draft.stated):
         draft.scopes = [set(c.variables) for c in draft.stated if isinstance(c, AllDifferent)]
@@ -37,15 +39,21 @@ def _flatten_constraints(draft: _Draft) -> None:
             draft.flat[constraint] = draft.primitives[-1] if draft.primitives else constraint
         else:
             draft.primitives.append(plain)
+        draft.made_until.append(len(draft.domains))
 
 
-def _flatten_objective(draft: _Draft) -> None:
+def _flatten_objective(draft: Draft) -> None:
     """Make the objective a sum, a maximum or a minimum of variables."""
     goal = root_level.objective(draft, draft.goal) if isinstance(draft.goal, Goal) else draft.goal
     draft.goal = goal and goal.simplest()
 
 
-def _sort_by_kind(draft: _Draft) -> None:
+def _half_reify(draft: Draft) -> None:
+    """Keep only those directions of a reification that something relies on."""
+    draft.primitives = needed(draft, draft.goal.variables if draft.goal else ())
+
+
+def _sort_by_kind(draft: Draft) -> None:
     """Drop repeated primitives, and give each constant in a scope a fixed variable."""
     for constraint in map(simplest, draft.primitives):
         if isinstance(constraint, AllDifferent):
@@ -57,7 +65,7 @@ def _sort_by_kind(draft: _Draft) -> None:
             draft.side.setdefault(type(constraint), {})[constraint] = None
 
 
-def _linearise_loose_cycles(draft: _Draft) -> None:
+def _linearise_loose_cycles(draft: Draft) -> None:
     """x ≤ y ≤ x can hold, but presolve takes any cycle of orderings to be a contradiction."""
     orderings: list[Before] = list(draft.side.get(Before, ()))
     loose = [each for each in orderings if not each.gap]
@@ -68,10 +76,18 @@ def _linearise_loose_cycles(draft: _Draft) -> None:
         draft.side.setdefault(Linear, {})[Linear(terms, "<=", 0)] = None
 
 
-PASSES = (_flatten_constraints, _flatten_objective, _sort_by_kind, _linearise_loose_cycles)
+PASSES = (
+    _flatten_constraints,
+    _flatten_objective,
+    _half_reify,
+    _sort_by_kind,
+    _linearise_loose_cycles,
+)
 
 
 def flatten(model: Model, with_objective: bool = True) -> Problem:
+    if not with_objective:
+        model.check_nothing_assumed()
     domains = [variable.domain for variable in model.variables]
     goal = model.goal() if with_objective else None
     problem = flatten_constraints(domains, model.constraints, model.groups, goal)
@@ -84,7 +100,7 @@ def flatten_constraints(
     groups: Iterable[Iterable[Constraint]] = (),
     goal: Objective | Goal | None = None,
 ) -> Problem:
-    draft = _Draft(domains, constraints, goal)
+    draft = Draft(domains, constraints, goal)
     try:
         for each_pass in PASSES:
             each_pass(draft)
@@ -97,4 +113,5 @@ def flatten_constraints(
         draft.goal,
         [[draft.scope_of[draft.flat.get(member, member)] for member in group] for group in groups],
         draft.impossible,
+        made_until=draft.made_until,
     )

@@ -37,6 +37,12 @@ class Problem(NamedTuple):
     """Some variable must differ from itself."""
     shown: Scope = ()
     """The variables by which solutions are told apart."""
+    made_until: Sequence[int] = ()
+    """For each of the model's constraints, how many variables there were once it was flattened."""
+    ordered: frozenset[int] = frozenset()
+    """The variables that are encoded by order literals alone."""
+    numeric: frozenset[int] = frozenset()
+    """Those that are encoded by bits, or by one integer column. All others have their values."""
 
     def __str__(self) -> str:
         kinds = {"AllDifferent": self.scopes} | {k.__name__: own for k, own in self.side.items()}
@@ -82,6 +88,10 @@ class Problem(NamedTuple):
     def size(self) -> int:
         """The number of (variable, value) pairs in all domains."""
         return sum(domain.size for domain in self.domains)
+
+    def listed(self, variables: Iterable[int]) -> int:
+        """Likewise, but only of those variables whose values an encoding lists."""
+        return self.cells(variable for variable in variables if variable not in self.numeric)
 
     def holds(self, values: Sequence[int]) -> bool:
         constraints = chain(map(AllDifferent, self.scopes), *self.side.values())

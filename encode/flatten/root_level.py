@@ -19,6 +19,7 @@ from encode.model.constraints import (
 )
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, total, variables_in
+from encode.model.operators import parts
 from encode.model.statements import Goal, except_on
 
 _LARGEST_LOGICAL_TABLE = 1024  # pairs of values, for logic on linear comparisons of two variables
@@ -74,7 +75,7 @@ def _opposite(node: Operand) -> Operand | None:
 
 
 def _is_best_as_a_table(flattener: Flattener, node: Expression) -> bool:
-    if len(flattener.scope(node) or ()) != 2 or node.op in ("all_different", "capacity"):
+    if len(flattener.scope(node) or ()) != 2 or node.op in ("all_different", "capacity", "inverse"):
         return False
     if node.op == "table" and node.data[1:] == ((), True):
         return False  # its rows are at hand
@@ -188,7 +189,29 @@ def _regular(flattener: Flattener, node: Expression) -> None:
     require(flattener, call("in", state, data=Domain.of(finals)))
 
 
+def _inverse(flattener: Flattener, node: Expression) -> None:
+    """Each list is a permutation, and x[i] = j and y[j] = i imply each other."""
+    first, second = ([flattener.atom(arg).index for arg in own] for own in parts(node.args, 2))
+    single = [Domain.between(k, k) for k in range(len(first))]
+    for own, other in ((first, second), (second, first)):
+        flattener.primitives.append(AllDifferent(tuple(own)))
+        for i, x in enumerate(own):
+            flattener.clause([flattener.member(x, Domain.between(0, len(own) - 1))])
+            for j, y in enumerate(other):
+                elsewhere = flattener.negation(flattener.member(x, single[j]))
+                flattener.clause([elsewhere, flattener.member(y, single[i])])
+
+
+def _decomposed(flattener: Flattener, node: Expression) -> None:
+    require(
+        flattener, decomposition.of_condition(flattener, decomposition.on_atoms(flattener, node))
+    )
+
+
 _GLOBALS = {
+    "inverse": _inverse,
+    "no_overlap": _decomposed,
+    "cumulative": _decomposed,
     "all_different": _all_different,
     "capacity": _capacity,
     "table": _table,

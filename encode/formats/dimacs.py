@@ -6,6 +6,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from encode.errors import InputError, brief
@@ -14,25 +15,22 @@ from encode.formats.source import Source
 from encode.model.constraints import Costs
 from encode.model.domain import integer, parse_integer
 
-MAP_HEADER, MAP_VARIABLE, MAP_VERSION = "encode-map", "variable", 1
+MAP_HEADER, MAP_VARIABLE, MAP_INTEGER = "encode-map", "variable", "integer"
 MAP_OBJECTIVE, MAP_SIZE = "objective", "wcnf"
-
-_MOST_BYTES = 4 << 30  # what the default size limit can write, several times over
 
 
 class _Head(NamedTuple):
     size: int
     clauses: int
-    variables: list[tuple[str, list[int], list[int]]]
+    variables: list[tuple[str, Any, Any]]
     objective: dict[str, Any] | None
     weighted: bool
     body: tuple[int, int]
     """The offset and the line at which the clauses start."""
 
 
-def decode(formula_path: str, answer_path: str) -> tuple[str, dict[str, int], int | None]:
+def decode(formula: Source, answer: Source) -> tuple[str, dict[str, int], int | None]:
     """The solver's verdict; and if it found a solution, the named values and their objective."""
-    formula, answer = Source(formula_path, limit=_MOST_BYTES), Source(answer_path)
     head, highest = _read_head(formula), None
     if head.weighted:
         literals = (literal for _, _, clause in _clauses(formula, head) for literal in clause)
@@ -50,6 +48,9 @@ def decode(formula_path: str, answer_path: str) -> tuple[str, dict[str, int], in
         raise answer.error(f"the solver claims a cost of {claimed}, but its values cost {cost}")
     values = {}
     for name, domain, own in head.variables:
+        if isinstance(domain, int):
+            values[name] = domain + sum(weight for weight, literal in own if _holds(literal, true))
+            continue
         taken = [value for value, literal in zip(domain, own) if _holds(literal, true)]
         if len(taken) != 1:
             raise formula.error(f"the map gives {brief(name)} {len(taken)} values in this answer")
@@ -94,16 +95,18 @@ def _objective(stated: dict[str, Any], cost: int, values: list[int]) -> int:
 
 
 def _read_head(source: Source) -> _Head:
-    version, variables, objective = None, [], None
+    version, variables, objective = None, list[tuple[str, Any, Any]](), None
     for line, match in enumerate(re.finditer(r".*\n?", source.text), 1):
         words = match[0].split(maxsplit=2)
         rest, weighted = "".join(words[2:]).strip(), words[:2] == ["c", MAP_SIZE]
         with source.at(line):
             if words[:2] == ["c", MAP_HEADER]:
-                if (version := rest) != str(MAP_VERSION):
+                if (version := rest) not in ("1", "2"):
                     raise InputError(f"the map has version {brief(rest)}; a later release wrote it")
             elif words[:2] == ["c", MAP_VARIABLE] and version:
                 variables.append(_map_entry(rest))
+            elif words[:2] == ["c", MAP_INTEGER] and version == "2":
+                variables.append(_integer_entry(rest))
             elif words[:2] == ["c", MAP_OBJECTIVE] and version:
                 objective = _parsed(rest) or {"damaged": True}
             elif (weighted and version) or (words and not words[0].startswith("c")):
@@ -134,6 +137,15 @@ def _map_entry(text: str) -> tuple[str, list[int], list[int]]:
             return name, values, literals
     except (ValueError, TypeError):
         pass
+    raise InputError("this line of the variable map is damaged")
+
+
+def _integer_entry(text: str) -> tuple[str, int, list[list[int]]]:
+    with suppress(ValueError, TypeError):
+        name, constant, terms = _parsed(text)
+        numbers = [constant, *(number for weight, literal in terms for number in (weight, literal))]
+        if isinstance(name, str) and all(type(number) is int for number in numbers):
+            return name, constant, terms
     raise InputError("this line of the variable map is damaged")
 
 

@@ -9,7 +9,7 @@ from encode.errors import InputError, brief, suggestion
 from encode.model import Domain, Model, library
 from encode.model.domain import integer
 from encode.model.expressions import MOST_DEPTH, Operand, call, times, total
-from encode.model.operators import OPERATORS
+from encode.model.operators import OPERATORS, parts
 
 _Fields = dict[str, Any]
 
@@ -45,6 +45,14 @@ class Trees:
         arity = 2 if op == "-" else OPERATORS[op].arity
         if len(args) != (arity or len(args)) or (op == "element" and not args):
             raise InputError(f"{op} cannot take {len(args)} operands")
+        if op in ("inverse", "no_overlap", "cumulative"):
+            lists, limit = (3, args[:1]) if op == "cumulative" else (2, [])
+            if len(args) % lists != (op == "cumulative"):
+                raise InputError(
+                    f"{op} takes {'a limit and ' * (lists == 3)}{lists} equally long lists"
+                )
+            whole: Operand = getattr(library, op)(*parts(args[len(limit) :], lists), *limit)
+            return whole
         if op in ("+", "-"):
             return total(args, (1, -1) if op == "-" else None)
         return times(*args) if op == "*" else call(op, *args, data=read_data(fields, len(args)))

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from encode.errors import check_size
 from encode.flatten import Problem
 from encode.mip import compact, decomposition, direct, side
-from encode.mip.program import Program
+from encode.mip.program import WIDEST, Program
 from encode.presolve import Plan
 from encode.settings import Settings
 
@@ -31,15 +31,21 @@ ENCODINGS: dict[str, Encoding] = {
 }
 
 
-def build(plan: Plan, settings: Settings, into: Any = None) -> Program:
-    problem, name = plan.problem, settings.encoding
-    size = _CLAUSES_A_COEFFICIENT * side.estimate(problem)
-    check_size(size, settings.size_limit, "the MIP", "narrow the domains")
-    nearest = ENCODINGS.get(name, compact if problem.orderings else direct)
-    size += _CLAUSES_A_COEFFICIENT * nearest.estimate(problem, settings)
-    check_size(size, settings.size_limit, f"the {name} MIP", settings.cheaper())
+def estimate(plan: Plan, settings: Settings) -> int:
+    size = _CLAUSES_A_COEFFICIENT * side.estimate(plan.problem)
+    if size > settings.size_limit:
+        return size  # the scopes may be too wide even to estimate
+    nearest = ENCODINGS.get(settings.encoding, compact if plan.problem.orderings else direct)
+    return size + _CLAUSES_A_COEFFICIENT * nearest.estimate(plan.problem, settings)
 
-    program = Program(problem.domains, into, problem.aliases())
+
+def build(plan: Plan, settings: Settings, into: Any = None, widest: int = WIDEST) -> Program:
+    """The plan has its forms."""
+    problem, name, size = plan.problem, settings.encoding, estimate(plan, settings)
+    check_size(
+        size, settings.size_limit, f"the {name} MIP", settings.cheaper(), side.largest(problem)
+    )
+    program = Program(problem, into, widest)
     side.encode(program, problem)
     if name == "auto":
         direct.all_different(program, [*plan.cliques, *problem.scopes])

@@ -15,12 +15,13 @@ import pulp
 from encode.errors import SIZE_LIMIT, InputError, ModelWarning, check_choice
 from encode.files import PathLike, replacing
 from encode.flatten import flatten
+from encode.flatten.blame import blaming
 from encode.formats.source import split_extension
-from encode.mip.build import build
+from encode.mip.build import build, estimate
 from encode.mip.program import Program, merged
 from encode.mip.side import objective_terms
-from encode.model import ByName, Model, Variable
-from encode.presolve.steps import plan_for_file
+from encode.model import ByName, Domain, Literal, Model, Variable
+from encode.presolve.integers import plan_for_file
 from encode.settings import Settings
 
 _LONGEST_COMMENT = 70  # readers of LP and MPS have short line buffers
@@ -35,20 +36,22 @@ def to_mip(
     problem: Any = None,
     break_symmetry: bool = False,
     size_limit: int = SIZE_LIMIT,
+    integers: str | None = None,
 ) -> Mip:
     """Encode the model, into `problem` if that `pulp.LpProblem` is given.
 
     The model's objective, if it has one, becomes the problem's. The program keeps every solution
-    unless `break_symmetry` is set.
+    unless `break_symmetry` is set. Unless `integers` is given, the model's own variables have a
+    column for each value, if that is within the size limit.
     """
-    settings = Settings(encoding, level, size_limit=size_limit).checked(mip=True)
-    plan = plan_for_file(flatten(model), encoding, break_symmetry)
-    plan = plan._replace(problem=plan.problem.with_costs_spelt_out(size_limit))
-    program, goal = build(plan, settings, problem), plan.problem.objective
+    settings = Settings(encoding, level, size_limit=size_limit, integers=integers).checked(mip=True)
+    with blaming(model, flat := flatten(model)):
+        plan = plan_for_file(flat, settings, break_symmetry, lambda p: estimate(p, settings), True)
+        program, goal = build(plan, settings, problem), plan.problem.objective
     terms = []
     if goal is not None:
         for weight, variable in objective_terms(program, plan.problem, goal):
-            terms += [(weight * value, x) for value, x in program.takes[variable].items()]
+            terms += [(weight * value, x) for value, x in program.value(variable)]
         if any(abs(coefficient) >= _EXACT_BELOW for coefficient, _ in merged(terms)):
             message = "the objective has coefficients too large to be exact in LP or MPS"
             warnings.warn(message, ModelWarning, stacklevel=2)
@@ -63,6 +66,7 @@ class Mip:
 
     def __init__(self, model: Model, program: Program) -> None:
         self._model, self._program = model, program
+        self._defined = set[tuple[int, int]]()
         self.problem = program.problem
         """The `pulp.LpProblem`."""
 
@@ -72,13 +76,21 @@ class Mip:
 
     def expression(self, variable: Variable | str) -> Any:
         """The PuLP expression for a variable's value."""
-        takes = self._program.takes[self._model[variable].index]
-        return self._program.expression(takes.items())
+        return self._program.expression(self._program.value(self._model[variable].index))
 
     def equals(self, variable: Variable | str, value: int) -> Any:
-        """The PuLP expression that is 1 if `variable == value`, and otherwise 0."""
-        column = self._program.takes[self._model[variable].index].get(value)
-        return self._program.expression([] if column is None else [(1, column)])
+        """The PuLP expression that is 1 if `variable == value`, and otherwise 0.
+
+        If the variable is an integer column, this adds columns and rows to `problem`.
+        """
+        program, index = self._program, self._model[variable].index
+        here = Domain.between(value, value)
+        holds = program.holding([Literal(index, here)])
+        if index in program.numbers and (index, value) not in self._defined:
+            self._defined.add((index, value))
+            elsewhere = program.holding([Literal(index, program.domains[index] - here)])
+            program.row([*holds, *elsewhere], "==", 1)
+        return program.expression(holds)
 
     def decode(self) -> ByName[int]:
         """The checked solution, once `problem` has been solved."""
@@ -102,6 +114,8 @@ class Mip:
             negate = format == "mps" and self.problem.sense == pulp.LpMaximize
             if negate:
                 notes.insert(0, "A maximisation: the objective is negated and minimised.")
+            if goal := self._model.objective:
+                notes.append(f"objective [{-1 if negate else 1},{getattr(goal, 'unit', 1)}]")
             plain = self.problem.writeLP if format == "lp" else self.problem.writeMPS
             _write_whole(self._write_negated if negate else plain, draft)
             marker = "\\" if format == "lp" else "*"
@@ -120,16 +134,25 @@ class Mip:
             self.problem.setObjective(objective)
 
     def _column_map(self) -> Iterator[str]:
-        """JSON for each variable: its name, the stem of its columns, and their values in order."""
+        """JSON for each variable: its name, the stem of its columns, and their values in order.
+
+        For a number: its name, a constant, and its columns with their weights.
+        """
         program = self._program
         for variable in self._model.visible():
-            first = program.columns[next(iter(program.takes[variable.index].values()))]
-            entry = [variable.name, first.name[:-1], program.values[variable.index]]
+            if variable.index in program.numbers:
+                columns, offset = program.numbers[variable.index]
+                named = [(weight, program.columns[x].name) for weight, x in columns]
+                key, entry = "integer ", [variable.name, offset, named]
+            else:
+                first = program.columns[next(iter(program.takes[variable.index].values()))]
+                key = "variable "
+                entry = [variable.name, first.name[:-1], program.values[variable.index]]
             text = json.dumps(entry, separators=(",", ":"))
             # Nothing in a name may look like the end of a comment, or be lost at a line's end.
             text = text.replace("*", "\\u002a").replace(" ", "\\u0020")
             for start in range(0, len(text), _LONGEST_COMMENT):
-                yield ("more " if start else "variable ") + text[start : start + _LONGEST_COMMENT]
+                yield ("more " if start else key) + text[start : start + _LONGEST_COMMENT]
 
 
 def _write_whole(write: Callable[[str], object], path: str) -> None:

@@ -1,28 +1,36 @@
 """The columns that every MIP encoding shares, and rows with small coefficients.
 
-Each value of each variable has a 0-1 column. Users' names and values never reach the file's
-syntax: column `x3_0` says that variable 3 takes the first of its values.
+A variable has a 0-1 column for each value, or is one integer column. Users' names and values never
+reach the file's syntax: column `x3_0` says that variable 3 takes the first of its values, and `n3`
+is its value.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import count
 from math import gcd
 from typing import Any
 
 import pulp
 
-from encode.model import Domain, Literal, View
-from encode.model.constraints import COMPARISONS, Terms
+from encode.flatten import Problem
+from encode.model import Domain, Literal
+from encode.model.constraints import COMPARISONS, Terms, sum_range
 
 Sum = list[tuple[int, int]]
 """(coefficient, column) pairs."""
 
 # Solvers round within about 1e-6. With coefficients below this, that cannot add up to a unit.
 _BASE = 1000
+WIDEST = 10**9
+"""The largest value of an integer column in a file."""
+
+
+def negated(terms: Sum) -> Sum:
+    return [(-coefficient, column) for coefficient, column in terms]
 
 
 def ones(columns: Iterable[int], sign: int = 1) -> Sum:
@@ -30,12 +38,12 @@ def ones(columns: Iterable[int], sign: int = 1) -> Sum:
 
 
 class Program:
-    def __init__(
-        self, domains: Sequence[Domain], problem: Any = None, views: Sequence[View] = ()
-    ) -> None:
-        self.problem = pulp.LpProblem("encode") if problem is None else problem
-        self._prefix = "" if problem is None else _unused_prefix(problem)
+    def __init__(self, source: Problem, into: Any = None, widest: int = WIDEST) -> None:
+        self.problem = pulp.LpProblem("encode") if into is None else into
+        self._prefix = "" if into is None else _unused_prefix(into)
         self.columns: list[Any] = []
+        self.domains, self._widest = list(source.domains), widest
+        self._bounds: list[tuple[int, int]] = []
         self.rows = 0
         self.one = self.column("one", 0, 1)
         """A column that equals 1, for rows that would otherwise be empty."""
@@ -44,9 +52,14 @@ class Program:
         self.takes: list[dict[int, int]] = []
         """For each variable, value → column."""
         self._up_to: dict[int, list[int]] = {}
-        self.views = {view.result: view for view in views}
-        for index, domain in enumerate(domains):
-            if view := self.views.get(index):
+        self.numbers: dict[int, tuple[Sum, int]] = {}
+        """For each variable that has no such columns, those of its value and a constant."""
+        self._in_run: dict[tuple[int, int, int], Sum] = {}
+        self.views = {view.result: view for view in source.aliases()}
+        for index, domain in enumerate(source.domains):
+            if index in source.numeric:
+                self._number(domain)
+            elif view := self.views.get(index):
                 columns = list(self.takes[view.source].values())[:: 1 if view.factor > 0 else -1]
                 self.values.append(list(domain))
                 self.takes.append(dict(zip(domain, columns)))
@@ -55,12 +68,34 @@ class Program:
 
     def variable(self, domain: Domain) -> int:
         index = len(self.takes)
+        self.domains[index : index + 1] = [domain]
         self.values.append(list(domain))
         self.takes.append({v: self.column(f"x{index}_{k}", 0, 1) for k, v in enumerate(domain)})
         self.row(ones(self.takes[index].values()), "==", 1)
         return index
 
+    def _number(self, domain: Domain) -> None:
+        """One column; or, past what a solver holds exactly, one for each digit."""
+        index, (low, high) = len(self.takes), domain.hull
+        self.values.append([])
+        self.takes.append({})
+        offset = 0 if max(-low, high) <= self._widest and high > low + 1 else low
+        columns = (
+            [(1, self.column(f"n{index}", low - offset, high - offset))]
+            if high - low <= self._widest
+            else []
+        )
+        for place in range(0 if columns else (len(str(high - low)) + 2) // 3):
+            most = min(_BASE - 1, (high - low) // _BASE**place)
+            columns.append((_BASE**place, self.column(f"n{index}_{place}", 0, most)))
+        self.numbers[index] = columns, offset
+        # PuLP leaves out a column that is in no row, so this one is added even where it is idle.
+        self.exact_row(columns, "<=", high - offset)
+        if domain.runs[1:]:
+            self.row(negated(self.holding([Literal(index, domain)])), "<=", -1)
+
     def column(self, name: str, lowest: int, highest: int) -> int:
+        self._bounds.append((lowest, highest))
         self.columns.append(
             self.problem.add_variable(self._prefix + name, lowest, highest, "Integer")
         )
@@ -81,9 +116,33 @@ class Program:
         reached = bisect_right(self.values[variable], value)
         return ones(self._up_to[variable][reached - 1 : reached])
 
-    def holding(self, literals: Iterable[Literal]) -> list[int]:
-        """Columns that add up to the number of literals that hold."""
-        return [self.takes[x][v] for x, values in literals for v in self.values[x] if v in values]
+    def holding(self, literals: Iterable[Literal]) -> Sum:
+        """A sum that is never negative, and can be positive only where a literal holds."""
+        found = []
+        for x, values in literals:
+            found += ones(self.takes[x][v] for v in self.values[x] if v in values)
+            for run in (values & self.domains[x]).runs if x in self.numbers else ():
+                found += self._indicator(x, *run)
+        return found
+
+    def _indicator(self, variable: int, first: int, last: int) -> Sum:
+        low, high = self.domains[variable].hull
+        if (first, last) == (low, high):
+            return [(1, self.one)]
+        if high == low + 1:
+            columns = self.numbers[variable][0]
+            return columns if first == high else [(1, self.one), *negated(columns)]
+        if (key := (variable, first, last)) not in self._in_run:
+            inside = self._in_run[key] = [(1, self.auxiliary("z", 0, 1))]
+            for weight, bound in ((1, last), (-1, -first)):
+                self.at_most_unless(((weight, variable),), bound, [(1, self.one), *negated(inside)])
+        return self._in_run[key]
+
+    def at_most_unless(self, terms: Terms, bound: int, excuses: Sum) -> None:
+        """An excuse lifts the bound by a big M, which is as much as the sum can pass it by."""
+        if (big := sum_range(terms, self.domains)[1] - bound) > 0:
+            columns, base = self.sum_of(terms)
+            self.exact_row([*columns, *((-big * c, x) for c, x in excuses)], "<=", bound - base)
 
     def row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row with `<=` or `==`. Its coefficients must be small."""
@@ -95,30 +154,45 @@ class Program:
         self.rows += 1
 
     def exact_row(self, terms: Sum, op: str, bound: int) -> None:
-        """Add a row on 0-1 columns, digit by digit with carries if its coefficients are large."""
+        """Add a row, digit by digit with carries if its coefficients are large."""
         terms = merged(terms)
         divisor = gcd(*(coefficient for coefficient, _ in terms)) or 1
-        lowest, highest = (sum(extreme(c, 0) for c, _ in terms) for extreme in (min, max))
+        lowest, highest = self.range_of(terms)
         if bound < lowest or (op == "==" and (bound > highest or bound % divisor)):
             self.row([], "==", 1)
             return
         terms, bound = [(c // divisor, x) for c, x in terms], min(bound, highest) // divisor
         carry: Sum = []
         while any(abs(coefficient) > 10 * _BASE for coefficient, _ in terms):
-            out = self.auxiliary("k", -1, len(terms) + 1)
-            digits = [(coefficient % _BASE, column) for coefficient, column in terms]
-            self.row([*digits, *carry, (-_BASE, out)], op, bound % _BASE)
-            terms, bound, carry = [(c // _BASE, x) for c, x in terms], bound // _BASE, [(1, out)]
+            upper = [(c // _BASE if c > 0 else -(-c // _BASE), x) for c, x in terms]
+            digits = [(c - _BASE * high, x) for (c, x), (high, _) in zip(terms, upper)] + carry
+            lowest, highest = self.range_of(digits)
+            out = self.auxiliary("k", lowest // _BASE - 1, highest // _BASE + 1)
+            self.row([*digits, (-_BASE, out)], op, bound % _BASE)
+            terms, bound, carry = upper, bound // _BASE, [(1, out)]
         self.row(terms + carry, op, bound)
 
-    def above_least(self, terms: Terms) -> tuple[Sum, int]:
-        """A weighted sum as columns that add to its least value, so that offsets vanish."""
+    def range_of(self, terms: Sum) -> tuple[int, int]:
+        lowest = sum(c * self._bounds[x][c < 0] for c, x in terms)
+        return lowest, sum(c * self._bounds[x][c > 0] for c, x in terms)
+
+    def sum_of(self, terms: Terms) -> tuple[Sum, int]:
+        """A weighted sum as columns and a constant. Large offsets go into the constant."""
         columns, base = [], 0
         for weight, variable in terms:
-            least = min(weight * value for value in self.values[variable])
-            columns += [(weight * value - least, x) for value, x in self.takes[variable].items()]
-            base += least
+            if variable in self.numbers:
+                own, offset = self.numbers[variable]
+                columns += [(weight * c, x) for c, x in own]
+                base += weight * offset
+            else:
+                base += (least := weight * self.domains[variable].hull[weight < 0])
+                columns += [(weight * v - least, x) for v, x in self.takes[variable].items()]
         return merged(columns), base
+
+    def value(self, variable: int) -> Sum:
+        if variable not in self.numbers:
+            return list(self.takes[variable].items())
+        return [*self.numbers[variable][0], (self.numbers[variable][1], self.one)]
 
     def expression(self, terms: Iterable[tuple[int, int]]) -> Any:
         """A column may come several times, as that of a view does. PuLP would keep only one."""
@@ -127,11 +201,16 @@ class Program:
         return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(pairs)
 
     def solution(self) -> list[int]:
-        """Each variable's value with the largest column. The caller checks it in integers."""
-        return [
-            max((self.columns[x].varValue or 0, value) for value, x in takes.items())[1]
-            for takes in self.takes
+        """Each variable's likeliest value. The caller checks it in integers."""
+        values = [
+            max((self.columns[x].varValue or 0, v) for v, x in own.items())[1] if own else 0
+            for own in self.takes
         ]
+        for variable, (columns, offset) in self.numbers.items():
+            values[variable] = offset + sum(
+                c * round(self.columns[x].varValue or 0) for c, x in columns
+            )
+        return values
 
 
 def merged(terms: Iterable[tuple[int, int]]) -> Sum:

@@ -6,10 +6,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from encode.flatten import Problem
+from encode.flatten.blame import culprit
 from encode.mip import direct
 from encode.mip.program import Program, ones
 from encode.model import Before, Objective
 from encode.model.constraints import Terms
+
+_PRIMITIVES = "encode.mip.primitives"
 
 
 def encode(program: Program, problem: Problem) -> None:
@@ -22,12 +25,19 @@ def encode(program: Program, problem: Problem) -> None:
 def estimate(problem: Problem) -> int:
     sizes: list[int] = [piece.estimate(problem, own) for piece, own in _pieces(problem)]
     # A column costs PuLP several times what one more term does.
-    return 4 * problem.size + sum(sizes)
+    return 4 * (problem.listed(range(len(problem.domains))) + len(problem.numeric)) + sum(sizes)
+
+
+def largest(problem: Problem) -> Iterator[int]:
+    return culprit(_without_orderings(problem), _PRIMITIVES)
 
 
 def _pieces(problem: Problem) -> Iterator[tuple[Any, Sequence[Any]]]:
-    side = {kind: own for kind, own in problem.side.items() if kind is not Before}
-    return problem._replace(side=side).pieces("encode.mip.primitives")
+    return _without_orderings(problem).pieces(_PRIMITIVES)
+
+
+def _without_orderings(problem: Problem) -> Problem:
+    return problem._replace(side={k: own for k, own in problem.side.items() if k is not Before})
 
 
 def objective_terms(program: Program, problem: Problem, goal: Objective) -> Terms:

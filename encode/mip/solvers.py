@@ -12,11 +12,14 @@ from encode.mip import cbc
 from encode.mip.run import Run
 
 
-def run(problem: Any, name: str, seconds: float | None, scratch: str) -> Run:
-    """Minimise `problem`, leaving any solution in its variables."""
+def run(
+    problem: Any, name: str, seconds: float | None, scratch: str, nodes: int | None = None
+) -> Run:
+    """Minimise `problem`, leaving any solution in its variables. Only CBC takes `nodes`."""
     started = time.monotonic()
-    outcome = cbc.run(problem, seconds, scratch) if name == "cbc" else _highs(problem, seconds)
-    if seconds is None and not outcome.finished:
+    is_cbc = name == "cbc"
+    outcome = cbc.run(problem, seconds, scratch, nodes) if is_cbc else _highs(problem, seconds)
+    if seconds is None and nodes is None and not outcome.finished:
         raise SolverError(f"{name} stopped without a verdict")
     # CBC also says "infeasible" when the time runs out before its search has begun.
     out_of_time = seconds is not None and time.monotonic() - started >= 0.98 * seconds

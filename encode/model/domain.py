@@ -98,8 +98,11 @@ class Domain:
     def clip(self, lowest: int, highest: int) -> Domain:
         if self.runs and lowest <= self.runs[0][0] and self.runs[-1][1] <= highest:
             return self
-        clipped = ((max(low, lowest), min(high, highest)) for low, high in self.runs)
-        return Domain(run for run in clipped if run[0] <= run[1])
+        first, last = bisect_right(self.runs, (lowest,)), bisect_right(self.runs, (highest + 1,))
+        runs = list(self.runs[max(first - 1, 0) : last])
+        for end in (0, -1) if runs else ():
+            runs[end] = max(runs[end][0], lowest), min(runs[end][1], highest)
+        return Domain([run for run in runs if run[0] <= run[1]])
 
     def without(self, values: Iterable[int]) -> Domain:
         gone = sorted({value for value in values if value in self}, reverse=True)
@@ -123,6 +126,8 @@ class Domain:
         return Domain((low + offset, high + offset) for low, high in self.runs)
 
     def __and__(self, other: Domain) -> Domain:
+        if len(other.runs) == 1 or len(self.runs) == 1:
+            return self.clip(*other.hull) if len(other.runs) == 1 else other.clip(*self.hull)
         ours, theirs, runs, i, j = self.runs, other.runs, [], 0, 0
         while i < len(ours) and j < len(theirs):
             (a, b), (c, d) = ours[i], theirs[j]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
+from encode.errors import InputError
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, call, total
+from encode.model.expressions import Expression, Operand, Variable, call, total
 
 
 def all_different(members: Iterable[Operand], excepted: Iterable[int] = ()) -> Expression:
@@ -81,13 +82,68 @@ def channel(
     first: Sequence[Operand], second: Sequence[Operand], starts: tuple[int, int] = (0, 0)
 ) -> list[Expression]:
     """first[i] = j implies second[j] = i; with equal lengths, also the reverse."""
-    both, places = len(first) == len(second), Domain.between(starts[1], starts[1] + len(second) - 1)
+    if len(first) == len(second):
+        shifted = [
+            [total([x, -k]) if k else x for x in own]
+            for own, k in zip((first, second), starts[::-1])
+        ]
+        return [all_different(first), inverse(*shifted)]
+    places = Domain.between(starts[1], starts[1] + len(second) - 1)
     conditions = [all_different(first), *(call("in", member, data=places) for member in first)]
     for i, x in enumerate(first, starts[0]):
         for j, y in enumerate(second, starts[1]):
-            there, back = call("==", x, j), call("==", y, i)
-            conditions.append(call("==", there, back) if both else there.implies(back))
+            conditions.append(call("==", x, j).implies(call("==", y, i)))
     return conditions
+
+
+def inverse(first: Sequence[Operand], second: Sequence[Operand]) -> Expression:
+    _check_lengths("an inverse", first, second)
+    return call("inverse", *first, *second)
+
+
+def circuit(successors: Sequence[Operand]) -> Expression:
+    """The operator leaves out any node that is its own successor, which here none may be."""
+    if not successors[1:]:
+        return call("and", *(call("==", only, 0) for only in successors))
+    moving = (call("!=", successor, k) for k, successor in enumerate(successors))
+    return call("and", *moving, call("circuit", *successors))
+
+
+def no_overlap(starts: Sequence[Operand], durations: Sequence[Operand]) -> Expression:
+    _check_lengths("no_overlap", starts, durations)
+    return all_different(starts) if _all_one(durations) else call("no_overlap", *starts, *durations)
+
+
+def strictly_apart(starts: Sequence[Operand], durations: Sequence[Operand]) -> list[Expression]:
+    """What `no_overlap` lacks, where even a task of length 0 may not lie inside another."""
+    ends = [total(task) for task in zip(starts, durations)]
+    least = [d.domain.lowest if isinstance(d, Variable) else d for d in durations]
+    may_be_empty = [not isinstance(duration, int) or duration <= 0 for duration in least]
+    pairs = (
+        pair for pair in combinations(range(len(ends)), 2) if any(may_be_empty[k] for k in pair)
+    )
+    return [(ends[i] <= starts[j]) | (ends[j] <= starts[i]) for i, j in pairs]
+
+
+def cumulative(
+    starts: Sequence[Operand],
+    durations: Sequence[Operand],
+    demands: Sequence[Operand],
+    limit: Operand,
+) -> Expression:
+    _check_lengths("cumulative", starts, durations, demands)
+    if _all_one(durations) and all(isinstance(n, int) and n >= 0 for n in (*demands, limit)):
+        return call("capacity", *starts, data=(tuple(demands), limit, ()))
+    return call("cumulative", limit, *starts, *durations, *demands)
+
+
+def _all_one(durations: Sequence[Operand]) -> bool:
+    return all(isinstance(duration, int) and duration == 1 for duration in durations)
+
+
+def _check_lengths(name: str, *lists: Sequence[Operand]) -> None:
+    if len(lengths := dict.fromkeys(map(len, lists))) > 1:
+        raise InputError(f"the lists of {name} differ in length: {', '.join(map(str, lengths))}")
 
 
 def cell(matrix: Sequence[Sequence[Operand]], row: Operand, column: Operand) -> Expression:

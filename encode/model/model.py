@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from encode.errors import InputError, ModelWarning, brief, check_choice, suggestion
 from encode.files import PathLike, replacing
-from encode.model import truth
+from encode.model import library, truth
 from encode.model.constraints import (
     COMPARISONS,
     AllDifferent,
@@ -69,6 +69,7 @@ class Model:
         self.hidden: set[int] = set()  # variables that a front end has added, and answers leave out
         self.rewritten = False  # release 0.1 made other constraints of the same file
         self.originals: list[Original] = []  # what the constraints were translated from
+        self.assumed = ""  # a bound on the objective that the input does not imply
         self.style = Style()
         self.notes: list[str] = []  # what was read, for the command to say
 
@@ -190,6 +191,29 @@ class Model:
             raise InputError(f"each row of this table needs {len(members)} values")
         return self.require(call("table", *members, data=(allowed, (), True)), label)
 
+    def no_overlap(self, starts: Iterable[Item], durations: Iterable[Item]) -> Constraint:
+        """No two tasks run at once. A task of length 0 never runs."""
+        return self.require(library.no_overlap(self._operands(starts), self._operands(durations)))
+
+    def cumulative(
+        self,
+        starts: Iterable[Item],
+        durations: Iterable[Item],
+        demands: Iterable[Item],
+        limit: Item,
+    ) -> Constraint:
+        """The demands of the running tasks never pass the limit."""
+        lists = self._operands(starts), self._operands(durations), self._operands(demands)
+        return self.require(library.cumulative(*lists, self._operand(limit)))
+
+    def circuit(self, successors: Iterable[Item]) -> Constraint:
+        """The successors, counted from 0, form one cycle through all."""
+        return self.require(library.circuit(self._operands(successors)))
+
+    def inverse(self, first: Iterable[Item], second: Iterable[Item]) -> Constraint:
+        """`first[i] == j` exactly when `second[j] == i`, counted from 0."""
+        return self.require(library.inverse(self._operands(first), self._operands(second)))
+
     def distinct(self, members: Iterable[Item]) -> Expression:
         """How many different values the members take."""
         return call("distinct", *map(self._operand, members))
@@ -236,6 +260,7 @@ class Model:
         """Write the model as JSON, which `read` reads back."""
         from encode.model.saving import dumps
 
+        self.check_nothing_assumed()
         with replacing(path) as stream:
             stream.write(dumps(self).encode())
 
@@ -263,6 +288,11 @@ class Model:
         """Likewise, labelled with its place in a file. An AllDifferent speaks for itself."""
         plain = isinstance(condition, Expression) and condition.op == "all_different"
         self.require(condition, "" if plain else place)
+
+    def check_nothing_assumed(self) -> None:
+        """An assumed bound on the objective is safe only for finding the best solution."""
+        if self.assumed:
+            raise InputError(f"this would hold only if {self.assumed} is assumed; give it a domain")
 
     def broken(self, values: Sequence[int]) -> list[str]:
         broken = [constraint for constraint in self.constraints if not constraint.holds(values)]
@@ -304,6 +334,9 @@ class Model:
         for variable in variables_in(item):
             self[variable]
         return item
+
+    def _operands(self, items: Iterable[Item]) -> list[Operand]:
+        return [self._operand(item) for item in _flattened([items])]
 
     def _sum(self, terms: Mapping[Any, int]) -> Expression:
         if not isinstance(terms, Mapping):

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar
 
 from encode.errors import InputError
 from encode.model.constraints import COMPARISONS, Capacity, Costs
+
+T = TypeVar("T")
 
 _MOST_BITS = 900  # of a power, which could otherwise fill the memory
 
@@ -67,6 +70,30 @@ def _regular(automaton: Any, *word: int) -> bool:
     return not states.isdisjoint(finals)
 
 
+def _no_overlap(*values: int) -> bool:
+    """The starts, and then the durations."""
+    return _cumulative(1, *values, *[1] * (len(values) // 2))
+
+
+def _cumulative(limit: int, *values: int) -> bool:
+    """The starts, the durations, and then the demands."""
+    starts, durations, demands = parts(values, 3)
+    changes = [(s + d, -r) for s, d, r in zip(starts, durations, demands)] + [*zip(starts, demands)]
+    loads = accumulate(change for _, change in sorted(changes))
+    return min((limit, *durations, *demands)) >= 0 and all(load <= limit for load in loads)
+
+
+def _inverse(*values: int) -> bool:
+    first, second = parts(values, 2)
+    return set(enumerate(first)) == {(i, j) for j, i in enumerate(second)}
+
+
+def parts(operands: Sequence[T], count: int) -> list[Sequence[T]]:
+    """The equally long lists that follow one another among the operands of a node."""
+    length = len(operands) // count
+    return [operands[k * length : (k + 1) * length] for k in range(count)]
+
+
 def _pair_costs(data: Any, *values: int) -> int:
     return Costs(*data).total(values)
 
@@ -102,6 +129,9 @@ OPERATORS = {
     "capacity": Operator(lambda d, *v: Capacity(tuple(range(len(v))), *d).holds(v), None, True),
     "table": Operator(_in_table, None, True),
     "circuit": Operator(_circuit, None, True),
+    "inverse": Operator(_inverse, None, True),
+    "no_overlap": Operator(_no_overlap, None, True),
+    "cumulative": Operator(_cumulative, None, True),
     "regular": Operator(_regular, None, True),
 }
 

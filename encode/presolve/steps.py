@@ -11,7 +11,6 @@ from itertools import chain, islice, product
 from typing import Any
 
 from encode import graphs
-from encode.errors import InputError
 from encode.flatten import Problem
 from encode.log import log
 from encode.model import Before, Capacity, Clause, Constraint, Domain
@@ -176,16 +175,6 @@ def plain_plan(facts: Facts) -> Plan:
     """A plan on the domains as given, which leaves all of a refutation to the solver."""
     groups = [*filter(None, [overfull(facts)]), *counted(facts, facts.original)]
     return Plan(facts.original, facts.cliques, list(dict.fromkeys(groups)))
-
-
-def plan_for_file(problem: Problem, encoding: str, break_symmetry: bool) -> Plan:
-    """The plan of a formula that is handed to the user, and is never a bare contradiction."""
-    if encoding != "auto":
-        if break_symmetry:
-            raise InputError("symmetry is broken only by the encoding auto")
-        return Plan(problem)
-    facts = propagated(problem)
-    return (None if refuted(facts) else plan(facts, break_symmetry)) or plain_plan(facts)
 
 
 def _as_one_sunflower(problem: Problem) -> Sunflower | None:

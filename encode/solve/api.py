@@ -12,6 +12,7 @@ from encode.engines.shared import Best, Shared
 from encode.errors import SIZE_LIMIT, InputError, TooLargeError, warn_of_solver
 from encode.files import PathLike
 from encode.flatten import Problem, flatten
+from encode.flatten.blame import blaming
 from encode.log import log
 from encode.model import ByName, Model
 from encode.model.domain import integer
@@ -38,6 +39,7 @@ def solve(
     proof: PathLike | None = None,
     progress: Callable[[Result], None] | None = None,
     seed: int = 0,
+    integers: str = "auto",
 ) -> Result:
     """Find one solution, or the best if the model has an objective.
 
@@ -48,7 +50,7 @@ def solve(
 
     If there is no solution, `proof` receives a DRAT proof, and `proof` + ".cnf" its formula.
     """
-    settings = Settings(encoding, level, counter, size_limit)
+    settings = Settings(encoding, level, counter, size_limit, integers)
     allowed = isinstance(workers, int) and 1 <= workers <= MOST_WORKERS
     if workers is not None and not allowed:
         raise InputError(f"the number of workers must lie in 1..{MOST_WORKERS}")
@@ -59,7 +61,7 @@ def solve(
         raise InputError("a proof needs one SAT solver, and a model with no objective")
     incumbent = Incumbent(model, model.goal(), encoding)
     try:
-        with closing(schedule(task, workers, proof)) as reports:
+        with blaming(model, task.problem), closing(schedule(task, workers, proof)) as reports:
             for report in reports:
                 if incumbent.take(report):
                     published.set(Best(incumbent.best, incumbent.cost, incumbent.least_cost))
@@ -76,6 +78,8 @@ def solve(
             raise
         warn_of_solver(f"the search for a better solution was given up: {error}")
     result = incumbent.result()
+    if result.status == "unsatisfiable":
+        model.check_nothing_assumed()
     result.details = model.style.details(result.values) if result.values else {}
     if result.status == "optimal" and not incumbent.interrupted:
         result.optimality = certify_optimum(model, task, result, incumbent.cliques)
@@ -85,8 +89,8 @@ def solve(
 def solve_all(model: Model, **options: Any) -> Result:
     """Find every solution, in `result.solutions`; an objective is ignored.
 
-    The options are `solve`'s `encoding`, `solver`, `level`, `counter`, `time_limit` and
-    `size_limit`. `result.count` stays None if the time runs out before the list is complete.
+    The options are `solve`'s `encoding`, `solver`, `level`, `counter`, `integers`, `time_limit`
+    and `size_limit`. `result.count` stays None if the time runs out before the list is complete.
     """
     solutions: list[ByName[int]] = []
     result = visit_all(model, solutions.append, **options)
@@ -111,7 +115,7 @@ def visit_all(
     problem = flatten(model, with_objective=False)
     task = _task(problem, Settings(**settings), solver, time_limit).but(every=True)
     incumbent = Incumbent(model, None, task.settings.encoding, every=True)
-    with closing(schedule(task, 1)) as reports:
+    with blaming(model, problem), closing(schedule(task, 1)) as reports:
         for report in reports:
             incumbent.take(report)
             found = report.message

@@ -15,10 +15,13 @@ from encode.engines.relaxation import RELAXATION
 from encode.engines.sat.budgeted import SMALL
 from encode.flatten import Problem
 from encode.model import Before, Capacity, Linear, View
+from encode.presolve.integers import MOST_VALUES
 from encode.settings import DEFAULT_SAT_SOLVER
 
 LEAD = "lead"
 """The first worker runs these, each until it ends or pauses. Their faults end the solve."""
+OPENER = "opener"
+"""These run among the lead, with a fixed effort. Like those below, they may fail."""
 HELPER = "helper"
 """These take the idle cores, unless an encoding, a solver or a number of workers is named."""
 SHARER = "sharer"
@@ -27,6 +30,7 @@ RACER = "racer"
 """These take the further workers of `--workers N`."""
 
 _QUICK_TO_BUILD = 5000  # values in all domains, for a second formula to fit one short turn
+_FEW = 300  # variables and constraints, for which CBC's budget of nodes is soon spent
 _MOST_COPIES = 6  # of the local searches, each of which takes the memory of Numba
 # They differ in how they search, so that one's bad luck is not another's.
 _RACING = ("glucose42", "cadical300", "maplechrono", "cadical153", "minisat22", "kissat404")
@@ -41,6 +45,10 @@ class Row(NamedTuple):
     why: str
     when: Callable[[Task], bool] = always
     """For the lead, this is asked only when the row's turn comes, so it may use presolve."""
+
+    @property
+    def in_order(self) -> bool:
+        return self.role in (LEAD, OPENER)
 
     @property
     def proves(self) -> bool:
@@ -90,12 +98,24 @@ def _only_sums(task: Task) -> bool:
     return long and plain and problem.size <= _QUICK_TO_BUILD
 
 
+def _wide_sums(task: Task) -> bool:
+    """Adders cannot add two inequalities up, which is all that a linear relaxation does."""
+    problem, goal = task.problem, task.problem.objective
+    if not _open_choice(task) or len(problem.domains) + sum(map(len, problem.side.values())) > _FEW:
+        return False
+    sums = [each.terms for each in problem.every(Linear)]
+    sums += [goal.terms] if goal and _weighted(task) else []
+    wide = ([w for w, v in terms if problem.domains[v].size > MOST_VALUES] for terms in sums)
+    return any(own[2:] or len(set(map(abs, own))) > 1 for own in wide)
+
+
 _LOCAL = [local.VARIABLE_EJECTION, local.VERTEX_TABU, local.VALUE_ANNEALING]
 
 # Within each role, in order of promise. An engine runs for the first of its rows that holds.
 TABLE = [
     Row(LEAD, [PRESOLVE], "counting or a greedy solution may settle it"),
     Row(LEAD, [RELAXATION], "an overlap may have orderings", _no_timetable),
+    Row(OPENER, [mip.BUDGETED_CBC], "a few sums have wide integers", _wide_sums),
     Row(LEAD, [sat.BUDGETED], "only a solver can prove what annealing finds", _timetable),
     Row(LEAD, [local.KEMPE_ANNEALING], "there are seats, or costs on pairs", _timetable),
     Row(LEAD, [mip.CBC], "it is the named solver"),
@@ -118,10 +138,10 @@ TABLE = [
 ]
 
 
-def rows(task: Task, role: str) -> list[Row]:
+def rows(task: Task, *roles: str) -> list[Row]:
     chosen: dict[str, Row] = {}
     for row in TABLE:
-        if row.role == role and (role == LEAD or row.when(task)):
+        if (role := row.role) in roles and (role == LEAD or row.when(task)):
             # A test that has been made is taken off, since a lambda cannot go to a child process.
             engines = [each._replace(applies=always) for each in row.engines if each.applies(task)]
             ready = Row(role, engines, row.why, row.when if role == LEAD else always)
@@ -132,7 +152,7 @@ def rows(task: Task, role: str) -> list[Row]:
 
 def assign(task: Task, workers: int | None) -> list[list[Row]]:
     """For each worker, the rows that take turns on its core. The first has the lead."""
-    lead, idle = rows(task, LEAD), task.cores - 1
+    lead, idle = rows(task, LEAD, OPENER), task.cores - 1
     if workers is not None:
         return [lead, *([row] for row in rows(task, RACER)[: workers - 1])]
     if not _open_choice(task) or _suits_annealing(task, task.problem):

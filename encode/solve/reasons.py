@@ -44,6 +44,7 @@ def explain(
     from encode.explain.checker import Rejected, verify
     from encode.explain.wording import describe
 
+    model.check_nothing_assumed()
     incumbent, certificate = Incumbent(model, None, "auto"), None
     settings = Settings(size_limit=size_limit).checked()
     with closing(_within(partial(_reasons, model, settings), time_limit)) as findings:
@@ -166,6 +167,7 @@ def _check_explanation(
 ) -> Verdict:
     from encode.explain.checker import Rejected, verify
 
+    model.check_nothing_assumed()
     try:
         core = verify(model, certificate)
     except Rejected as error:

@@ -15,7 +15,7 @@ from encode.files import PathLike, replacing
 from encode.log import log
 from encode.process import Failure, race
 from encode.solve import portfolio
-from encode.solve.portfolio import HELPER, LEAD, Row
+from encode.solve.portfolio import HELPER, LEAD, OPENER, Row
 from encode.solve.worker import Report, lead, take_turns
 
 _HEAD_START = 0.25  # seconds for the lead alone, within which an easy problem is over
@@ -31,8 +31,9 @@ def schedule(
 ) -> Generator[Report, None, None]:
     """Run the engines that the portfolio assigns, until the caller has heard enough."""
     workers, delay = portfolio.assign(task, count), _HEAD_START
-    helped = any(row.role != LEAD for rows in workers for row in rows)
-    if task.deadline is None and helped and count is None:
+    helped = any(not row.in_order for rows in workers for row in rows)
+    opens = any(row.role == OPENER for row in workers[0])
+    if task.deadline is None and helped and count is None and not opens:
         yield from _first_try(task)
         delay = 0.0
     with ExitStack() as cleanup:

@@ -31,8 +31,8 @@ class Report(NamedTuple):
 def take_turns(task: Task, rows: Sequence[Row]) -> Generator[Report, None, None]:
     """The lead and each other row run for ever longer turns, until they have no more to give."""
     task = task.but(shared=Shared(task.shared.published), turn=_FIRST_TURN, subsolve=subsolve)
-    running = {_in_slices(task, row): row.engines[0].name for row in rows if row.role != LEAD}
-    if leading := [row for row in rows if row.role == LEAD]:
+    running = {_in_slices(task, row): row.engines[0].name for row in rows if not row.in_order}
+    if leading := [row for row in rows if row.in_order]:
         running = {lead(task.but(turn=task.turn if running else math.inf), leading): ""} | running
     for seconds in (_FIRST_TURN * _TURN_GROWTH**k for k in count()):
         for reports, name in list(running.items()):
@@ -58,8 +58,9 @@ def lead(task: Task, rows: Sequence[Row] | None = None) -> Generator[Report, Non
                 paused.add(reports)
                 break
             yield report
-            if not isinstance(message, SolverError):
-                task.shared.note(message, goal)
+            if isinstance(message, SolverError) or not report.leads:
+                continue
+            task.shared.note(message, goal)
             solution, cost, bound = task.shared.own
             closed = solution is not None and cost == bound and not task.every  # or both None
             if closed or isinstance(message, Exhausted):

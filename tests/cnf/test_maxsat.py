@@ -8,7 +8,7 @@ from pysat.formula import WCNF
 from pysat.solvers import Solver
 
 from encode import InputError, Model, to_wcnf
-from encode.formats.dimacs import decode
+from encode.formats.decoding import decode
 from encode.model import Goal
 from encode.model.expressions import call
 from tests.formats.test_readers import mutated

@@ -11,7 +11,7 @@ from pysat.solvers import Solver
 
 from encode import InputError, Model, check, read, solve, to_cnf
 from encode.formats.answers import read_answer, write_answer
-from encode.formats.dimacs import decode
+from encode.formats.decoding import decode
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "formats" / "stored"

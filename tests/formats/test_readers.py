@@ -9,7 +9,7 @@ import pytest
 
 from encode import InputError, ModelWarning, read, solve
 from encode.families import ordered
-from encode.formats import dimacs
+from encode.formats import decoding
 from encode.formats.answers import read_answer
 from encode.formats.source import Source
 from encode.model.saving import dumps
@@ -183,7 +183,9 @@ def test_fuzz_of_formulas_and_answers(tmp_path, target):
             str((tmp_path if name == target else stored) / name) for name in ("f.cnf", "answer")
         ]
         try:
-            read_answer(str(tmp_path / target)) if target == "saved.csv" else dimacs.decode(*files)
+            read_answer(str(tmp_path / target)) if target == "saved.csv" else decoding.decode(
+                *files
+            )
         except InputError:
             refused += 1
     assert refused

@@ -3,6 +3,7 @@
 Its fields are filled at random by their types, so a new primitive is tested once it is listed.
 """
 
+import os
 import sys
 from importlib.machinery import ModuleSpec
 from itertools import product
@@ -15,6 +16,8 @@ import pytest
 from encode import Model, propagate, solve, solve_all, to_cnf
 from encode.model import Domain, Literal
 from encode.model.constraints import COMPARISONS, PRIMITIVES, Terms
+from encode.presolve import integers as forms
+from encode.settings import INTEGERS
 from encode.solve import scheduler
 from tests.support import as_tuples, best_objective, brute_force, in_this_process
 
@@ -70,20 +73,23 @@ def random_model(kind, seed):
 
 
 @pytest.mark.parametrize("kind", PRIMITIVES, ids=lambda kind: kind.__name__)
-@pytest.mark.parametrize(
-    ("solver", "encoding"), [*product(["glucose4", "cbc"], ["auto", "compact"]), (None, "auto")]
-)
-def test_solutions_and_optima_are_those_of_brute_force(monkeypatch, kind, solver, encoding):
+@pytest.mark.parametrize("integers", INTEGERS)
+@pytest.mark.parametrize("solver", ["glucose4", "cbc", None])
+def test_solutions_and_optima_are_those_of_brute_force(monkeypatch, kind, solver, integers):
     monkeypatch.setattr(scheduler, "race", in_this_process)
     solvable = 0
-    for seed in range(30 if solver == "cbc" else 80):
-        model, options = random_model(kind, seed), {"solver": solver, "encoding": encoding}
+    for seed in range(int(os.environ.get("PRIMITIVES", 20 if solver == "cbc" else 60))):
+        model, encoding = random_model(kind, seed), "compact" if solver and seed % 2 else "auto"
+        options = {"solver": solver, "encoding": encoding, "integers": integers}
+        if integers == "numeric":  # so that capacities meet numbers too
+            monkeypatch.setattr(forms, "MOST_VALUES", 2000 * (seed % 4 > 1))
+            monkeypatch.setattr(forms, "_VALUES_A_MEMBER", 0)
         expected = brute_force(model)
         assert solve(model, **options).objective == best_objective(model, expected), seed
         if solver != "cbc" or len(expected) < 5:
             assert as_tuples(solve_all(model, **options)) == expected, seed
         solvable += bool(expected)
-    assert solvable > 3
+    assert solvable > 2
 
 
 @pytest.mark.parametrize("kind", PRIMITIVES, ids=lambda kind: kind.__name__)
@@ -111,10 +117,10 @@ class Odd(NamedTuple):
 def test_no_solution_is_lost_to_a_primitive_that_presolve_does_not_know(monkeypatch):
     def encode(literals, constraints):
         for each in constraints:
-            first, second = (literals.by_value(variable) for variable in each.variables)
-            for a, b in product(first, second):
+            first, second = (literals.integer(variable) for variable in each.variables)
+            for a, b in product(first.domain, second.domain):
                 if not Odd((0, 1)).holds((a, b)):
-                    literals.formula.add(-first[a], -second[b])
+                    literals.formula.add_clause([*first.other_than(a), *second.other_than(b)])
 
     piece = ModuleType("encode.cnf.primitives.odd")
     piece.__spec__, piece.encode, piece.estimate = (

@@ -12,11 +12,11 @@ from functools import cache
 
 import numpy as np
 
+from encode.cnf import sums
 from encode.cnf.counters import at_most, counter_size
 from encode.cnf.formula import FALSE, TRUE
+from encode.cnf.integers import Order
 from encode.cnf.literals import Literals
-from encode.cnf.sums import bounded_total
-from encode.cnf.terms import Term
 from encode.flatten import Problem
 from encode.model import Capacity, Domain, Literal
 
@@ -48,8 +48,8 @@ def encode(literals: Literals, capacities: Sequence[Capacity]) -> None:
                 continue
             loads = [(weight, literal) for (_, weight), literal in zip(members, row)]
             room = limit - sum(weight for weight, literal in loads if literal == TRUE)
-            terms = [Term.of_literal(*load) for load in loads if abs(load[1]) != TRUE]
-            formula.add(bounded_total(formula, terms, room, room)(room))
+            terms = [(w, Order.of_literal(formula, x)) for w, x in loads if abs(x) != TRUE]
+            sums.require(formula, terms, "<=", room)
     for (_, most), rows in counts.items():
         at_most(formula, np.array(rows, np.int32), most, "network")
 

@@ -14,7 +14,8 @@ from encode.model import Clause
 
 
 def encode(literals: Literals, clauses: Sequence[Clause]) -> None:
-    literals.formula.add_clauses(literals.any_of(clause.literals) for clause in clauses)
+    for clause in clauses:
+        literals.formula.add_clause(literals.any_of(clause.literals))
 
 
 def estimate(problem: Problem, clauses: Sequence[Clause]) -> int:

@@ -20,6 +20,8 @@ from encode.flatten import Problem
 from encode.model import Domain
 from encode.presolve import steps
 
+WIDEST = 100_000
+"""The most values that a search may list for one variable."""
 _MOST_VALUES = 20_000_000  # in all domains
 _MOST_VERTICES = 8000  # so that tabu's count of neighbours stays apart from a barred colour
 _REPORT_EVERY = 0.05  # seconds
@@ -29,7 +31,9 @@ def is_list_colouring(problem: Problem) -> bool:
     """Whether there are only AllDifferents, few enough for a table of variables by values."""
     goal, n = problem.objective, len(problem.domains)
     fewest = goal is None or ((goal.kind, goal.sign) == ("max", 1) and len(goal.terms) == n)
-    small = n <= _MOST_VERTICES and n * Domain.union(problem.domains).size <= _MOST_VALUES
+    small = n <= _MOST_VERTICES and Domain.union(problem.domains).size <= min(
+        WIDEST, _MOST_VALUES // max(n, 1)
+    )
     return problem.has_only() and fewest and small
 
 
@@ -71,9 +75,13 @@ def _kempe(task: Task) -> Iterator[Message]:
     yield from _loaded("kempe_annealing.phases").run(task)
 
 
+def _fits(task: Task) -> bool:
+    return sum(d.size for d in task.problem.domains if d.size <= WIDEST) <= _MOST_VALUES
+
+
 def _engine(method: str, module: str, *colourings: bool) -> Engine:
     name, run = f"local search ({method})", partial(_search, module, colourings)
-    return Engine(name, run, (Solution,), lambda task: task.problem.size <= _MOST_VALUES)
+    return Engine(name, run, (Solution,), _fits)
 
 
 VERTEX_TABU = _engine("vertex tabu", "vertex_tabu.evolution", True)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from encode.engines.local import WIDEST
 from encode.engines.local.adjacency import Lists, open_graph
 from encode.engines.local.compiled import Array, compiled, inlined
 from encode.engines.local.random_numbers import below, random_state
@@ -50,6 +51,7 @@ def _understands(problem: Problem) -> bool:
         problem.has_only(Before, Linear, View)
         and all(_shift(each) is not None for each in _equations(problem))
         and (goal is None or goal.binds_all)
+        and high - low < WIDEST
         and (high - low + 1) * len(problem.domains) <= _MOST_CELLS
         and all(each.gap <= _MOST_CELLS for each in problem.orderings)
     )

@@ -10,20 +10,19 @@ from encode.process import stream
 from encode.settings import MIP_ENCODINGS
 
 _GRACE = 0.5  # seconds for a solver to hand in its best solution after its own limit
+_NODES = 500  # within which a linear relaxation settles what it is good at
 _TURNS = 4  # for one run with an objective, since the next run starts from nothing
 
 
-def _run(task: Task) -> Iterator[Message]:
+def _run(task: Task, nodes: int | None = None) -> Iterator[Message]:
     if (plan := task.plan(task.most_cost)) is None:
         yield from task.refuted(task.most_cost)
         return
     from encode.engines.mip.search import Search
 
-    search, goal, cost = Search(task, plan), plan.problem.objective, task.shared.best.cost
+    search, goal, cost = Search(task, plan, nodes), plan.problem.objective, task.shared.best.cost
     yield Effort(dict(search.stats))
-    yield from (
-        search.optimise(goal, None if cost is None else cost - 1) if goal else search.decide()
-    )
+    yield from (search.optimise(None if cost is None else cost - 1) if goal else search.decide())
 
 
 def _restarts(task: Task) -> Iterator[Message]:
@@ -44,6 +43,12 @@ def _restarts(task: Task) -> Iterator[Message]:
         yield Pause()
 
 
+def _budgeted(task: Task) -> Iterator[Message]:
+    """The budget is of nodes, so that the answer repeats. It takes at most half of a time limit."""
+    deadline = time.monotonic() + task.left / 2
+    return _run(task.but(solver="cbc", deadline=deadline), _NODES)
+
+
 def _can_join(task: Task) -> bool:
     return task.settings.encoding in MIP_ENCODINGS and task.solver != "cbc"
 
@@ -52,3 +57,4 @@ CBC = Engine("cbc", _run, applies=lambda task: task.solver == "cbc", files=True,
 # HiGHS keeps threads that a fork would lose, and clashes with the copy in OR-Tools.
 HIGHS = CBC._replace(name="highs", applies=lambda task: task.solver == "highs", fresh=True)
 RESTARTED_CBC = Engine("cbc", _restarts, applies=_can_join, files=True)
+BUDGETED_CBC = Engine("cbc within a budget", _budgeted, files=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from encode.engines.messages import Bound, Effort, Exhausted, Message, Solution
@@ -11,19 +12,23 @@ from encode.engines.protocol import Task
 from encode.errors import SolverError
 from encode.mip import solvers
 from encode.mip.build import build
-from encode.mip.program import ones
+from encode.mip.program import negated
 from encode.mip.run import Run
 from encode.mip.side import objective_terms
-from encode.model import Objective
+from encode.model import Literal
 from encode.presolve import Plan
+from encode.presolve.integers import with_forms
 
 _LARGEST_EXACT_COST = 100_000  # past this, a solver's tolerances could hide a better solution
+_FEW_RUNS = 5  # that each demand a better solution, where there is a budget
+_WIDEST = 100_000  # likewise for the values of one column, so a wider integer is split into digits
 
 
 class Search:
-    def __init__(self, task: Task, plan: Plan) -> None:
-        self.task, self.problem = task, plan.problem
-        self.program = build(plan, task.settings)
+    def __init__(self, task: Task, plan: Plan, nodes: int | None) -> None:
+        plan = with_forms(plan, task.settings, mip=True)
+        self.task, self.problem, self.nodes = task, plan.problem, nodes
+        self.program = build(plan, task.settings, widest=_WIDEST)
         self.stats: dict[str, Any] = {
             "encoding": task.settings.encoding,
             "solver": task.solver,
@@ -39,21 +44,24 @@ class Search:
             yield from self._report(solution, None, run.finished and solution is None)
             if solution is None or not self.task.every:
                 return
-            chosen = [program.takes[shown][solution[shown]] for shown in self.problem.shown]
-            program.row(ones(chosen), "<=", len(chosen) - 1)
+            others = (
+                Literal(v, program.domains[v].without([solution[v]])) for v in self.problem.shown
+            )
+            program.row(negated(program.holding(others)), "<=", -1)
 
-    def optimise(self, goal: Objective, most: int | None) -> Iterator[Message]:
+    def optimise(self, most: int | None) -> Iterator[Message]:
         """Large costs only steer the solver, scaled down. An exact row then demands better."""
-        program = self.program
+        program, goal = self.program, self.problem.objective
+        assert goal is not None
         terms = objective_terms(program, self.problem, goal)
-        columns, base = program.above_least(tuple((goal.sign * w, v) for w, v in terms))
+        columns, base = program.sum_of(tuple((goal.sign * w, v) for w, v in terms))
         unit = math.gcd(*(cost for cost, _ in columns)) or 1
-        largest = max((cost for cost, _ in columns), default=0)
+        largest = max((abs(cost) for cost, _ in columns), default=0)
         exact = largest <= unit * _LARGEST_EXACT_COST
         scale = unit if exact else largest // _LARGEST_EXACT_COST
-        steering = [(cost // scale, column) for cost, column in columns]
+        steering: Any = [(cost // scale if exact else cost / scale, x) for cost, x in columns]
         program.problem.setObjective(program.expression(steering))
-        while True:
+        for runs in count(1):
             if most is not None:
                 program.exact_row(columns, "<=", most - base)
             run, solution = self._run()
@@ -66,11 +74,11 @@ class Search:
             elif done and most is not None:
                 least = most + 1
             elif not run.finished and run.bound is not None and math.isfinite(run.bound):
-                # The steering costs are rounded down, so their bound holds for the real ones.
-                least = base + scale * math.ceil(run.bound - 0.01 - 1e-6 * abs(run.bound))
+                margin = 0.01 + 1e-6 * abs(run.bound) + (not exact)
+                least = base + scale * math.ceil(run.bound - margin)
                 least = least if most is None else min(least, most + 1)
             yield from self._report(solution, least, done)
-            if done or solution is None or not run.finished:
+            if done or solution is None or not run.finished or (self.nodes and runs > _FEW_RUNS):
                 return
             most = goal.cost(solution) - 1
 
@@ -87,7 +95,7 @@ class Search:
     def _run(self) -> tuple[Run, list[int] | None]:
         name = str(self.task.solver)
         seconds = max(self.task.left, 0.01) if self.task.limited else None
-        run = solvers.run(self.program.problem, name, seconds, self.task.scratch)
+        run = solvers.run(self.program.problem, name, seconds, self.task.scratch, self.nodes)
         if run.nodes is not None:
             self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
         if not run.has_solution:

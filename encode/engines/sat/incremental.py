@@ -18,6 +18,7 @@ from encode.engines.protocol import PROOF_FILE, Task
 from encode.log import log
 from encode.model import Objective
 from encode.presolve import Plan
+from encode.presolve.integers import with_forms
 from encode.settings import DEFAULT_SAT_SOLVER
 
 _CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long as one conflict
@@ -29,6 +30,7 @@ _SHARE_OF_TIME_LEFT = 0.6  # for one call. More keeps the clock out longer, but 
 
 
 def load(task: Task, plan: Plan, counting: bool = False) -> Generator[Message, None, Search]:
+    plan = with_forms(plan, task.settings)
     size = estimate(plan, task.settings)
     yield Loading(size.whole)
     search = Search(task, plan, size, counting)
@@ -121,18 +123,18 @@ class Search:
         return self.sizes | ({} if conflicts is None else {"conflicts": conflicts})
 
     def solution(self) -> list[int]:
-        return self.literals.values_of(self.literals.chosen_cells(self.solver.assignment()))
+        return self.literals.decode(self.solver.assignment())
 
     def decide(self) -> Iterator[Message]:
         """Find one solution, or all."""
         while (yield from self.solve()):
-            cells = self.literals.chosen_cells(self.solver.assignment())
-            yield Solution(self.literals.values_of(cells), self.stats())
+            yield Solution(values := self.solution(), self.stats())
             if not self.task.every:
                 return
-            self.formula.add_clause(
-                (-self.literals.exactly[cells[list(self.plan.problem.shown)]]).tolist()
+            others = (
+                self.literals.integer(v).other_than(values[v]) for v in self.plan.problem.shown
             )
+            self.formula.add_clause([literal for clause in others for literal in clause])
         if self.task.proof:
             self._save_proof()
         yield Exhausted(self.stats())

@@ -29,6 +29,16 @@ _OPERATORS: dict[str, Callable[..., Operand]] = {
     "-": lambda term: total([term], [-1]),
     "boolval": int,
 }
+
+
+def _tasks(make: Callable[..., Operand], plain: int, *args: Any) -> Operand:
+    """The third argument lists the ends, if there are more than the `plain` number."""
+    if len(args) == plain:
+        return make(*args)
+    ends = (call("==", total(task), end) for *task, end in zip(*args[:3]))
+    return call("and", make(*args[:2], *args[3:]), *ends)
+
+
 _GLOBALS: dict[str, Callable[..., Operand]] = {
     **{name: partial(call, name) for name in ("min", "max", "abs", "xor")},
     "alldifferent": lambda *members: library.all_different(_flattened(members)),
@@ -36,6 +46,10 @@ _GLOBALS: dict[str, Callable[..., Operand]] = {
     "indomain": library.is_among,
     "table": lambda members, rows: library.table(members, map(tuple, rows)),
     "negative_table": lambda members, rows: library.table(members, map(tuple, rows), False),
+    "no_overlap": partial(_tasks, library.no_overlap, 2),
+    "cumulative": partial(_tasks, library.cumulative, 4),
+    "circuit": lambda *successors: library.circuit(successors),
+    "inverse": library.inverse,
     "mul": times,
     "div": partial(call, "quotient"),
     "mod": partial(call, "remainder"),
@@ -46,7 +60,11 @@ _GLOBALS: dict[str, Callable[..., Operand]] = {
 }
 
 _PARTIAL = frozenset({"element", "nd_element", "div", "mod"})
-_WHOLE = {*_OPERATORS, *_GLOBALS} - {"count", "indomain"}  # each becomes one operator of ours
+_WHOLE = {*_OPERATORS, *_GLOBALS} - {
+    "count",
+    "indomain",
+    "circuit",
+}  # each becomes one operator of ours
 
 
 class Translation:
@@ -55,13 +73,14 @@ class Translation:
         self.variables = list(get_variables_model(source))
         self._done: dict[int, tuple[Any, Operand]] = {}
         known = frozenset(_GLOBALS)
+        nested = known - {"circuit"}
         written, goal = toplevel_list(source.constraints), source.objective_
         constraints = [safe for each in written for safe in _safened(each)]
         if goal is not None:
             goal, guards = safen_objective(goal)
-            goal, definitions = decompose_objective(goal, known, known)
+            goal, definitions = decompose_objective(goal, known, nested)
             constraints += no_partial_functions([*guards, *definitions], safen_toplevel=_PARTIAL)
-        constraints = decompose_in_tree(constraints, known, known)
+        constraints = decompose_in_tree(constraints, known, nested)
         self._declare(constraints, [] if goal is None else [goal])
         for constraint in constraints:
             self.model.require(self.translated(constraint))

@@ -50,6 +50,12 @@ def _inverse(f: Ints, g: Ints, f_first: int, g_first: int) -> bool:
     return set(enumerate(f, f_first)) == {(i, j) for j, i in enumerate(g, g_first)}
 
 
+def _cumulative(starts: Ints, durations: Ints, demands: Ints, limit: int) -> bool:
+    tasks = list(zip(starts, durations, demands))
+    loads = (sum(r for s, d, r in tasks if s <= time < s + d) for time in starts)
+    return min([limit, *durations, *demands]) >= 0 and all(load <= limit for load in loads)
+
+
 _ORDERS = {"eq": operator.eq, "ne": operator.ne, "le": operator.le, "lt": operator.lt}
 _MEANINGS: dict[str, Callable[..., object]] = {
     **{f"{kind}_{name}": op for name, op in _ORDERS.items() for kind in ("int", "bool")},
@@ -82,6 +88,11 @@ _MEANINGS: dict[str, Callable[..., object]] = {
     "fzn_alldifferent_except": _differ,
     "fzn_global_cardinality": _cardinality,
     "fzn_global_cardinality_low_up": _cardinality,
+    "encode_global_cardinality": _cardinality,
+    "fzn_disjunctive": lambda starts, durations: _cumulative(
+        starts, durations, [1] * len(starts), 1
+    ),
+    "fzn_cumulative": _cumulative,
     "encode_table": _table,
     "encode_circuit": _circuit,
     "encode_inverse": _inverse,

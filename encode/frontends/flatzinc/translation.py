@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections import Counter
 from functools import partial
 from itertools import product
-from math import prod
+from math import inf, prod
 from typing import Any, NamedTuple
 
 from encode.errors import InputError, brief
 from encode.formats.source import MOST_VARIABLES, Source
 from encode.frontends.flatzinc import meanings, syntax
+from encode.frontends.flatzinc.bounds import Bounds
 from encode.frontends.flatzinc.builtins import BUILTINS, check_argument, weighted
 from encode.frontends.flatzinc.definitions import definitions, hull, names_in
 from encode.frontends.flatzinc.syntax import Item, Value
@@ -24,6 +25,8 @@ from encode.model.originals import Original
 
 # A definition that is put in place is copied to each use, and is walked recursively.
 _MOST_SHARED_PARTS, _MOST_DEPTH = 2, 8
+_ASSUMED_RANGE = 2**32
+_INTRODUCED = "X_INTRODUCED"
 
 
 class Output(NamedTuple):
@@ -52,6 +55,7 @@ class Translation:
                 goal = self._take(item)
         if goal is None:
             raise source.error("there is no solve item; is the file cut short?")
+        self._bounds = self._inferred(goal)
         self._build(goal)
         self._keep_originals()
         self.outputs = [
@@ -127,6 +131,36 @@ class Translation:
                 self._titles.setdefault(member, f"{item.name}[{','.join(map(str, index))}]")
         self._shown.append((item, indices, members))
 
+    def _inferred(self, goal: Item) -> Bounds:
+        """An objective that is bounded on the side that matters is assumed to be so on the other.
+
+        That cuts off only solutions that are worse than any that is found.
+        """
+        domains = {name: _declared(item) for name, item in self._variables.items()}
+        hulls = {
+            n: d.hull if isinstance(d, Domain) and d else (-inf, inf) for n, d in domains.items()
+        }
+        bounds, objective = Bounds(hulls, self._constraints), goal.value
+        if not all(map(bounds.is_bounded, hulls)):
+            bounds.infer()
+        if isinstance(objective, str) and not bounds.is_bounded(objective):
+            sign = 1 if goal.name == "minimize" else -1
+            if abs(best := bounds.hulls[objective][sign < 0]) != inf:
+                worst = best + sign * max(_ASSUMED_RANGE, abs(best))
+                bounds.hulls[objective] = min(best, worst), max(best, worst)
+                self.model.assumed = f"{self._name(objective)} {'<=' if sign > 0 else '>='} {worst}"
+                bounds.infer()
+        return bounds
+
+    def _name(self, name: str) -> str:
+        """As the user knows it, if an array of theirs holds it."""
+        holding = (
+            f"{array}[{members.index(name) + 1}]"
+            for array, members in self._constants.items()
+            if isinstance(members, list) and not array.startswith(_INTRODUCED) and name in members
+        )
+        return self._titles.get(name) or next(holding, name)
+
     def _build(self, goal: Item) -> None:
         objective = goal.value if isinstance(goal.value, str) else None
         uses = Counter(name for item in self._constraints for name in names_in(item.value))
@@ -169,9 +203,15 @@ class Translation:
     def _variable(self, name: str, ends: tuple[int, int] | None) -> Operand:
         item = self._variables[name]
         title, domain = self._titles.get(name, name), _declared(item)
+        if not isinstance(domain, Domain) and self._bounds.is_bounded(name):
+            domain = Domain.between(*self._bounds.hulls[name])
         if not isinstance(domain, Domain) and ends is None:
-            cause = f"unsupported: the unbounded integer {brief(title)}; give it a domain"
-            raise self.source.error(cause, item.line)
+            unbounded = (n for n in self._variables if not self._bounds.is_bounded(n))
+            name = next((n for n in unbounded if not self._name(n).startswith(_INTRODUCED)), name)
+            cause = (
+                f"unsupported: the unbounded integer {brief(self._name(name))}; give it a domain"
+            )
+            raise self.source.error(cause, self._variables[name].line)
         if ends is not None:
             domain = domain.clip(*ends) if isinstance(domain, Domain) else Domain.between(*ends)
         if not domain:

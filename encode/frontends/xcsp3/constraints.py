@@ -225,6 +225,28 @@ def _circuit(read: Terms, element: Element) -> Conditions:
         yield total(call("!=", x, k) for k, x in enumerate(successors)) == read.one(parts["size"])
 
 
+def _no_overlap(read: Terms, element: Element) -> Conditions:
+    parts = read.parts(element, "origins lengths", attributes="zeroIgnored")
+    if read.text(parts["origins"]).startswith("("):
+        raise InputError("unsupported: <noOverlap> in several dimensions")
+    starts, lengths = read.operands(parts["origins"]), read.operands(parts["lengths"])
+    yield library.no_overlap(starts, lengths)
+    if element.attributes.get("zeroIgnored") == "false":
+        yield from library.strictly_apart(starts, lengths)
+
+
+def _cumulative(read: Terms, element: Element) -> Conditions:
+    parts = read.parts(element, "origins lengths heights condition", "ends")
+    starts, lengths, heights = (read.operands(parts[k]) for k in ("origins", "lengths", "heights"))
+    op, limit = read.condition(parts["condition"])
+    if op not in ("<=", "<") or isinstance(limit, (Domain, tuple)):
+        raise InputError("unsupported: a <cumulative> whose condition is neither le nor lt")
+    yield library.cumulative(starts, lengths, heights, limit - 1 if op == "<" else limit)
+    if "ends" in parts:
+        check_lengths(starts, ends := read.operands(parts["ends"]))
+        yield from (call("==", total(task), end) for *task, end in zip(starts, lengths, ends))
+
+
 def _order(read: Terms, element: Element, operator: Element | None) -> str:
     name = read.text(operator) if operator else _CASES.get(element.attributes.get("case", ""))
     if name is None or name not in _CASES.values():
@@ -249,6 +271,7 @@ CONSTRAINTS: dict[str, Callable[[Terms, Element], Conditions]] = {
     "channel": _channel,
     "circuit": _circuit,
     "count": _count,
+    "cumulative": _cumulative,
     "element": _element,
     "extension": _extension,
     "instantiation": _instantiation,
@@ -257,6 +280,7 @@ CONSTRAINTS: dict[str, Callable[[Terms, Element], Conditions]] = {
     "maximum": _extreme,
     "minimum": _extreme,
     "nValues": _n_values,
+    "noOverlap": _no_overlap,
     "ordered": _ordered,
     "regular": _regular,
     "sum": _sum,

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from encode.flatten import Problem
-from encode.mip.program import Program, ones
+from encode.mip.program import Program, negated
 from encode.model import Clause
 
 
 def encode(program: Program, clauses: Sequence[Clause]) -> None:
     for clause in clauses:
-        program.row(ones(program.holding(clause.literals), -1), "<=", -1)
+        program.row(negated(program.holding(clause.literals)), "<=", -1)
 
 
 def estimate(problem: Problem, clauses: Sequence[Clause]) -> int:
-    return sum(problem.cells(clause.variables) for clause in clauses)
+    return sum(problem.listed(clause.variables) + len(clause.literals) for clause in clauses)

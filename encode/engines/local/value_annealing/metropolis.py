@@ -192,7 +192,8 @@ def _propose(net: Network, state: State, x: int, stretch: bool) -> int:
             distance = 1 + below(random, 1 + below(random, _NUDGE))
             new = value[x] + distance * (2 * below(random, 2) - 1)
         else:
-            new = net.lookup[net.options[x, 0] + below(random, net.options[x, 1])]
+            new = below(random, net.options[x, 1])
+            new = net.lookup[net.options[x, 0] + new] if net.holes[x] >= 0 else net.lowest[x] + new
         if new == value[x] or not net.lowest[x] <= new <= net.highest[x]:
             return 0
         changed[0, 0], changed[0, 1] = x, new

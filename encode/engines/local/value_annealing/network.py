@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from encode.engines.local import WIDEST
 from encode.engines.local.adjacency import Lists, Triples
 from encode.engines.local.compiled import Array
 from encode.flatten import Problem
@@ -38,7 +39,10 @@ class Network(NamedTuple):
     holes: Array
     """Where a variable's domain starts in `lookup`; −1 for an interval."""
     options: Array
-    """By variable: where its values start in `lookup`, and how many; 0 if it never moves."""
+    """By variable: where its values start in `lookup`, and how many; 0 if it never moves.
+
+    An interval is not listed, and starts at −1.
+    """
     movable: Array
     definition: Array
     """By variable: the constraint that computes it, or −1."""
@@ -62,6 +66,12 @@ class Network(NamedTuple):
 
 class _TooLarge(Exception):
     pass
+
+
+def _narrow(domain: Domain) -> Domain:
+    if domain.highest - domain.lowest > WIDEST:
+        raise _TooLarge
+    return domain
 
 
 def network(problem: Problem) -> Network | None:
@@ -143,7 +153,7 @@ class _Builder:
         )
 
     def scope(self, variables: Sequence[int], weights: Iterable[int], room: Room) -> None:
-        low, high = self.problem.values(variables).hull if variables else (0, 0)
+        low, high = _narrow(self.problem.values(variables)).hull if variables else (0, 0)
         limits, start = self.reserve(high - low + 1, min(room.each, _LARGEST))
         for value, limit in room.listed:
             if low <= value <= high:
@@ -215,13 +225,15 @@ class _Builder:
 
     def set_of(self, domain: Domain, values: Domain) -> int:
         """Where a flag for each value of the domain's hull starts."""
-        if (key := (domain.hull, values)) not in self.stored:
+        if (key := (_narrow(domain).hull, values)) not in self.stored:
             flags, self.stored[key] = self.reserve(domain.highest - domain.lowest + 1, 0)
             for low, high in values.clip(*domain.hull).runs:
                 flags[low - domain.lowest : high - domain.lowest + 1] = 1
         return self.stored[key]
 
     def listed(self, domain: Domain) -> int:
+        if not domain.runs[1:]:
+            return -1
         if domain not in self.stored:
             values, self.stored[domain] = self.reserve(domain.size, 0)
             values[:] = list(domain)

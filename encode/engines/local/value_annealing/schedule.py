@@ -96,7 +96,8 @@ def _scattered(net: Network, random: np.random.Generator) -> Array:
     for x in order[np.argsort(net.options[order, 1], kind="stable")].tolist():
         (start, size), used = net.options[x].tolist(), taken.setdefault(int(net.kept[x, 0]), set())
         if size:
-            options = random.permutation(net.lookup[start : start + size])[: len(used) + 1].tolist()
+            places = random.choice(size, min(size, len(used) + 1), replace=False)
+            options = (net.lookup[start + places] if start >= 0 else values[x] + places).tolist()
             values[x] = next((value for value in options if value not in used), options[0])
         if net.kept[x, 0] >= 0:
             used.add(int(values[x]))

@@ -1,0 +1,156 @@
+"""Models with wide integers and sums: how large their encodings are, and how well they solve."""
+
+from __future__ import annotations
+
+import csv
+import os
+import shutil
+import sys
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks.measure import CAP, ROOT, Skipped, data, ours, timed
+from benchmarks.through_minizinc import install, through
+from encode import read
+from experiments.present import table
+
+_FAULTS = ROOT / "tests" / "faults"
+_WRITTEN_LIMIT = 10
+# The clauses of Picat 3.9 on the same models and data, compiled by MiniZinc 2.6.4.
+_PICAT = {
+    "arithmetic-target": 247854,
+    "black-hole": 67588,
+    "cable_tree_wiring": 26539,
+    "concert-hall-cap": 5444,
+    "costas-array": 104655,
+    "cvrp": 17914,
+    "java-auto-gen": 6053,
+    "l2p": 205039,
+    "liner-sf-repositioning": 105046,
+    "lot-sizing": 47284,
+    "mario": 78714,
+    "monomatch": 34635,
+    "open_stacks": 25977,
+    "p1f-pjs": 291419,
+    "soccer-computational": 136739,
+    "stochastic-vrp": 9044,
+    "sudoku_fixed": 5078,
+    "sudoku_opt": 63332,
+    "tdtsp": 330967,
+    "team-assignment": 16300,
+    "tpp": 14297,
+    "vrp-submission": 15569,
+    "vrplc": 70103,
+    "whirlpool": 65490,
+}
+
+
+def _status(text: str) -> dict[str, str]:
+    lines = [line for line in text.splitlines() if line.startswith(("s ", "Result - "))]
+    return (
+        {"status": lines[0].removeprefix("s ").removeprefix("Result - ").lower()} if lines else {}
+    )
+
+
+def wide_integers(folder: Path) -> str:
+    install(folder)
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    rows: list[list[object]] = []
+    for path in sorted(_FAULTS.glob("*.mzn")):
+        run = through("encode", path)
+        rows.append(
+            [
+                path.name,
+                run.answer.get("status"),
+                run.answer.get("objective") or "",
+                run,
+                "",
+                "",
+                "",
+            ]
+        )
+    for path in (_FAULTS / "budget.json", _FAULTS / "shop.json"):
+        run = ours("solve", path)
+        clauses = ours("cnf", path, "-o", folder / "m.wcnf").answer["stats"]["clauses"]
+        columns = ours("mip", path, "-o", folder / "m.lp").answer["stats"]["variables"]
+        cbc = timed("cbc", folder / "m.lp", "-preprocess", "off", "-solve", cap=CAP, parse=_status)
+        rows.append(
+            [
+                path.name,
+                run.answer["status"],
+                run.answer["objective"],
+                run,
+                f"{clauses:,}",
+                columns,
+                cbc,
+            ]
+        )
+    return table(
+        ["model", "verdict", "objective", "seconds", "clauses", "columns", "cbc on the LP"], rows
+    )
+
+
+def challenge(folder: Path) -> str:
+    if not (home := Path(os.environ.get("ENCODE_CHALLENGE", folder / "none"))).is_dir():
+        raise Skipped("ENCODE_CHALLENGE does not name a copy of MiniZinc/mzn-challenge")
+    install(folder)
+    rows, ratios, closed, solved = [], [], 0, 0
+    for entry in csv.DictReader(data("challenge.tsv").read_text().splitlines(), delimiter="\t"):
+        name, files = entry["name"], [home / entry[key] for key in ("model", "data") if entry[key]]
+        through("encode", *files, "-c", "--fzn", folder / "m.fzn", "--ozn", folder / "m.ozn")
+        written, run = (
+            ours("cnf", folder / "m.fzn", "-o", folder / "m.cnf"),
+            through("encode", *files),
+        )
+        clauses = written.answer["stats"]["clauses"]
+        done = bool(run.answer) and (
+            run.answer["status"] == "optimal" or entry["sense"] == "satisfy"
+        )
+        if (
+            done
+            and entry["known"].startswith("optimum")
+            and entry["known"] != f"optimum={run.answer['objective']}"
+        ):
+            raise SystemExit(f"{name}: {run.answer} is not the known {entry['known']}")
+        closed, solved = closed + done, solved + bool(run.answer)
+        ratios += [clauses / _PICAT[name]] * (clauses > 1)
+        shown = str(run) if done else f"({run.answer['objective']})" if run.answer else "–"
+        rows.append(
+            [
+                name,
+                entry["known"].replace("=", " ") or "open",
+                shown,
+                written,
+                f"{clauses:,}",
+                f"{clauses / _PICAT[name]:.2f}",
+            ]
+        )
+        print(*rows[-1], file=sys.stderr)
+    return (
+        f"{table(['model', 'known', 'solving', 'writing the CNF', 'clauses', '÷ Picat'], rows)}\n\n"
+        f"encode closes **{closed}** of {len(rows)}, and has a solution for {solved}. "
+        f"In geometric mean over the {len(ratios)} that presolve does not settle, its CNF is "
+        f"**{geometric_mean(ratios):.2f} times** the size of Picat's."
+    )
+
+
+def written_cnf(folder: Path) -> str:
+    if not shutil.which("cadical"):
+        raise Skipped("CaDiCaL is not installed")
+    rows, paths = [], sorted(data("xcsp3-hard").iterdir(), key=lambda path: path.name.lower())
+    for path in (path for path in paths if not read(path).objective):
+        clauses = ours("cnf", path, "-o", folder / "m.cnf").answer["stats"]["clauses"]
+        words = "sh", "-c", f"cadical -q -n {folder / 'm.cnf'}; true"
+        run = timed(*words, cap=_WRITTEN_LIMIT, parse=_status, once=True)
+        rows.append(
+            [
+                path.name.split(".")[0],
+                f"{clauses:,}",
+                run.answer.get("status", ""),
+                str(run) if run.answer else "–",
+            ]
+        )
+        print(*rows[-1], file=sys.stderr)
+    closed = sum(row[-1] != "–" for row in rows)
+    listed = table(["instance", "clauses", "verdict", "seconds"], rows)
+    return f"{listed}\n\nCaDiCaL closes **{closed}** of {len(rows)}."

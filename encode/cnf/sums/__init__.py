@@ -1,0 +1,67 @@
+"""Weighted sums, each by the strongest encoding whose size is near that of the smallest.
+
+A totalizer reasons on bounds, but lists the values of every partial sum. The mixed radix lists only
+their digits. Adders are the smallest, and the only choice for a term that has bits alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import gcd
+
+from encode.cnf.formula import Formula
+from encode.cnf.integers import ADDER, Sum
+from encode.cnf.sums import adders, cases, mixed_radix, totalizer
+from encode.model.constraints import COMPARISONS
+
+_SMALL = 400  # clauses, which are always worth their propagation
+_TIMES_THE_ADDERS = 4  # that a stronger encoding may take
+_FOR_AN_OBJECTIVE = 400_000  # clauses. There is only one, and every proof of optimality needs it
+
+
+def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
+    """sum `op` bound, for `<=`, `==` or `!=`."""
+    bound -= sum(weight * x.domain.lowest for weight, x in terms if x.domain.size == 1)
+    terms = [(weight, x) for weight, x in terms if x.domain.size > 1 and weight]
+    (low, high), divisor = _range(terms), gcd(*(weight for weight, _ in terms))
+    never_equal = not low <= bound <= high or (divisor and bound % divisor)
+    if not terms or (not low <= bound < high if op == "<=" else never_equal):
+        if not COMPARISONS[op](low, bound):
+            formula.add_clause([])
+        return
+    terms, bound = [(weight // divisor, x) for weight, x in terms], bound // divisor
+    if cases.require(formula, terms, op, bound):
+        return
+    budget = max(_SMALL, _TIMES_THE_ADDERS * _adder_size(terms))
+    if tree := totalizer.Tree.within(formula, terms, bound, bound, op != "<=", budget):
+        tree.require(op, bound)
+    elif not (op == "<=" and mixed_radix.at_most(formula, terms, bound, budget)):
+        adders.require(formula, terms, op, bound)
+
+
+def bounded(formula: Formula, terms: Sum, least: int, most: int) -> Callable[[int], int]:
+    """A function from a bound in `least..most` to a literal that implies sum ≤ bound."""
+    tree = terms[1:] and totalizer.Tree.within(
+        formula, terms, least, most, False, _FOR_AN_OBJECTIVE
+    )
+
+    def at_most(bound: int) -> int:
+        with formula.only_if(holds := formula.variable()):
+            if tree:
+                tree.require("<=", bound)
+            else:
+                (adders.require if terms[1:] else require)(formula, terms, "<=", bound)
+        return holds
+
+    return at_most
+
+
+def _range(terms: Sum) -> tuple[int, int]:
+    low = sum(weight * x.domain.hull[weight < 0] for weight, x in terms)
+    return low, sum(weight * x.domain.hull[weight > 0] for weight, x in terms)
+
+
+def _adder_size(terms: Sum) -> int:
+    spans = ((abs(weight), x.domain.highest - x.domain.lowest) for weight, x in terms)
+    bits = (min((w * span).bit_length(), w.bit_count() * span.bit_length()) for w, span in spans)
+    return ADDER * sum(bits)

@@ -1,0 +1,42 @@
+"""Half reification (Plaisted and Greenbaum 1986; Feydy, Somogyi and Stuckey 2011).
+
+A flag f for a condition c has two directions, f → c and ¬f → ¬c. If no constraint can be satisfied
+by f being false, the second is idle, and likewise the first. The solutions of the model's own
+variables stay the same, and only those are ever counted or listed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from encode.flatten.flattening import Flattener
+from encode.model import Clause, Constraint, Linear
+
+
+def needed(flattener: Flattener, exact: Iterable[int]) -> list[Constraint]:
+    """The primitives, less the idle directions. The flags in `exact` keep both."""
+    primitives, directions = flattener.primitives, dict(flattener.directions)
+    idle = {position for positions in directions.values() for position in positions}
+    queue = [position for position in range(len(primitives) if idle else 0) if position not in idle]
+
+    def rely_on(variable: int, values: Iterable[int]) -> None:
+        for value in values if variable in flags else ():
+            woken = directions.pop((variable, value), ())
+            idle.difference_update(woken)
+            queue.extend(woken)
+
+    flags = {variable for variable, _ in directions}
+    own_flag = {position: flag for (flag, _), own in directions.items() for position in own}
+    for variable in exact:
+        rely_on(variable, (0, 1))
+    for position in queue:
+        each = primitives[position]
+        if not isinstance(each, (Clause, Linear)):
+            for variable in each.variables:
+                rely_on(variable, (0, 1))
+            continue
+        for variable, values in each.literals if isinstance(each, Clause) else each.unless:
+            rely_on(variable, () if variable == own_flag.get(position) else values)
+        for weight, variable in each.terms if isinstance(each, Linear) else ():
+            rely_on(variable, [weight < 0] if getattr(each, "op", "") == "<=" else (0, 1))
+    return [each for position, each in enumerate(primitives) if position not in idle]

@@ -1,0 +1,57 @@
+"""Recognising common subexpressions: equal ones get the same number."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from encode.model.constraints import COMPARISONS
+from encode.model.expressions import Expression, Operand, Variable
+
+_COMMUTATIVE = frozenset({"*", "min", "max", "==", "!=", "and", "or", "xor", "distinct"})
+_LINEAR = frozenset({"+", "in", "not", "and", "or", "xor", *COMPARISONS})
+
+
+class Shape(NamedTuple):
+    number: int
+    """Equal expressions have the same."""
+    scope: tuple[int, ...] | None
+    """Its variables; None if there are more than two."""
+    linear: bool
+    """It is logic on comparisons of sums."""
+
+
+class Subexpressions:
+    def __init__(self) -> None:
+        self._nodes: dict[int, tuple[Expression, Shape]] = {}
+        self._numbers: dict[Hashable, int] = {}
+
+    def shape(self, node: Operand) -> Shape:
+        if isinstance(node, int):
+            return Shape(self._number(("constant", node)), (), True)
+        if isinstance(node, Variable):
+            return Shape(self._number(node.index), (node.index,), True)
+        if id(node) not in self._nodes:
+            parts = [self.shape(arg) for arg in node.args]
+            numbers = [part.number for part in parts]
+            key = node.op, node.data, tuple(sorted(numbers) if node.op in _COMMUTATIVE else numbers)
+            scope = tuple(dict.fromkeys(v for part in parts for v in part.scope or ()))
+            wide = len(scope) > 2 or any(part.scope is None for part in parts)
+            linear = node.op in _LINEAR and all(part.linear for part in parts)
+            # The node is kept, so that no other object can come to have its id.
+            self._nodes[id(node)] = node, Shape(self._number(key), None if wide else scope, linear)
+        return self._nodes[id(node)][1]
+
+    def template(self, node: Operand, scope: Sequence[int], seen: dict[int, int]) -> int:
+        """A number for the node with its variables replaced by their positions in `scope`."""
+        if isinstance(node, int):
+            return self._number(("constant", node))
+        if isinstance(node, Variable):
+            return self._number(("position", scope.index(node.index)))
+        if id(node) not in seen:
+            parts = tuple(self.template(arg, scope, seen) for arg in node.args)
+            seen[id(node)] = self._number((node.op, node.data, parts))
+        return seen[id(node)]
+
+    def _number(self, key: Hashable) -> int:
+        return self._numbers.setdefault(key, len(self._numbers))

@@ -1,0 +1,138 @@
+"""Which form each integer takes: its values, their order, or a number (bits, or one column).
+
+Whatever counts by value and meets a number is then restated as clauses and sums, so that the
+encodings see numbers only there. docs/encoding.md gives the rule in words.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from itertools import chain
+
+from encode.errors import InputError
+from encode.flatten import Problem
+from encode.flatten.numeric import without_counting
+from encode.model import Capacity, Clause, Domain, Linear, Table
+from encode.presolve import steps
+from encode.presolve.plan import Plan
+from encode.settings import Settings
+
+MOST_VALUES = 2000  # of a variable that is counted by value, unless its scope is large too
+_VALUES_A_MEMBER = 10  # of a scope, up to which values are smaller than comparing its pairs
+_FEW_VALUES = 32  # up to which listing them costs about as much as bits do
+_MOST_ORDERED = 500  # values of a variable that is mostly compared with one other at a time
+
+
+def plan_for_file(
+    problem: Problem,
+    settings: Settings,
+    break_symmetry: bool,
+    size: Callable[[Plan], int],
+    mip: bool = False,
+) -> Plan:
+    """The plan of a formula that is handed to the user, and is never a bare contradiction."""
+    plan = Plan(problem)
+    if settings.encoding == "auto":
+        facts = steps.propagated(problem)
+        narrowed = None if steps.refuted(facts) else steps.plan(facts, break_symmetry)
+        plan = narrowed or steps.plain_plan(facts)
+    elif break_symmetry:
+        raise InputError("symmetry is broken only by the encoding auto")
+    plan = plan._replace(problem=plan.problem.with_costs_spelt_out(settings.size_limit))
+    formed = with_forms(plan, settings, mip)
+    if settings.integers is None and size(formed) > settings.size_limit:
+        return with_forms(plan, settings._replace(integers="auto"), mip)
+    return formed
+
+
+def with_forms(plan: Plan, settings: Settings, mip: bool = False) -> Plan:
+    if settings.integers == "values":
+        return plan
+    problem = _within_tables(plan.problem)
+    valued = _counted(problem, settings)
+    listed = set(valued)
+    if settings.integers != "numeric":
+        if mip:
+            valued |= _tested_by_value(problem)
+        else:
+            listed |= _narrow(problem)
+            valued |= listed & _compared_by_value(problem)
+    if not mip:
+        valued.update(v for v, domain in enumerate(problem.domains) if domain.size <= 2)
+    aliases = problem.aliases()
+    for form in (valued, listed):  # a view has the literals of its source
+        for view in (*reversed(aliases), *aliases):
+            if not form.isdisjoint(view.variables):
+                form.update(view.variables)
+    numeric = frozenset(range(len(problem.domains))) - valued - listed
+    problem = problem._replace(ordered=frozenset(listed - valued), numeric=numeric)
+    return Plan(
+        without_counting(problem, settings.size_limit, mip) if numeric else problem,
+        [tuple(v for v in clique if v in valued) for clique in plan.cliques],
+        [group for group in plan.counted if valued.issuperset(group.variables)],
+        plan.fixed,
+        plan.precedence if len(valued) == len(problem.domains) else (),
+    )
+
+
+def _within_tables(problem: Problem) -> Problem:
+    """A table lists values anyway, so a wide domain is cut down to those."""
+    domains, impossible = list(problem.domains), problem.impossible
+    for table in problem.every(Table):
+        for column, variable in enumerate(table.variables):
+            if domains[variable].size > MOST_VALUES:
+                left = domains[variable] & Domain.of({row[column] for row in table.rows})
+                impossible |= not left
+                domains[variable] = left or Domain.of([domains[variable].lowest])
+    return problem._replace(domains=domains, impossible=impossible)
+
+
+def _counted(problem: Problem, settings: Settings) -> set[int]:
+    """The variables whose values are wanted, whatever else they do."""
+    capacities = [each.variables for each in problem.every(Capacity)]
+    scopes = list(problem.scopes)
+    wanted = {variable for table in problem.every(Table) for variable in table.variables}
+    wanted.update(problem.shown if settings.integers is None else ())
+    if settings.encoding != "auto":
+        wanted.update(*scopes)
+        scopes = [each.variables for each in problem.orderings]
+    for scope in capacities + scopes * (settings.integers != "numeric"):
+        most = max(MOST_VALUES, _VALUES_A_MEMBER * len(scope))
+        wanted.update(v for v in scope if problem.domains[v].size <= most)
+    return wanted
+
+
+def _narrow(problem: Problem) -> set[int]:
+    """The variables for which order literals are no worse than bits."""
+    compared, summed = Counter[int](), Counter[int]()
+    compared.update(variable for each in problem.orderings for variable in each.variables)
+    for each in problem.every(Linear):
+        is_comparison = each.op == "<=" and not each.terms[2:]
+        (compared if is_comparison else summed).update(variable for _, variable in each.terms)
+    return {
+        variable
+        for variable, domain in enumerate(problem.domains)
+        if domain.size <= (_FEW_VALUES if summed[variable] > compared[variable] else _MOST_ORDERED)
+        or domain.size <= len(domain.runs) * domain.size.bit_length()
+    }
+
+
+def _compared_by_value(problem: Problem) -> set[int]:
+    pairs = (each for each in problem.every(Linear) if each.op != "<=" and not each.terms[2:])
+    few = (variable for variable in problem.shown if problem.domains[variable].size <= _FEW_VALUES)
+    return {*few, *(variable for each in pairs for _, variable in each.terms)}
+
+
+def _tested_by_value(problem: Problem) -> set[int]:
+    """In a MIP, each run of a set needs a column. Where those are many, values are tighter."""
+    runs: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
+    tests: Iterable[tuple[int, Domain]] = chain(
+        enumerate(problem.domains),
+        *(clause.literals for clause in problem.every(Clause)),
+        *(linear.unless for linear in problem.every(Linear)),
+    )
+    for variable, values in tests:
+        runs[variable].update(values.runs)
+    sizes = ((variable, problem.domains[variable].size, len(own)) for variable, own in runs.items())
+    return {variable for variable, size, count in sizes if 2 < size <= 4 * count and count > 1}
