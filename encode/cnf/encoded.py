@@ -47,7 +47,9 @@ def to_cnf(
 
 
 def fitting(problem: Problem, settings: Settings, break_symmetry: bool) -> Plan:
-    return plan_for_file(problem, settings, break_symmetry, lambda p: estimate(p, settings).whole)
+    return plan_for_file(
+        problem, settings, break_symmetry, lambda p: estimate(p, settings).whole, "cnf"
+    )
 
 
 class Cnf:

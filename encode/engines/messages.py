@@ -1,7 +1,5 @@
 """What an engine reports. `stats`, unless empty, replaces what it last said of its effort."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 

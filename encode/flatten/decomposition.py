@@ -15,7 +15,7 @@ from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, times, total
 from encode.model.operators import OPERATORS, parts
 
-_MOST_VALUES = 100_000  # that a definition goes through one by one
+_VALUES_A_MEMBER = 4  # up to which going through the values is smaller than comparing the pairs
 _WIDE_PRODUCT = 3000  # pairs of values; below this, one table propagates better than several
 _MOST_PRODUCTS = 64  # in a product that is multiplied out
 _DIVISIONS = ("//", "%", "quotient", "remainder")
@@ -54,7 +54,10 @@ def of_integer(flattener: Flattener, node: Expression, into: Variable | None) ->
     if node.op == "element":
         return _element(flattener, args[0], args[1:], into)
     if node.op == "distinct":
-        values = _listed(_values(flattener, args))
+        if (values := _values(flattener, args)).size > _VALUES_A_MEMBER * len(args):
+            # Each value is counted at the first member that takes it.
+            earlier = ((x, args[:k]) for k, x in enumerate(args))
+            return total(call("and", *(call("!=", x, y) for y in own)) for x, own in earlier)
         return total(call("or", *(call("==", arg, v) for arg in args)) for v in values)
     if node.op == "moved":
         return total(call("!=", arg, old) for arg, old in zip(args, node.data))
@@ -87,7 +90,10 @@ def of_condition(flattener: Flattener, node: Expression) -> Operand:
         )
         return call("or", *matches) if allowed else call("and", *(call("not", m) for m in matches))
     if node.op == "capacity":
-        bins = Capacity((), *node.data).bins_over(Domain.of(_listed(_values(flattener, args))))
+        capacity, values = Capacity((), *node.data), _values(flattener, args)
+        if values.size > _VALUES_A_MEMBER * len(args):
+            return by_pairs(capacity, args)
+        bins = capacity.bins_over(values)
         loads = [
             (total((call("in", a, data=own) for a in args), node.data[0]), most)
             for own, most in bins
@@ -105,6 +111,19 @@ def of_condition(flattener: Flattener, node: Expression) -> Operand:
         )
         return call("==", total(pairs_back), len(first))
     raise InputError(f"unsupported: {node.op} inside another expression")
+
+
+def by_pairs(capacity: Capacity, members: Sequence[Operand]) -> Operand:
+    """A capacity that lists no values: each member counts the later ones that equal it."""
+    conditions, binned = [], Domain.union(values for values, _ in capacity.bins)
+    for values, limit in capacity.bins:
+        inside = (call("in", x, data=values) for x in members)
+        conditions.append(total(inside, capacity.weights) <= limit)
+    for first, x in enumerate(members if capacity.each is not None else ()):
+        equal = (call("==", x, y) for y in members[first + 1 :])
+        load = total([1, *equal], capacity.weights[first:])
+        conditions.append(call("or", load <= (capacity.each or 0), call("in", x, data=binned)))
+    return call("and", *conditions)
 
 
 def on_atoms(flattener: Flattener, node: Expression) -> Expression:
@@ -153,14 +172,6 @@ def _values(flattener: Flattener, operands: Sequence[Operand]) -> Domain:
         return Domain.between(*flattener.hull(operand))
 
     return Domain.union(map(of, operands))
-
-
-def _listed(values: Domain) -> list[int]:
-    if values.size > _MOST_VALUES:
-        raise InputError(
-            f"unsupported: going through more than {_MOST_VALUES:,} values, in {values}"
-        )
-    return list(values)
 
 
 def _pair_costs(args: Sequence[Operand], pairs: Any, costs: Any) -> Operand:

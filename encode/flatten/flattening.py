@@ -54,9 +54,8 @@ class Flattener:
     of_integer: ClassVar[Callable[[Flattener, Expression, Variable | None], Operand]]
     of_condition: ClassVar[Callable[[Flattener, Expression], Operand]]
 
-    def __init__(self, domains: Sequence[Domain]) -> None:
-        self.domains = list(domains)
-        self.primitives: list[Constraint] = []
+    def __init__(self, domains: list[Domain], primitives: list[Constraint]) -> None:
+        self.domains, self.primitives = domains, primitives
         self.scopes: list[set[int]] = []
         """The AllDifferents that will hold beside what is flattened."""
         self.directions: dict[tuple[int, int], range] = {}

@@ -6,24 +6,21 @@ for each member and bin, or for each pair of members if every value has a limit.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 from encode.errors import check_size
-from encode.flatten import root_level
-from encode.flatten.passes import Draft
+from encode.flatten.decomposition import by_pairs
 from encode.flatten.problem import Problem
+from encode.flatten.root_level import Root
 from encode.model import Before, Capacity, Domain, Linear, Objective, Variable, View
-from encode.model.expressions import Operand, call, total
+from encode.model.expressions import call
 
 _CLAUSES_A_PAIR = 20  # at the least, for two numbers that must differ
 
 
 def without_counting(problem: Problem, size_limit: int, mip: bool) -> Problem:
-    numeric, domains, goal = problem.numeric, problem.domains, problem.objective
-    draft, side = Draft(domains, (), None), {kind: list(own) for kind, own in problem.side.items()}
-    draft.largest_table = 0
-    variables = [Variable("", domain, index) for index, domain in enumerate(domains)]
+    numeric, domains, side = problem.numeric, problem.domains, dict(problem.side)
+    root, variables = _flattener(problem)
 
     def taken(kind: type) -> list[Any]:
         every = side.get(kind, [])
@@ -34,36 +31,43 @@ def without_counting(problem: Problem, size_limit: int, mip: bool) -> Problem:
     for scope in [*problem.scopes, *(each.variables for each in capacities if each.each)]:
         size = _CLAUSES_A_PAIR * len(numeric.intersection(scope)) * len(scope) // 2
         check_size(size, size_limit, "comparing the pairs", "narrow the domains", scope)
-    linears = [view.as_linear() for view in taken(View)]
-    linears += [Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in taken(Before)]
+    root.primitives += [view.as_linear() for view in taken(View)]
+    root.primitives += [Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in taken(Before)]
     pairs = {(min(x, y), max(x, y)) for s in problem.scopes for x in s if x in numeric for y in s}
     meeting = ((x, y) for x, y in sorted(pairs) if x != y and domains[x] & domains[y])
-    linears += [Linear(((1, x), (-1, y)), "!=", 0) for x, y in meeting]
+    root.primitives += [Linear(((1, x), (-1, y)), "!=", 0) for x, y in meeting]
     for capacity in capacities:
-        for condition in _loads(capacity, [variables[v] for v in capacity.variables]):
-            root_level.require(draft, condition)
-    if goal and goal.kind != "sum" and not numeric.isdisjoint(goal.variables):
-        members = [variables[v] for v in goal.variables]
-        extreme = draft.atom(call(goal.kind, *members)) if members[1:] else members[0]
-        goal = Objective("sum", ((1, extreme.index),), goal.sign)
-    for each in (*linears, *draft.primitives):
-        side.setdefault(type(each), []).append(each)
-
-    added = range(len(domains), len(draft.domains))
+        root.require(by_pairs(capacity, [variables[v] for v in capacity.variables]))
     scopes = (tuple(v for v in scope if v not in numeric) for scope in problem.scopes)
-    return problem._replace(
-        domains=draft.domains,
-        scopes=[scope for scope in scopes if scope[1:]],
-        side={kind: own for kind, own in side.items() if own},
-        objective=goal,
-        numeric=numeric.union(v for v in added if mip or draft.domains[v].size > 2),
-    )
+    return _extended(problem._replace(scopes=[s for s in scopes if s[1:]], side=side), root, mip)
 
 
-def _loads(capacity: Capacity, members: list[Variable]) -> Iterator[Operand]:
-    for values, limit in capacity.bins:
-        yield total((call("in", x, data=values) for x in members), capacity.weights) <= limit
-    binned = Domain.union(values for values, _ in capacity.bins)
-    for first, x in enumerate(members if capacity.each is not None else ()):
-        load = total([1, *(x == y for y in members[first + 1 :])], capacity.weights[first:])
-        yield call("or", call("<=", load, capacity.each or 0), call("in", x, data=binned))
+def with_a_summed_objective(problem: Problem, mip: bool) -> Problem:
+    """A maximum or a minimum of numbers becomes a number of its own."""
+    goal = problem.objective
+    if goal is None or goal.kind == "sum" or problem.numeric.isdisjoint(goal.variables):
+        return problem
+    root, variables = _flattener(problem)
+    extreme, *others = members = [variables[v] for v in goal.variables]
+    if others and mip and goal.binds_all:  # optimising brings it down to the extreme
+        extreme = root.fresh(Domain.between(*problem.values(goal.variables).hull))
+        root.require(call("and", *(goal.sign * (x - extreme) <= 0 for x in members)))
+    elif others:
+        extreme = root.atom(call(goal.kind, *members))
+    summed = Objective("sum", ((1, extreme.index),), goal.sign)
+    return _extended(problem._replace(objective=summed), root, mip)
+
+
+def _flattener(problem: Problem) -> tuple[Root, list[Variable]]:
+    root = Root(list(problem.domains), [])
+    root.largest_table = 0
+    return root, [Variable("", domain, index) for index, domain in enumerate(problem.domains)]
+
+
+def _extended(problem: Problem, root: Root, mip: bool) -> Problem:
+    side = {kind: list(own) for kind, own in problem.side.items() if own}
+    for each in root.primitives:
+        side.setdefault(type(each), []).append(each)
+    added = range(len(problem.domains), len(root.domains))
+    numeric = problem.numeric.union(v for v in added if mip or root.domains[v].size > 2)
+    return problem._replace(domains=root.domains, side=side, numeric=numeric)

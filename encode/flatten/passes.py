@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from encode.errors import InputError
-from encode.flatten import decomposition, root_level
-from encode.flatten.flattening import Flattener
 from encode.flatten.polarity import needed
 from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
-from encode.model.constraints import Objective
+from encode.model.constraints import Clause, Literal, Objective
 from encode.model.statements import simplest
 
+if TYPE_CHECKING:
+    from encode.flatten.root_level import Root
 
-class Draft(Flattener):
-    of_integer, of_condition = decomposition.of_integer, decomposition.of_condition
 
+class _Draft:
     def __init__(self, domains: Sequence[Domain], stated: Iterable[Constraint], goal: Any) -> None:
-        super().__init__(domains)
-        self.stated, self.goal = list(stated), goal
+        self.domains, self.stated, self.goal = list(domains), list(stated), goal
+        self.primitives: list[Constraint] = []
         self.flat: dict[Constraint, Constraint] = {}
         """For a stated AllDifferent on expressions, the one on the variables for those."""
         self.scope_of: dict[Constraint, Scope] = {}
@@ -28,44 +29,65 @@ class Draft(Flattener):
         self.impossible = False
         self.made_until: list[int] = []
 
+    @cached_property
+    def flattener(self) -> Root:
+        """It adds to our own lists. A model with no expressions never loads it."""
+        from encode.flatten.root_level import Root
 
-def _flatten_constraints(draft: Draft) -> None:
+        root = Root(self.domains, self.primitives)
+        root.scopes = [set(c.variables) for c in self.stated if isinstance(c, AllDifferent)]
+        return root
+
+
+def _flatten_constraints(draft: _Draft) -> None:
     """Replace each condition by primitives, with new variables for its parts."""
-    if any(isinstance(each, Condition) for each in draft.stated):
-        draft.scopes = [set(c.variables) for c in draft.stated if isinstance(c, AllDifferent)]
     for constraint in draft.stated:
         if isinstance(plain := simplest(constraint), Condition):
-            root_level.require(draft, plain.expression)
+            draft.flattener.require(plain.expression)
             draft.flat[constraint] = draft.primitives[-1] if draft.primitives else constraint
         else:
             draft.primitives.append(plain)
         draft.made_until.append(len(draft.domains))
 
 
-def _flatten_objective(draft: Draft) -> None:
+def _flatten_objective(draft: _Draft) -> None:
     """Make the objective a sum, a maximum or a minimum of variables."""
-    goal = root_level.objective(draft, draft.goal) if isinstance(draft.goal, Goal) else draft.goal
+    goal = draft.flattener.objective(draft.goal) if isinstance(draft.goal, Goal) else draft.goal
     draft.goal = goal and goal.simplest()
 
 
-def _half_reify(draft: Draft) -> None:
+def _half_reify(draft: _Draft) -> None:
     """Keep only those directions of a reification that something relies on."""
-    draft.primitives = needed(draft, draft.goal.variables if draft.goal else ())
+    if "flattener" in vars(draft):
+        exact = draft.goal.variables if draft.goal else ()
+        draft.primitives = needed(draft.primitives, draft.flattener.directions, exact)
 
 
-def _sort_by_kind(draft: Draft) -> None:
+def _sort_by_kind(draft: _Draft) -> None:
     """Drop repeated primitives, and give each constant in a scope a fixed variable."""
     for constraint in map(simplest, draft.primitives):
         if isinstance(constraint, AllDifferent):
             distinct = sorted(set(constraint.variables))
             draft.impossible |= len(distinct) < len(constraint.variables)
-            fixed = [draft.fresh(Domain.between(v, v)).index for v in constraint.constants]
+            fixed = range(len(draft.domains), len(draft.domains) + len(constraint.constants))
+            draft.domains += [Domain.between(value, value) for value in constraint.constants]
             draft.scope_of[constraint] = (*distinct, *fixed)
         else:
             draft.side.setdefault(type(constraint), {})[constraint] = None
 
 
-def _linearise_loose_cycles(draft: Draft) -> None:
+def _join_unit_clauses(draft: _Draft) -> None:
+    """Taking thousands of values from a domain one by one would take quadratic time."""
+    clauses, barred = draft.side.get(Clause, {}), defaultdict(list)
+    for clause in [clause for clause in clauses if len(clause.literals) == 1]:
+        ((variable, values),) = clause.literals
+        barred[variable].append(draft.domains[variable] - values)
+        del clauses[clause]
+    for variable, sets in barred.items():
+        clauses[Clause((Literal(variable, draft.domains[variable] - Domain.union(sets)),))] = None
+
+
+def _linearise_loose_cycles(draft: _Draft) -> None:
     """x ≤ y ≤ x can hold, but presolve takes any cycle of orderings to be a contradiction."""
     orderings: list[Before] = list(draft.side.get(Before, ()))
     loose = [each for each in orderings if not each.gap]
@@ -81,6 +103,7 @@ PASSES = (
     _flatten_objective,
     _half_reify,
     _sort_by_kind,
+    _join_unit_clauses,
     _linearise_loose_cycles,
 )
 
@@ -100,7 +123,7 @@ def flatten_constraints(
     groups: Iterable[Iterable[Constraint]] = (),
     goal: Objective | Goal | None = None,
 ) -> Problem:
-    draft = Draft(domains, constraints, goal)
+    draft = _Draft(domains, constraints, goal)
     try:
         for each_pass in PASSES:
             each_pass(draft)

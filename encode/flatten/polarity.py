@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from encode.flatten.flattening import Flattener
 from encode.model import Clause, Constraint, Linear
 
 
-def needed(flattener: Flattener, exact: Iterable[int]) -> list[Constraint]:
+def needed(
+    primitives: list[Constraint], directions: dict[tuple[int, int], range], exact: Iterable[int]
+) -> list[Constraint]:
     """The primitives, less the idle directions. The flags in `exact` keep both."""
-    primitives, directions = flattener.primitives, dict(flattener.directions)
     idle = {position for positions in directions.values() for position in positions}
     queue = [position for position in range(len(primitives) if idle else 0) if position not in idle]
 

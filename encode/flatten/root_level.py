@@ -6,6 +6,7 @@ from collections import Counter
 from itertools import product
 from math import prod
 
+from encode.errors import TooLargeError
 from encode.flatten import costs, decomposition, tabulation
 from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
 from encode.model.constraints import (
@@ -23,6 +24,8 @@ from encode.model.operators import parts
 from encode.model.statements import Goal, except_on
 
 _LARGEST_LOGICAL_TABLE = 1024  # pairs of values, for logic on linear comparisons of two variables
+_PAIRWISE = {"inverse": 2, "no_overlap": 2, "cumulative": 3}  # with their operands for each member
+_MOST_PAIRED = 2000  # members, whose pairs take minutes and gigabytes to flatten
 
 
 def require(flattener: Flattener, node: Operand) -> None:
@@ -43,6 +46,9 @@ def require(flattener: Flattener, node: Operand) -> None:
     elif node.op == "or":
         _any(flattener, node.args)
     elif node.op in COMPARISONS or node.op in _GLOBALS:
+        if (count := len(node.args) // _PAIRWISE.get(node.op, len(node.args) + 1)) > _MOST_PAIRED:
+            cause = f"relates each pair of {count:,} members, past the limit of {_MOST_PAIRED:,}"
+            raise TooLargeError(f"{str(node)[:60]}... {cause}")
         for arg in node.args:
             require(flattener, decomposition.defined(arg))
         _GLOBALS.get(node.op, _comparison)(flattener, node)
@@ -75,7 +81,11 @@ def _opposite(node: Operand) -> Operand | None:
 
 
 def _is_best_as_a_table(flattener: Flattener, node: Expression) -> bool:
-    if len(flattener.scope(node) or ()) != 2 or node.op in ("all_different", "capacity", "inverse"):
+    if len(flattener.scope(node) or ()) != 2 or node.op in (
+        "all_different",
+        "capacity",
+        *_PAIRWISE,
+    ):
         return False
     if node.op == "table" and node.data[1:] == ((), True):
         return False  # its rows are at hand
@@ -218,3 +228,8 @@ _GLOBALS = {
     "circuit": _circuit,
     "regular": _regular,
 }
+
+
+class Root(Flattener):
+    of_integer, of_condition = decomposition.of_integer, decomposition.of_condition
+    require, objective = require, objective

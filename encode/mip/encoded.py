@@ -46,7 +46,7 @@ def to_mip(
     """
     settings = Settings(encoding, level, size_limit=size_limit, integers=integers).checked(mip=True)
     with blaming(model, flat := flatten(model)):
-        plan = plan_for_file(flat, settings, break_symmetry, lambda p: estimate(p, settings), True)
+        plan = plan_for_file(flat, settings, break_symmetry, lambda p: estimate(p, settings), "mip")
         program, goal = build(plan, settings, problem), plan.problem.objective
     terms = []
     if goal is not None:

@@ -9,14 +9,17 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from itertools import chain
+from typing import Literal
 
 from encode.errors import InputError
 from encode.flatten import Problem
-from encode.flatten.numeric import without_counting
-from encode.model import Capacity, Clause, Domain, Linear, Table
+from encode.model import Before, Capacity, Clause, Domain, Linear, Table
 from encode.presolve import steps
 from encode.presolve.plan import Plan
 from encode.settings import Settings
+
+Target = Literal["solver", "cnf", "mip"]
+"""A SAT solver of our own, a CNF or WCNF file, or any MIP."""
 
 MOST_VALUES = 2000  # of a variable that is counted by value, unless its scope is large too
 _VALUES_A_MEMBER = 10  # of a scope, up to which values are smaller than comparing its pairs
@@ -29,7 +32,7 @@ def plan_for_file(
     settings: Settings,
     break_symmetry: bool,
     size: Callable[[Plan], int],
-    mip: bool = False,
+    target: Target,
 ) -> Plan:
     """The plan of a formula that is handed to the user, and is never a bare contradiction."""
     plan = Plan(problem)
@@ -40,23 +43,23 @@ def plan_for_file(
     elif break_symmetry:
         raise InputError("symmetry is broken only by the encoding auto")
     plan = plan._replace(problem=plan.problem.with_costs_spelt_out(settings.size_limit))
-    formed = with_forms(plan, settings, mip)
+    formed = with_forms(plan, settings, target)
     if settings.integers is None and size(formed) > settings.size_limit:
-        return with_forms(plan, settings._replace(integers="auto"), mip)
+        return with_forms(plan, settings._replace(integers="auto"), target)
     return formed
 
 
-def with_forms(plan: Plan, settings: Settings, mip: bool = False) -> Plan:
+def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
     if settings.integers == "values":
         return plan
-    problem = _within_tables(plan.problem)
+    problem, mip = _within_tables(plan.problem), target == "mip"
     valued = _counted(problem, settings)
     listed = set(valued)
     if settings.integers != "numeric":
         if mip:
             valued |= _tested_by_value(problem)
         else:
-            listed |= _narrow(problem)
+            listed |= _narrow(problem, valued)
             valued |= listed & _compared_by_value(problem)
     if not mip:
         valued.update(v for v, domain in enumerate(problem.domains) if domain.size <= 2)
@@ -67,12 +70,17 @@ def with_forms(plan: Plan, settings: Settings, mip: bool = False) -> Plan:
                 form.update(view.variables)
     numeric = frozenset(range(len(problem.domains))) - valued - listed
     problem = problem._replace(ordered=frozenset(listed - valued), numeric=numeric)
+    if numeric:
+        from encode.flatten.numeric import with_a_summed_objective, without_counting
+
+        problem = without_counting(problem, settings.size_limit, mip)
+        problem = problem if target == "solver" else with_a_summed_objective(problem, mip)
     return Plan(
-        without_counting(problem, settings.size_limit, mip) if numeric else problem,
+        problem,
         [tuple(v for v in clique if v in valued) for clique in plan.cliques],
         [group for group in plan.counted if valued.issuperset(group.variables)],
         plan.fixed,
-        plan.precedence if len(valued) == len(problem.domains) else (),
+        tuple(v for v in plan.precedence if v in valued),
     )
 
 
@@ -103,13 +111,15 @@ def _counted(problem: Problem, settings: Settings) -> set[int]:
     return wanted
 
 
-def _narrow(problem: Problem) -> set[int]:
+def _narrow(problem: Problem, counted: set[int]) -> set[int]:
     """The variables for which order literals are no worse than bits."""
     compared, summed = Counter[int](), Counter[int]()
     compared.update(variable for each in problem.orderings for variable in each.variables)
     for each in problem.every(Linear):
-        is_comparison = each.op == "<=" and not each.terms[2:]
-        (compared if is_comparison else summed).update(variable for _, variable in each.terms)
+        variables = [variable for _, variable in each.terms]
+        is_comparison = each.op == "<=" and len(variables) == 2
+        is_distance = len(variables) == 3 and not (each.unless or counted.isdisjoint(variables))
+        (compared if is_comparison or is_distance else summed).update(variables)
     return {
         variable
         for variable, domain in enumerate(problem.domains)
@@ -120,7 +130,9 @@ def _narrow(problem: Problem) -> set[int]:
 
 def _compared_by_value(problem: Problem) -> set[int]:
     pairs = (each for each in problem.every(Linear) if each.op != "<=" and not each.terms[2:])
-    few = (variable for variable in problem.shown if problem.domains[variable].size <= _FEW_VALUES)
+    # A timetable or a colouring keeps one form, even for a variable that is in no scope.
+    most = _MOST_ORDERED if problem.scopes and problem.has_only(Before, Capacity) else _FEW_VALUES
+    few = (variable for variable in problem.shown if problem.domains[variable].size <= most)
     return {*few, *(variable for each in pairs for _, variable in each.terms)}
 
 

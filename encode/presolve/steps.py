@@ -199,7 +199,8 @@ def _fails_exact_test(group: Sunflower, domains: Sequence[Domain]) -> bool:
 def _always_holds(constraint: Constraint, domains: Sequence[Domain]) -> bool:
     """Whether propagation has plainly settled a constraint, such as one on a single variable."""
     if isinstance(constraint, Clause):
-        return any(domains[x] & values == domains[x] for x, values in constraint.literals)
+        large = ((domains[x], own) for x, own in constraint.literals if own.size >= domains[x].size)
+        return any(domain & values == domain for domain, values in large)
     own = [domains[variable] for variable in constraint.variables]
     if sum(domain.size > 1 for domain in own) > 1 or any(d.size > _MOST_NUMBERED for d in own):
         return False

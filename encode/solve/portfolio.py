@@ -1,7 +1,5 @@
 """The one table of engines, and the choice from it of what each worker runs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """One core, on which engines take turns."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections import deque

@@ -8,6 +8,7 @@ from tests.support import as_tuples, best_objective, brute_force, random_model
 @pytest.fixture(autouse=True)
 def only_adders(monkeypatch):
     monkeypatch.setattr(sums, "_SMALL", 0)
+    monkeypatch.setattr(sums, "_FOR_A_VALUE", 0)
     monkeypatch.setattr(sums, "_TIMES_THE_ADDERS", 0)
     monkeypatch.setattr(sums, "_FOR_AN_OBJECTIVE", 0)
 

@@ -197,6 +197,30 @@ def test_objectives(tmp_path, objective, best):
     assert solve(load(tmp_path, "<allDifferent>x[]</allDifferent>", rest=rest)).objective == best
 
 
+@pytest.mark.parametrize(
+    ("constraint", "meaning"),
+    [
+        (
+            "<noOverlap><origins>x[0] x[1]</origins><lengths>2 x[2]</lengths></noOverlap>",
+            lambda a, b, c: c == 0 or (c > 0 and (a + 2 <= b or b + c <= a)),
+        ),
+        (
+            '<noOverlap zeroIgnored="false"><origins>x[0] x[1]</origins>'
+            "<lengths>2 x[2]</lengths></noOverlap>",
+            lambda a, b, c: c >= 0 and (a + 2 <= b or b + c <= a),
+        ),
+        (
+            "<cumulative><origins>x[]</origins><lengths>2 2 1</lengths><heights>1 1 2</heights>"
+            "<condition>(lt,3)</condition></cumulative>",
+            lambda a, b, c: c not in (a, a + 1, b, b + 1),
+        ),
+    ],
+)
+def test_tasks(tmp_path, constraint, meaning):
+    expected = {point for point in product(range(-2, 3), repeat=3) if meaning(*point)}
+    assert support.as_tuples(solve_all(load(tmp_path, constraint))) == expected
+
+
 def test_mixed_domains_and_symbols(tmp_path):
     variables = (
         '<array id="x" size="[3]"><domain for="x[1]">5</domain><domain for="others">1 5</domain>'
@@ -212,7 +236,7 @@ def test_mixed_domains_and_symbols(tmp_path):
     ("parts", "message"),
     [
         ({"constraints": "<mdd>x[]</mdd>"}, ":3: unsupported: the constraint <mdd>"),
-        ({"constraints": "<group><cumulative/></group>"}, "<cumulative>"),
+        ({"constraints": "<group><knapsack/></group>"}, "<knapsack>"),
         (
             {"constraints": "<maximum><list>x[]</list><index>x[0]</index></maximum>"},
             "<index>",

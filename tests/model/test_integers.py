@@ -46,6 +46,7 @@ def random_sums(seed):
 def test_each_encoding_of_a_sum_gives_the_solutions_of_brute_force(way, monkeypatch):
     monkeypatch.setattr(sums, "_SMALL", 10**6 if way != "adders" else 0)
     monkeypatch.setattr(sums, "_TIMES_THE_ADDERS", 0)
+    monkeypatch.setattr(sums, "_FOR_A_VALUE", 0)
     if way != "totalizer":
         monkeypatch.setattr(sums.totalizer.Tree, "within", lambda *_: None)
     options = {"encoding": "direct", "integers": "numeric" if way == "bits" else "auto"}
@@ -234,3 +235,12 @@ def test_past_the_size_limit_the_default_gives_up_the_values_and_a_refusal_names
     for encoder in (to_cnf, to_mip):
         with pytest.raises(TooLargeError, match="the pair"):
             encoder(model, "direct", integers="auto")
+
+
+def test_counting_on_wide_domains_lists_no_values():
+    model = Model()
+    xs = [model.variable(f"x{k}", range(-(10**9), 10**9)) for k in range(5)]
+    model.capacity(xs, 2), model.add(model.distinct(xs) <= 3, *(x >= 7 for x in xs))
+    model.minimize("max")
+    for solver in (None, "cbc"):
+        assert solve(model, solver=solver, workers=1).objective == 9

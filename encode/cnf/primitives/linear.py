@@ -23,12 +23,13 @@ def encode(literals: Literals, linears: Sequence[Linear]) -> None:
 
 
 def estimate(problem: Problem, linears: Sequence[Linear]) -> int:
-    size = 0
+    size, summed = 0, set[int]()
     for linear in linears:
         variables = [variable for _, variable in linear.terms]
         bits = sum((problem.domains[variable].size - 1).bit_length() for variable in variables)
         if variables[2:]:
             size += 2 * ADDER * bits
+            summed.update(variables)
         else:
             size += problem.cells(variables) if problem.numeric.isdisjoint(variables) else 2 * bits
-    return size
+    return size + 2 * problem.listed(summed)  # for their bits

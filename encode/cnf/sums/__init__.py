@@ -10,12 +10,13 @@ from collections.abc import Callable
 from math import gcd
 
 from encode.cnf.formula import Formula
-from encode.cnf.integers import ADDER, Sum
+from encode.cnf.integers import ADDER, Sum, Values
 from encode.cnf.sums import adders, cases, mixed_radix, totalizer
 from encode.model.constraints import COMPARISONS
 
 _SMALL = 400  # clauses, which are always worth their propagation
 _TIMES_THE_ADDERS = 4  # that a stronger encoding may take
+_FOR_A_VALUE = 60  # clauses, where terms have values: what is counted gains most from their bounds
 _FOR_AN_OBJECTIVE = 400_000  # clauses. There is only one, and every proof of optimality needs it
 
 
@@ -32,7 +33,9 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
     terms, bound = [(weight // divisor, x) for weight, x in terms], bound // divisor
     if cases.require(formula, terms, op, bound):
         return
-    budget = max(_SMALL, _TIMES_THE_ADDERS * _adder_size(terms))
+    counted = any(isinstance(x, Values) and x.domain.size > 2 for _, x in terms)
+    values = sum(x.domain.size for _, x in terms if counted and x.domain.size > 2)
+    budget = max(_SMALL, _TIMES_THE_ADDERS * _adder_size(terms), _FOR_A_VALUE * values)
     if tree := totalizer.Tree.within(formula, terms, bound, bound, op != "<=", budget):
         tree.require(op, bound)
     elif not (op == "<=" and mixed_radix.at_most(formula, terms, bound, budget)):

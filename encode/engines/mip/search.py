@@ -26,7 +26,7 @@ _WIDEST = 100_000  # likewise for the values of one column, so a wider integer i
 
 class Search:
     def __init__(self, task: Task, plan: Plan, nodes: int | None) -> None:
-        plan = with_forms(plan, task.settings, mip=True)
+        plan = with_forms(plan, task.settings, "mip")
         self.task, self.problem, self.nodes = task, plan.problem, nodes
         self.program = build(plan, task.settings, widest=_WIDEST)
         self.stats: dict[str, Any] = {

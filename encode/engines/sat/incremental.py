@@ -30,7 +30,7 @@ _SHARE_OF_TIME_LEFT = 0.6  # for one call. More keeps the clock out longer, but 
 
 
 def load(task: Task, plan: Plan, counting: bool = False) -> Generator[Message, None, Search]:
-    plan = with_forms(plan, task.settings)
+    plan = with_forms(plan, task.settings, "solver")
     size = estimate(plan, task.settings)
     yield Loading(size.whole)
     search = Search(task, plan, size, counting)

@@ -14,6 +14,10 @@ def filters(clauses: Sequence[Clause]) -> list[Filter]:
 
 def _clause_filter(clause: Clause) -> Filter:
     def narrow(own: Sequence[Domain]) -> Narrowed:
+        # Intersecting sets with many holes is slow, and two literals that can hold settle it.
+        ends = (literal.values.hull if literal.values else () for literal in clause.literals)
+        if sum(any(end in domain for end in hull) for domain, hull in zip(own, ends)) > 1:
+            return own
         kept = (domain & literal.values for domain, literal in zip(own, clause.literals))
         possible = {position: domain for position, domain in enumerate(kept) if domain}
         if len(possible) != 1:
