@@ -25,11 +25,12 @@ OPTIONS: tuple[str, ...] = ("-preprocess", "off")
 _BAD_ACCESS = (-11, 0xC0000005)  # the exit status on POSIX, and on Windows
 
 
-def run(problem: Any, seconds: float | None, scratch: str, nodes: int | None = None) -> Run:
+def run(problem: Any, seconds: float | None, scratch: str, nodes: int | None, cuts: bool) -> Run:
     """Minimise `problem`, leaving any solution in its variables."""
     model, solution, log = (os.path.join(scratch, f"cbc.{end}") for end in ("mps", "sol", "log"))
     limit = [] if seconds is None else ["-timeMode", "elapsed", "-seconds", str(seconds)]
     limit += [] if nodes is None else ["-maxNodes", str(nodes)]
+    limit += [] if cuts else ["-cuts", "off"]
     try:
         with suppress(FileNotFoundError):
             os.unlink(solution)

@@ -80,11 +80,9 @@ class Program:
         self.values.append([])
         self.takes.append({})
         offset = 0 if max(-low, high) <= self._widest and high > low + 1 else low
-        columns = (
-            [(1, self.column(f"n{index}", low - offset, high - offset))]
-            if high - low <= self._widest
-            else []
-        )
+        columns = []
+        if high - offset <= self._widest:
+            columns.append((1, self.column(f"n{index}", low - offset, high - offset)))
         for place in range(0 if columns else (len(str(high - low)) + 2) // 3):
             most = min(_BASE - 1, (high - low) // _BASE**place)
             columns.append((_BASE**place, self.column(f"n{index}_{place}", 0, most)))

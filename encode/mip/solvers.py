@@ -13,12 +13,19 @@ from encode.mip.run import Run
 
 
 def run(
-    problem: Any, name: str, seconds: float | None, scratch: str, nodes: int | None = None
+    problem: Any,
+    name: str,
+    seconds: float | None,
+    scratch: str,
+    nodes: int | None = None,
+    cuts: bool = True,
 ) -> Run:
-    """Minimise `problem`, leaving any solution in its variables. Only CBC takes `nodes`."""
+    """Minimise `problem`, leaving any solution in its variables. The last two are for CBC."""
     started = time.monotonic()
     is_cbc = name == "cbc"
-    outcome = cbc.run(problem, seconds, scratch, nodes) if is_cbc else _highs(problem, seconds)
+    outcome = (
+        cbc.run(problem, seconds, scratch, nodes, cuts) if is_cbc else _highs(problem, seconds)
+    )
     if seconds is None and nodes is None and not outcome.finished:
         raise SolverError(f"{name} stopped without a verdict")
     # CBC also says "infeasible" when the time runs out before its search has begun.

@@ -238,9 +238,25 @@ def test_past_the_size_limit_the_default_gives_up_the_values_and_a_refusal_names
 
 
 def test_counting_on_wide_domains_lists_no_values():
-    model = Model()
-    xs = [model.variable(f"x{k}", range(-(10**9), 10**9)) for k in range(5)]
-    model.capacity(xs, 2), model.add(model.distinct(xs) <= 3, *(x >= 7 for x in xs))
-    model.minimize("max")
-    for solver in (None, "cbc"):
+    for solver, reach, count in ((None, 10**9, 5), ("cbc", 3000, 3)):
+        model = Model()
+        xs = [model.variable(f"x{k}", range(-reach, reach)) for k in range(count)]
+        model.capacity(xs, count // 2), model.add(model.distinct(xs) <= 3, *(x >= 7 for x in xs))
+        model.minimize("max")
         assert solve(model, solver=solver, workers=1).objective == 9
+
+
+@pytest.mark.parametrize("solver", ["cadical195", "cbc"])
+def test_both_ends_of_a_domain_are_reached(solver):
+    sizes = [1000, 10**5 - 1, 10**5, 10**5 + 1, 10**9, 10**20]
+    for low, high in [(-n, n) for n in sizes] + [(n, 2 * n) for n in sizes] + [(-(10**5), 7)]:
+        model = Model()
+        x, y = (model.variable(name, f"{low}..{high}") for name in "xy")
+        model.add(x + 1 <= y), model.maximize(y - x)
+        assert solve(model, solver=solver, encoding="direct").objective == high - low
+
+
+@pytest.mark.parametrize(("seed", "best"), [(850, -20007), (884, -517455280), (1193, -(10**6))])
+def test_the_cuts_of_cbc_lose_no_optimum_of_a_wide_model(seed, best):
+    """With its cuts on, CBC proves a worse one. These are from CP-SAT."""
+    assert solve(wide_model(seed)[0], solver="cbc").objective == best

@@ -11,6 +11,7 @@ from encode.settings import MIP_ENCODINGS
 
 _GRACE = 0.5  # seconds for a solver to hand in its best solution after its own limit
 _NODES = 500  # within which a linear relaxation settles what it is good at
+_MOST_TRUSTED = 10**11  # values of an integer; past this CBC is untested, and runs only if named
 _TURNS = 4  # for one run with an objective, since the next run starts from nothing
 
 
@@ -50,11 +51,12 @@ def _budgeted(task: Task) -> Iterator[Message]:
 
 
 def _can_join(task: Task) -> bool:
-    return task.settings.encoding in MIP_ENCODINGS and task.solver != "cbc"
+    trusted = all(domain.size <= _MOST_TRUSTED for domain in task.problem.domains)
+    return trusted and task.settings.encoding in MIP_ENCODINGS and task.solver != "cbc"
 
 
 CBC = Engine("cbc", _run, applies=lambda task: task.solver == "cbc", files=True, grace=_GRACE)
 # HiGHS keeps threads that a fork would lose, and clashes with the copy in OR-Tools.
 HIGHS = CBC._replace(name="highs", applies=lambda task: task.solver == "highs", fresh=True)
 RESTARTED_CBC = Engine("cbc", _restarts, applies=_can_join, files=True)
-BUDGETED_CBC = Engine("cbc within a budget", _budgeted, files=True)
+BUDGETED_CBC = Engine("cbc within a budget", _budgeted, applies=_can_join, files=True)

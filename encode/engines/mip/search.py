@@ -95,7 +95,9 @@ class Search:
     def _run(self) -> tuple[Run, list[int] | None]:
         name = str(self.task.solver)
         seconds = max(self.task.left, 0.01) if self.task.limited else None
-        run = solvers.run(self.program.problem, name, seconds, self.task.scratch, self.nodes)
+        # On the rows of an integer in digits, CBC's cuts have lost optima.
+        cuts = not any(columns[1:] for columns, _ in self.program.numbers.values())
+        run = solvers.run(self.program.problem, name, seconds, self.task.scratch, self.nodes, cuts)
         if run.nodes is not None:
             self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
         if not run.has_solution:
