@@ -11,6 +11,7 @@ from encode.flatten.problem import Problem
 from encode.model import Model
 
 _MOST_WEIGHED = 20_000  # constraints of one kind, so that a refusal stays quick
+_A_VALUE = 4  # clauses, for which a scope is to blame
 _LONGEST = 120  # characters
 
 
@@ -20,7 +21,7 @@ def culprit(problem: Problem, package: str) -> Iterator[int]:
     Nothing is weighed until they are asked for.
     """
     parts = [(problem.listed([v]), (v,)) for v in range(len(problem.domains))]
-    sized = [*parts, *((problem.listed(scope), scope) for scope in problem.scopes)]
+    sized = [*parts, *((_A_VALUE * problem.listed(scope), scope) for scope in problem.scopes)]
     for piece, own in problem.pieces(package):
         sized += [(piece.estimate(problem, [c]), c.variables) for c in own[:_MOST_WEIGHED]]
     yield from max(sized, key=lambda part: (part[0], len(part[1])), default=(0, ()))[1]

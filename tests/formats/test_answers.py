@@ -87,7 +87,7 @@ def test_bad_answers_are_refused(tmp_path, answer, message):
 def test_bad_formulas_are_refused(tmp_path):
     formula, answer = (STORED / "f.cnf").read_text(), (STORED / "answer").read_text()
     for changed, message in (
-        (formula.replace("encode-map 1", "encode-map 2"), "a later release"),
+        (formula.replace("encode-map 1", "encode-map 3"), "a later release"),
         (formula[formula.index("p cnf") :], "no variable map"),
         (formula[: formula.rindex("\n", 0, -1) + 1], "the header declares"),
     ):

@@ -62,7 +62,7 @@ def test_a_weighted_sum_over_a_clique_has_a_clique_bound():
 
 
 def test_a_wrong_solution_is_never_returned(monkeypatch):
-    monkeypatch.setattr(Literals, "values_of", lambda self, cells: [2] * len(cells))
+    monkeypatch.setattr(Literals, "decode", lambda self, cells: [2] * len(cells))
     with pytest.raises(SolverError, match="wrong answer"):
         solve(case("running-example"), encoding="direct")
 
