@@ -93,7 +93,9 @@ class Incumbent:
 
     def _effort(self) -> dict[str, Any]:
         """The stats of the engine that finished, or else of the lead, with everyone's effort."""
-        stats = dict(self._stats.get(min(self._finishers, default=""), self._stats[""]))
+        closers = {source for source, bound in self._bounds.items() if bound == self.cost}
+        finisher = min(self._finishers or closers, default="")
+        stats = dict(self._stats.get(finisher, self._stats[""]))
         for key in ("conflicts", "nodes"):
             if counts := [own[key] for own in self._stats.values() if key in own]:
                 stats[key] = sum(counts)

@@ -7,6 +7,7 @@ from itertools import count, cycle
 
 import numpy as np
 
+from encode.engines.local import WIDEST
 from encode.engines.local.compiled import Array
 from encode.engines.local.random_numbers import random_state
 from encode.engines.local.value_annealing import metropolis
@@ -96,7 +97,8 @@ def _scattered(net: Network, random: np.random.Generator) -> Array:
     for x in order[np.argsort(net.options[order, 1], kind="stable")].tolist():
         (start, size), used = net.options[x].tolist(), taken.setdefault(int(net.kept[x, 0]), set())
         if size:
-            places = random.choice(size, min(size, len(used) + 1), replace=False)
+            shuffled = random.permutation(size) if size <= WIDEST else random.integers(size, size=1)
+            places = shuffled[: len(used) + 1]
             options = (net.lookup[start + places] if start >= 0 else values[x] + places).tolist()
             values[x] = next((value for value in options if value not in used), options[0])
         if net.kept[x, 0] >= 0:
