@@ -6,6 +6,7 @@ The solution is checked against every row and bound, in integers.
 from __future__ import annotations
 
 import json
+import operator
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -56,13 +57,15 @@ def decode(program: Source, answer: Source) -> tuple[str, dict[str, int], int | 
                 )
             else:
                 sign, unit = entry
-        except (TypeError, ValueError, LookupError):
+                objective = operator.index(sign * objective // unit)
+        except (TypeError, ValueError, LookupError, ArithmeticError):
             raise program.error("this line of the variable map is damaged", line) from None
-    if not any(key == "objective" for _, key, _ in notes):
-        sign, unit = -1 if "A maximisation: the" in program.text[:30] else 1, 1
-        if not any(any(row.terms.values()) for row in rows if not row.op):
-            return "satisfiable", values, None
-    return status, values, sign * objective // unit
+    if any(key == "objective" for _, key, _ in notes):
+        return status, values, objective
+    # The files of release fc5ea10 have no such comment.
+    if not any(any(row.terms.values()) for row in rows if not row.op):
+        return "satisfiable", values, None
+    return status, values, -objective if "A maximisation" in program.text[:20] else objective
 
 
 def _notes(program: Source) -> list[tuple[int, str, Any]]:
