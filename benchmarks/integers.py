@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import csv
 import os
 import shutil
 import sys
 from pathlib import Path
 from statistics import geometric_mean
 
+from benchmarks.challenge import instances
 from benchmarks.measure import CAP, ROOT, Skipped, data, ours, timed
 from benchmarks.through_minizinc import install, through
 from encode import read
@@ -90,46 +90,18 @@ def wide_integers(folder: Path) -> str:
     )
 
 
-def challenge(folder: Path) -> str:
-    if not (home := Path(os.environ.get("ENCODE_CHALLENGE", folder / "none"))).is_dir():
-        raise Skipped("ENCODE_CHALLENGE does not name a copy of MiniZinc/mzn-challenge")
+def sizes(folder: Path) -> str:
     install(folder)
-    rows, ratios, closed, solved = [], [], 0, 0
-    for entry in csv.DictReader(data("challenge.tsv").read_text().splitlines(), delimiter="\t"):
-        name, files = entry["name"], [home / entry[key] for key in ("model", "data") if entry[key]]
-        through("encode", *files, "-c", "--fzn", folder / "m.fzn", "--ozn", folder / "m.ozn")
-        written, run = (
-            ours("cnf", folder / "m.fzn", "-o", folder / "m.cnf"),
-            through("encode", *files),
-        )
+    rows, ratios = [], []
+    for name, files, *_ in instances():
+        through("encode", *files, "-c", "--fzn", folder / "m.fzn", "--no-output-ozn")
+        written = ours("cnf", folder / "m.fzn", "-o", folder / "m.cnf")
         clauses = written.answer["stats"]["clauses"]
-        done = bool(run.answer) and (
-            run.answer["status"] == "optimal" or entry["sense"] == "satisfy"
-        )
-        if (
-            done
-            and entry["known"].startswith("optimum")
-            and entry["known"] != f"optimum={run.answer['objective']}"
-        ):
-            raise SystemExit(f"{name}: {run.answer} is not the known {entry['known']}")
-        closed, solved = closed + done, solved + bool(run.answer)
         ratios += [clauses / _PICAT[name]] * (clauses > 1)
-        shown = str(run) if done else f"({run.answer['objective']})" if run.answer else "–"
-        rows.append(
-            [
-                name,
-                entry["known"].replace("=", " ") or "open",
-                shown,
-                written,
-                f"{clauses:,}",
-                f"{clauses / _PICAT[name]:.2f}",
-            ]
-        )
-        print(*rows[-1], file=sys.stderr)
+        rows.append([name, written, f"{clauses:,}", f"{clauses / _PICAT[name]:.2f}"])
     return (
-        f"{table(['model', 'known', 'solving', 'writing the CNF', 'clauses', '÷ Picat'], rows)}\n\n"
-        f"encode closes **{closed}** of {len(rows)}, and has a solution for {solved}. "
-        f"In geometric mean over the {len(ratios)} that presolve does not settle, its CNF is "
+        f"{table(['model', 'seconds to write', 'clauses', '÷ Picat'], rows)}\n\n"
+        f"In geometric mean over the {len(ratios)} that presolve does not settle, our CNF is "
         f"**{geometric_mean(ratios):.2f} times** the size of Picat's."
     )
 

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmarks import integers, public
+from benchmarks import challenge, integers, public
 from benchmarks.measure import CAP, agreed, data, ours, script
 from benchmarks.through_minizinc import minizinc
 from benchmarks.timetables import copies_of_nottingham, nottingham, toronto
@@ -183,13 +183,15 @@ def preprocessing(_: Path) -> str:
 
 
 SUITES = [
+    challenge.challenge,
+    challenge.other_data,
     public.xcsp3,
     public.hard_colouring,
     public.schedules,
     public.variation,
     public.wide,
     integers.wide_integers,
-    integers.challenge,
+    integers.sizes,
     integers.written_cnf,
     minizinc,
     nottingham,

@@ -21,7 +21,10 @@ def _answer(text: str) -> dict[str, Any]:
     endings = {protocol.UNSATISFIABLE: "unsatisfiable", protocol.COMPLETE: "optimal"}
     status = (endings | {protocol.SEPARATOR: "satisfiable"}).get(text.split()[-1])
     costs = re.findall(r"_objective = (-?\d+)", text)
-    return {"status": status, "objective": costs[-1] if costs else None} if status else {}
+    answer = {"status": status, "objective": costs[-1] if costs else None} if status else {}
+    for solution in text.split(protocol.SEPARATOR)[-2:-1] if status else ():
+        answer["solution"] = re.sub(r"_objective = .*", "", solution)
+    return answer
 
 
 def through(solver: str, *words: object) -> Run:
@@ -44,7 +47,8 @@ def install(folder: Path) -> None:
     if not shutil.which("minizinc"):
         raise Skipped("MiniZinc is not installed")
     subprocess.run([sys.executable, "-m", "encode", "minizinc", "install", folder], check=True)
-    os.environ["MZN_SOLVER_PATH"] = str(folder)
+    known = os.environ.get("MZN_SOLVER_PATH")
+    os.environ["MZN_SOLVER_PATH"] = os.pathsep.join(filter(None, [str(folder), known]))
 
 
 def minizinc(folder: Path) -> str:
