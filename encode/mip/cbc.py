@@ -22,6 +22,7 @@ from encode.orphans import dying_with_us
 OPTIONS: tuple[str, ...] = ("-preprocess", "off")
 """CBC's preprocessing cuts off solutions of some tiny models, and then proves a false optimum."""
 
+_RELAXATION = "Continuous objective value is"
 _BAD_ACCESS = (-11, 0xC0000005)  # the exit status on POSIX, and on Windows
 
 
@@ -48,7 +49,8 @@ def run(problem: Any, seconds: float | None, scratch: str, nodes: int | None, cu
     for variable in problem.variables() if has_solution else ():
         variable.varValue = values.get(variable.name, 0.0)
     infeasible = verdict.startswith(("Infeasible", "Integer infeasible"))
-    return Run(optimal or infeasible, has_solution, *_read_log(log))
+    with open(log, encoding="ascii", errors="replace") as stream:
+        return Run(optimal or infeasible, has_solution, *read_log(stream.read()))
 
 
 def _call(commands: list[str], scratch: str, log: str) -> int:
@@ -86,9 +88,15 @@ def _read_solution(path: str) -> tuple[str, dict[str, float]]:
         raise SolverError("cbc left a damaged solution file") from None
 
 
-def _read_log(path: str) -> tuple[float | None, int]:
-    with open(path, encoding="ascii", errors="replace") as stream:
-        text = stream.read()
-    bound = re.search(r"^Lower bound: +(-?[\d.]+(e[-+]?\d+)?)$", text, re.MULTILINE)
-    nodes = re.search(r"^Enumerated nodes: +(\d+)", text, re.MULTILINE)
-    return float(bound[1]) if bound else None, int(nodes[1]) if nodes else 0
+def read_log(text: str) -> tuple[float | None, int]:
+    """The bound and the nodes.
+
+    CBC can take a relaxation that the clock interrupts for an infeasible one, and then overstates
+    its bound. So after a time-out only the root counts, with its cuts if it got past them.
+    """
+    nodes = int(found[1]) if (found := re.search(r"^Enumerated nodes: +(\d+)", text, re.M)) else 0
+    label = "Lower bound:"
+    if "Stopped on time" in text:
+        label = r"Cuts at root node changed objective from \S+ to" if nodes else _RELAXATION
+    bound = re.search(rf"^{label} +(-?[\d.]+(e[-+]?\d+)?)( |$)", text, re.M)
+    return float(bound[1]) if bound else None, nodes

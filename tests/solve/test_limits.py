@@ -19,7 +19,7 @@ from encode import Model, TooLargeError, count, explain, solve, to_cnf, to_mip
 from encode.engines import protocol
 from encode.engines.sat import incremental
 from encode.families import pathological, staged
-from encode.mip import solvers
+from encode.mip import cbc, solvers
 from encode.model.saving import dumps
 from encode.settings import SAT_SOLVERS
 from encode.solve import scheduler
@@ -205,6 +205,20 @@ def test_a_time_out_of_cbc_is_not_optimal():
     model.minimize(dict.fromkeys(spare, 1))
     result = cut_short(partial(solve, model, solver="cbc", encoding="direct"), lambda r: r.values)
     assert result.status == "satisfiable" and result.bound < result.objective
+
+
+@pytest.mark.parametrize(
+    ("ending", "nodes", "bound"), [("time", 0, 0.5), ("time", 7, 2.4), ("node", 7, 29)]
+)
+def test_the_bound_of_a_run_that_the_clock_stopped_is_that_of_its_root(ending, nodes, bound):
+    # The CBC of PuLP 4 has given its best solution as the bound, where the optimum was below 9.
+    log = (
+        "Continuous objective value is 0.5 - 0.00 seconds\n"
+        "Cuts at root node changed objective from 0.5 to 2.4\n"
+        f"Result - Stopped on {ending} limit\n"
+        f"Objective value:   29\nLower bound:   29\nEnumerated nodes:   {nodes}\n"
+    )
+    assert cbc.read_log(log) == (bound, nodes)
 
 
 def test_infeasible_at_the_time_limit_is_no_verdict(tmp_path):
