@@ -47,6 +47,8 @@ class Formula:
 
     def __init__(self, pool: Any = None, size_limit: int = SIZE_LIMIT) -> None:
         self.pool = IDPool() if pool is None else pool
+        self._in_one_range = not getattr(self.pool, "_occupied", None)
+        """A pool with reserved ranges must be asked one at a time."""
         self.size_limit = size_limit
         self.shared: dict[Hashable, Any] = {}
         """What has been defined, by a key that says how, so that equal parts are built once."""
@@ -67,15 +69,17 @@ class Formula:
 
     def variable(self) -> int:
         """One new variable, without the cost of an array."""
-        return int(self.pool.id()) if self.pool.top + 1 < TRUE else int(self.fresh(1)[0])
+        if self._in_one_range and self.pool.top + 1 < TRUE:
+            self.pool.top += 1
+            return int(self.pool.top)
+        return int(self.fresh(1)[0])
 
     def fresh(self, *shape: int) -> Lits:
         """New variables from the pool."""
         count = prod(shape)
         if self.pool.top + count >= TRUE:
             raise TooLargeError(f"the CNF would need a variable past {TRUE - 1:,}")
-        # A pool with reserved ranges must be asked one at a time.
-        if getattr(self.pool, "_occupied", None):
+        if not self._in_one_range:
             return np.array([self.pool.id() for _ in range(count)], np.int32).reshape(shape)
         self.pool.top += count
         return np.arange(self.pool.top - count + 1, self.pool.top + 1, dtype=np.int32).reshape(
@@ -101,16 +105,27 @@ class Formula:
             self._store(live)
 
     def add_clause(self, clause: Sequence[int]) -> None:
-        self.define(*clause, *self._condition)
+        self.add_clauses([(*clause,)])
+
+    def add_clauses(self, clauses: Iterable[tuple[int, ...]]) -> None:
+        """For a few clauses at a time, this is much faster than `add`."""
+        self.define_all(clauses, tuple(self._condition))
 
     def define(self, *clause: int) -> None:
         """Add a clause that is part of a definition, and so holds under any condition."""
-        if TRUE not in clause:
-            live = [each for each in clause if each != FALSE] if FALSE in clause else clause
-            self._waiting[len(live) or 1] += live or [-self.true]
-            self.size += 1
-            if self.size > self.size_limit:
-                check_size(self.size, self.size_limit, "the CNF", "narrow the domains")
+        self.define_all([clause])
+
+    def define_all(self, clauses: Iterable[tuple[int, ...]], unless: tuple[int, ...] = ()) -> None:
+        waiting, added = self._waiting, 0
+        for own in clauses:
+            if TRUE not in (clause := own + unless):
+                if FALSE in clause:
+                    clause = tuple([each for each in clause if each != FALSE])
+                waiting[len(clause) or 1] += clause or [-self.true]
+                added += 1
+        self.size += added
+        if self.size > self.size_limit:
+            check_size(self.size, self.size_limit, "the CNF", "narrow the domains")
 
     def add_contradiction(self) -> None:
         self.add(FALSE)
@@ -160,15 +175,6 @@ class Formula:
         """Let the clauses added in this block lapse when one of `literals` holds."""
         before = self._condition
         self._condition = [*before, *(literal for literal in literals if literal != FALSE)]
-        try:
-            yield
-        finally:
-            self._condition = before
-
-    @contextmanager
-    def defining(self) -> Iterator[None]:
-        """Let the clauses added in this block hold under any condition."""
-        before, self._condition = self._condition, []
         try:
             yield
         finally:

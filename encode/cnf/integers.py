@@ -49,12 +49,12 @@ class Integer(ABC):
 
     def within(self, values: Domain) -> list[int]:
         """A clause that holds when it has one of these values."""
-        inside, outside = self.domain & values, self.domain - values
-        if not outside or not inside:
+        inside = self.domain & values
+        if inside.size in (0, self.domain.size):
             return [TRUE] if inside else []
-        if outside.size == 1:
-            return self.other_than(outside.lowest)
-        low, high = outside.hull
+        low, high = (self.domain - values).hull
+        if low == high:
+            return self.other_than(low)
         middle = (each for run in inside.clip(low, high).runs for each in self._in_run(*run))
         return [
             each for each in (self.at_most(low - 1), -self.at_most(high), *middle) if each != FALSE

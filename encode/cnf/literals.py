@@ -32,6 +32,7 @@ class Literals:
         ranks_of = {d: np.array([rank[value] for value in d], np.intp) for d in set(domains)}
         sizes = np.array([domain.size for domain in domains], np.intp)
         self.start = np.concatenate([[0], np.cumsum(sizes)])
+        self._starts = self.start.tolist()
         self.rank = np.concatenate([np.empty(0, np.intp), *(ranks_of[d] for d in domains)])
         padded = np.append(self.rank, 0)
         self.lowest, self.highest = padded[self.start[:-1]], padded[self.start[1:] - 1]
@@ -76,14 +77,16 @@ class Literals:
         return [(weight, self.integer(variable)) for weight, variable in terms]
 
     def cells(self, variable: int) -> slice:
-        return slice(self.start[variable], self.start[variable + 1])
+        return slice(self._starts[variable], self._starts[variable + 1])
 
-    def any_of(self, literals: Sequence[Literal]) -> list[int]:
+    def any_of(self, literals: Sequence[Literal]) -> tuple[int, ...]:
         """A clause that holds when some variable is in its set."""
+        clause = []
         for literal in literals:
-            if literal not in self._sets:
-                self._sets[literal] = self.integer(literal.variable).within(literal.values)
-        return [each for literal in literals for each in self._sets[literal]]
+            if (own := self._sets.get(literal)) is None:
+                own = self._sets[literal] = self.integer(literal.variable).within(literal.values)
+            clause += own
+        return tuple(clause)
 
     def ranks(self, variables: Sequence[int]) -> Ints:
         """The ranks of all values of these variables, in order."""

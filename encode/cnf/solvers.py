@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
@@ -45,8 +46,9 @@ class SatSolver:
 
     def load(self) -> None:
         """Hand over the clauses that have been added since the last call."""
+        add = self._solver.solver.add_clause  # `append_formula` inspects each clause, slowly
         for batch in self.formula.clauses(self._blocks_loaded):
-            self._solver.append_formula(batch)
+            deque(map(add, batch), maxlen=0)
         self._blocks_loaded = len(self.formula.blocks)
 
     def assignment(self) -> list[int]:

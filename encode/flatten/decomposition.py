@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations, product
+from math import prod
 from typing import Any
 
 from encode.errors import InputError
 from encode.flatten import scheduling
 from encode.flatten.flattening import Flattener
-from encode.model.constraints import Capacity
+from encode.model.constraints import Capacity, Table
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, call, times, total
+from encode.model.expressions import Expression, Operand, Variable, call, is_lookup, times, total
 from encode.model.operators import OPERATORS, parts
 
 _VALUES_A_MEMBER = 4  # up to which going through the values is smaller than comparing the pairs
 _WIDE_PRODUCT = 3000  # pairs of values; below this, one table propagates better than several
 _MOST_PRODUCTS = 64  # in a product that is multiplied out
+_LARGEST_LOOKUP = 5000  # rows, each of which takes a variable of the CNF
 _DIVISIONS = ("//", "%", "quotient", "remainder")
 
 
@@ -31,6 +33,8 @@ def of_integer(flattener: Flattener, node: Expression, into: Variable | None) ->
         return result
     if node.op == "*" and (expanded := _multiplied_out(flattener, *node.args)) is not None:
         return expanded
+    if is_lookup(node) and (looked_up := _looked_up(flattener, node, into)) is not None:
+        return looked_up
     args: list[Operand] = [
         arg if isinstance(arg, int) else flattener.atom(arg) for arg in node.args
     ]
@@ -202,13 +206,29 @@ def _element(
     chosen = _values(flattener, [index]).clip(0, len(items) - 1)
     result = _result(flattener, into, [items[k] for k in chosen])
     for k in chosen:
-        flattener.linear(
-            flattener.form(result - items[k]), "==", [flattener.reify(call("!=", index, k))]
-        )
+        elsewhere = flattener.other_than(index, k)
+        flattener.linear(flattener.difference(result, items[k]), "==", [elsewhere])
     if into is None:
         inside = flattener.reify(call("in", index, data=Domain.between(0, len(items) - 1)))
         flattener.clause([inside, flattener.reify(result == result.domain.lowest)])
     return result
+
+
+def _looked_up(flattener: Flattener, node: Expression, into: Variable | None) -> Variable | None:
+    """An array of several dimensions is a table on its indices. Their sum would hide them."""
+    terms, constant = flattener.form(node.args[0])
+    scope = tuple(variable for _, variable in terms)
+    domains, items = [flattener.domains[variable] for variable in scope], node.args[1:]
+    if not 2 < prod(domain.size for domain in domains) <= _LARGEST_LOOKUP:
+        return None
+    offsets = product(*([w * value for value in domain] for (w, _), domain in zip(terms, domains)))
+    places = (sum(each, constant) for each in offsets)
+    results: list[Any] = [items[k] if 0 <= k < len(items) else items[0] for k in places]
+    if into is None or into.index in scope:
+        into = flattener.fresh(Domain.of(set(results)))
+    rows = frozenset((*row, result) for row, result in zip(product(*domains), results))
+    flattener.primitives.append(Table((*scope, into.index), rows))
+    return into
 
 
 def _multiplied_out(flattener: Flattener, left: Operand, right: Operand) -> Operand | None:

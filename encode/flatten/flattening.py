@@ -10,9 +10,8 @@ Where a part is undefined, its variable takes some value, and the condition abov
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import partial
 from itertools import product
 from math import prod
@@ -62,6 +61,8 @@ class Flattener:
         """For a flag of our own and a value, the primitives that say what follows from it."""
         self.largest_table = LARGEST_TABLE
         self._parts = Subexpressions()
+        self._forms: dict[int, Form] = {}
+        self._truths: dict[int, Truth] = {}
         self._shared: dict[Hashable, Any] = {}
 
     def fresh(self, domain: Domain) -> Variable:
@@ -94,6 +95,9 @@ class Flattener:
         values = values & own
         return Literal(variable, values) if 0 < values.size < own.size else bool(values)
 
+    def other_than(self, x: Operand, value: int) -> Truth:
+        return self._compared(self.difference(x, value), "!=")
+
     def form(self, node: Operand, into: Variable | None = None) -> Form:
         """An integer expression. If it needs a variable and has none yet, `into` may serve."""
         if isinstance(node, int):
@@ -101,16 +105,23 @@ class Flattener:
         if isinstance(node, Variable):
             return Form(((1, node.index),), 0)
         if node.op == "+":
-            weights, constant = Counter[int](), node.data[1]
+            weights, constant = defaultdict[int, int](int), node.data[1]
             for weight, (terms, offset) in self._terms(node):
                 constant += weight * offset
                 for own, variable in terms:
                     weights[variable] += weight * own
-            return Form(tuple((w, variable) for variable, w in weights.items() if w), constant)
-        found: Form = self.shared(
-            ("form", self._parts.shape(node).number), lambda: self._form(node, into)
-        )
-        return found
+            return Form(tuple([(w, variable) for variable, w in weights.items() if w]), constant)
+        if (number := self._parts.shape(node).number) not in self._forms:
+            self._forms[number] = self._form(node, into)
+        return self._forms[number]
+
+    def difference(self, left: Operand, right: Operand) -> Form:
+        if isinstance(right, int) and not (isinstance(left, Expression) and left.op == "+"):
+            terms, constant = self.form(left)
+            return Form(terms, constant - right)
+        if isinstance(left, Variable) and isinstance(right, Variable) and left.index != right.index:
+            return Form(((1, left.index), (-1, right.index)), 0)
+        return self.form(total((left, right), (1, -1)))
 
     def operand(self, form: Form) -> Expression:
         variables = [Variable("", self.domains[index], index) for _, index in form.terms]
@@ -129,9 +140,9 @@ class Flattener:
         """A condition. If it needs a literal and has none yet, `into` may serve."""
         if isinstance(node, int):
             return bool(node)
-        key = "truth", self._parts.shape(node).number
-        found: Truth = self.shared(key, lambda: self._reify(node, into))
-        return found
+        if (number := self._parts.shape(node).number) not in self._truths:
+            self._truths[number] = self._reify(node, into)
+        return self._truths[number]
 
     def hull(self, node: Operand) -> tuple[int, int]:
         terms, constant = self.form(node)
@@ -175,7 +186,7 @@ class Flattener:
             if len(group) < _SMALLEST_GROUP:
                 yield from ((weight, self.form(term)) for term, weight in group)
             else:
-                key = "form", self._parts.shape(summed := total(*zip(*group))).number
+                key = "group", self._parts.shape(summed := total(*zip(*group))).number
                 yield 1, self.shared(key, partial(self._form, summed, None))
 
     def _form(self, node: Expression, into: Variable | None) -> Form:
@@ -202,9 +213,10 @@ class Flattener:
         if any(isinstance(arg, Expression) and arg.partial for arg in node.args):
             return self.reify(self.of_condition(node), into)
         if node.op in COMPARISONS:
-            return self._reify_linear(self.form(total(node.args, (1, -1))), node.op, into)
+            return self._reify_linear(self.difference(*node.args), node.op, into)
         if node.op == "in":
-            return self.member(self.atom(node.args[0]).index, node.data)
+            always = not Domain.between(*self.hull(node.args[0])) - node.data
+            return always or self.member(self.atom(node.args[0]).index, node.data)
         if node.op == "not":
             return self.negation(self.reify(node.args[0]))
         if node.op == "or":
@@ -229,58 +241,60 @@ class Flattener:
     def _reify_linear(self, form: Form, op: str, into: Literal | None) -> Truth:
         if not form.terms[1:]:
             return self._compared(form, op)
-        flag = self._flag(into)
-        with self._direction(flag, 1, into):
-            self.linear(form, op, [self.negation(flag)])
-        with self._direction(flag, 0, into):
-            self.linear(form, OPPOSITES[op], [flag])
-        return flag
-
-    @contextmanager
-    def _direction(self, flag: Literal, value: int, into: Truth | None) -> Iterator[None]:
-        start = len(self.primitives)
-        yield
-        if flag is not into:
-            self.directions[flag.variable, value] = range(start, len(self.primitives))
+        flag, start = self._flag(into), len(self.primitives)
+        self.linear(form, op, [self.negation(flag)])
+        middle = len(self.primitives)
+        self.linear(form, OPPOSITES[op], [flag])
+        return self._noted(flag, start, middle) if flag is not into else flag
 
     def _either(self, truths: list[Truth], into: Truth | None) -> Truth:
         literals = self._disjunction(truths)
         if literals is None or not literals[1:]:
             return literals is None or (bool(literals) and literals[0])
-        flag = self._flag(into)
-        with self._direction(flag, 1, into):
-            self.clause([self.negation(flag), *literals])
-        with self._direction(flag, 0, into):
-            for literal in literals:
-                self.clause([flag, self.negation(literal)])
+        return self._tied(literals, into)
+
+    def _tied(self, literals: Sequence[Literal], into: Truth | None) -> Literal:
+        """A flag that holds exactly when one of the literals does."""
+        flag, start = self._flag(into), len(self.primitives)
+        self.clause([self.negation(flag), *literals])
+        middle = len(self.primitives)
+        for literal in literals:
+            self.clause([flag, self.negation(literal)])
+        return self._noted(flag, start, middle) if flag is not into else flag
+
+    def _noted(self, flag: Literal, start: int, middle: int) -> Literal:
+        """The primitives from `start` follow from the flag, and from `middle` from its negation."""
+        self.directions[flag.variable, 1] = range(start, middle)
+        self.directions[flag.variable, 0] = range(middle, len(self.primitives))
         return flag
 
     def _disjunction(self, truths: Iterable[Truth]) -> tuple[Literal, ...] | None:
         """A literal for each variable; None if the disjunction always holds."""
-        sets: dict[int, Domain] = {}
+        literals: dict[int, Literal] = {}
         for truth in truths:
             if truth is True:
                 return None
-            if isinstance(truth, Literal):
-                variable, values = truth
-                sets[variable] = (
-                    Domain.union([values, sets[variable]]) if variable in sets else values
-                )
-                if sets[variable].size == self.domains[variable].size:
+            if truth is not False:
+                if (other := literals.get(variable := truth.variable)) is not None:
+                    truth = Literal(variable, Domain.union([truth.values, other.values]))
+                if truth.values.size == self.domains[variable].size:
                     return None
-        return tuple(Literal(*item) for item in sets.items())
+                literals[variable] = truth
+        return tuple(literals.values())
 
     def _compared(self, form: Form, op: str) -> Truth:
         """form `op` 0, for at most one term."""
         if not form.terms:
             return COMPARISONS[op](form.constant, 0)
-        ((weight, variable),), op, bound, _ = Linear(form.terms, op, -form.constant).normalised()
-        low, high = self.domains[variable].hull
-        if op == "<=":
-            ends = (low, bound // weight) if weight > 0 else (-(bound // -weight), high)
-            return self.member(variable, Domain.between(*ends))
-        equal = bound % weight == 0 and self.member(variable, Domain.of([bound // weight]))
-        return equal if op == "==" else self.negation(equal)
+        ((weight, variable),), bound = form.terms, -form.constant
+        if op in ("==", "!="):
+            value, rest = divmod(bound, weight)
+            equal = not rest and self.member(variable, Domain.between(value, value))
+            return equal if op == "==" else self.negation(equal)
+        weight, bound = (-weight, -bound) if op[0] == ">" else (weight, bound)
+        (low, high), bound = self.domains[variable].hull, bound - (op in ("<", ">"))
+        ends = (low, bound // weight) if weight > 0 else (-(bound // -weight), high)
+        return self.member(variable, Domain.between(*ends))
 
     def _indicator(self, truth: Truth) -> Form:
         """1 if it holds, and else 0."""
@@ -290,17 +304,8 @@ class Flattener:
         if high == low + 1:
             rising = high in truth.values
             return Form(((1 if rising else -1, truth.variable),), -low if rising else high)
-
-        def tie() -> Form:
-            flag = self._flag(None)
-            with self._direction(flag, 1, None):
-                self.clause([self.negation(flag), truth])
-            with self._direction(flag, 0, None):
-                self.clause([flag, self.negation(truth)])
-            return Form(((1, flag.variable),), 0)
-
-        found: Form = self.shared(("indicator", truth), tie)
-        return found
+        flag: Literal = self.shared(("indicator", truth), lambda: self._tied([truth], None))
+        return Form(((1, flag.variable),), 0)
 
     def _variable_for(self, form: Form) -> Variable:
         terms, constant = form

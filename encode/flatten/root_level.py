@@ -19,7 +19,7 @@ from encode.model.constraints import (
     Table,
 )
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, call, total, variables_in
+from encode.model.expressions import Expression, Operand, Variable, call, variables_in
 from encode.model.operators import parts
 from encode.model.statements import Goal, except_on
 
@@ -104,7 +104,7 @@ def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
         if compares and flattener.is_linear(part) and len(flattener.scope(part) or ()) != 1:
             assert isinstance(part, Expression)
             others = [flattener.reify(arg) for arg in parts[:position] + parts[position + 1 :]]
-            flattener.linear(flattener.form(total(part.args, (1, -1))), part.op, others)
+            flattener.linear(flattener.difference(*part.args), part.op, others)
             return
     flattener.clause([flattener.reify(part) for part in parts])
 
@@ -122,7 +122,7 @@ def _comparison(flattener: Flattener, node: Expression) -> None:
             return
         if isinstance(named, Variable) and all(v.index != named.index for v in variables_in(other)):
             flattener.form(other, named)
-    flattener.linear(flattener.form(total(node.args, (1, -1))), node.op)
+    flattener.linear(flattener.difference(*node.args), node.op)
 
 
 def _as_literal(flattener: Flattener, node: Operand) -> Literal | None:
@@ -181,8 +181,10 @@ def _circuit(flattener: Flattener, node: Expression) -> None:
         is_lowest = flattener.reify(none_before)
         for i, successor in enumerate(successors):
             if i != j:
-                elsewhere = flattener.reify(successor != j)
-                flattener.linear(flattener.form(places[i] - place), "<", [elsewhere, is_lowest])
+                elsewhere = flattener.other_than(successor, j)
+                flattener.linear(
+                    flattener.difference(places[i], place), "<", [elsewhere, is_lowest]
+                )
         none_before = flattener.atom(call("and", none_before, successors[j] == j)) == 1
     require(flattener, call("not", none_before))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from encode.model.constraints import COMPARISONS
@@ -23,24 +24,28 @@ class Shape(NamedTuple):
 
 class Subexpressions:
     def __init__(self) -> None:
+        self._constants: dict[int, Shape] = {}
         self._nodes: dict[int, tuple[Expression, Shape]] = {}
         self._numbers: dict[Hashable, int] = {}
 
     def shape(self, node: Operand) -> Shape:
         if isinstance(node, int):
-            return Shape(self._number(("constant", node)), (), True)
+            if node not in self._constants:
+                self._constants[node] = Shape(self._number(("constant", node)), (), True)
+            return self._constants[node]
+        if (known := self._nodes.get(id(node))) is None:
+            # The node is kept, so that no other object can come to have its id.
+            known = self._nodes[id(node)] = node, self._new_shape(node)
+        return known[1]
+
+    def _new_shape(self, node: Expression) -> Shape:
         if isinstance(node, Variable):
             return Shape(self._number(node.index), (node.index,), True)
-        if id(node) not in self._nodes:
-            parts = [self.shape(arg) for arg in node.args]
-            numbers = [part.number for part in parts]
-            key = node.op, node.data, tuple(sorted(numbers) if node.op in _COMMUTATIVE else numbers)
-            scope = tuple(dict.fromkeys(v for part in parts for v in part.scope or ()))
-            wide = len(scope) > 2 or any(part.scope is None for part in parts)
-            linear = node.op in _LINEAR and all(part.linear for part in parts)
-            # The node is kept, so that no other object can come to have its id.
-            self._nodes[id(node)] = node, Shape(self._number(key), None if wide else scope, linear)
-        return self._nodes[id(node)][1]
+        numbers, scopes, linear = [*zip(*map(self.shape, node.args))] or [(), (), ()]
+        key = node.op, node.data, tuple(sorted(numbers)) if node.op in _COMMUTATIVE else numbers
+        scope = None if None in scopes else tuple(dict.fromkeys(chain.from_iterable(scopes)))
+        narrow = None if scope is None or len(scope) > 2 else scope
+        return Shape(self._number(key), narrow, node.op in _LINEAR and all(linear))
 
     def template(self, node: Operand, scope: Sequence[int], seen: dict[int, int]) -> int:
         """A number for the node with its variables replaced by their positions in `scope`."""

@@ -22,6 +22,8 @@ def as_table(
     node: Expression, domains: Sequence[Domain], scopes: Sequence[set[int]]
 ) -> Table | None:
     """A table that is equivalent wherever `scopes` are all different; None if it would not pay."""
+    if node.depth < 3:
+        return None
     products = [each for each in nodes(node) if each.op == "*"]
     if not any(inner.op == "*" for each in products for arg in each.args for inner in nodes(arg)):
         return None

@@ -9,7 +9,6 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import IO, Any
 
@@ -80,13 +79,9 @@ class Source:
     def warn(self, cause: str, line: int | None = None) -> None:
         warnings.warn(str(self.error(cause, line)), ModelWarning, stacklevel=2)
 
-    @contextmanager
-    def at(self, line: int | None) -> Iterator[None]:
+    def at(self, line: int | None) -> _Place:
         """Give this place to an input error that has none."""
-        try:
-            yield
-        except InputError as error:
-            raise error if error.path else self.error(error.cause, line) from None
+        return _Place(self, line)
 
     def _limited(self, stream: IO[bytes] | Any) -> bytes:
         chunks, size = [], 0
@@ -140,3 +135,17 @@ class Source:
                 return charset
         declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", head)
         return declared[1].decode() if declared and b"16" not in declared[1] else None
+
+
+class _Place:
+    """A class, since a reader enters one for each line and `contextmanager` is slow."""
+
+    def __init__(self, source: Source, line: int | None) -> None:
+        self.source, self.line = source, line
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, InputError) and not error.path:
+            raise self.source.error(error.cause, self.line) from None

@@ -96,7 +96,7 @@ class Clause(NamedTuple):
 
     @property
     def variables(self) -> tuple[int, ...]:
-        return tuple(literal.variable for literal in self.literals)
+        return tuple([variable for variable, _ in self.literals])
 
     def holds(self, values: Sequence[int]) -> bool:
         return any(values[variable] in own for variable, own in self.literals)
@@ -209,7 +209,7 @@ class Linear(NamedTuple):
     @property
     def variables(self) -> tuple[int, ...]:
         summed = [variable for _, variable in self.terms]
-        return tuple(dict.fromkeys([*summed, *(literal.variable for literal in self.unless)]))
+        return (*summed, *[variable for variable, _ in self.unless if variable not in summed])
 
     def holds(self, values: Sequence[int]) -> bool:
         total = sum(coefficient * values[variable] for coefficient, variable in self.terms)

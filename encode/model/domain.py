@@ -6,6 +6,7 @@ import operator
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -43,16 +44,17 @@ class Domain:
     ([2, 3, 4, 7], 2, 7, False)
     """
 
-    __slots__ = ("runs", "size")
+    __slots__ = ("_hash", "runs", "size")
 
-    def __init__(self, runs: Iterable[Run] = ()) -> None:
+    def __init__(self, runs: Iterable[Run] = (), size: int | None = None) -> None:
         """`runs` are inclusive, sorted and apart. `of` and `merging` take anything else."""
-        self.runs = tuple(runs)
-        self.size = sum([high - low + 1 for low, high in self.runs])
+        self.runs, self._hash = tuple(runs), 0
+        self.size = sum([high - low + 1 for low, high in self.runs]) if size is None else size
 
     @staticmethod
+    @lru_cache(maxsize=4096)
     def between(lowest: int, highest: int) -> Domain:
-        return Domain([(lowest, highest)] if lowest <= highest else [])
+        return Domain([(lowest, highest)], highest - lowest + 1) if lowest <= highest else Domain()
 
     @staticmethod
     def of(values: Iterable[int] | str) -> Domain:
@@ -96,8 +98,10 @@ class Domain:
         return self.runs[0][0], self.runs[-1][1]
 
     def clip(self, lowest: int, highest: int) -> Domain:
-        if self.runs and lowest <= self.runs[0][0] and self.runs[-1][1] <= highest:
+        if not self.runs or (lowest <= self.runs[0][0] and self.runs[-1][1] <= highest):
             return self
+        if len(self.runs) == 1:
+            return Domain.between(max(self.runs[0][0], lowest), min(self.runs[0][1], highest))
         first, last = bisect_right(self.runs, (lowest,)), bisect_right(self.runs, (highest + 1,))
         runs = list(self.runs[max(first - 1, 0) : last])
         for end in (0, -1) if runs else ():
@@ -125,9 +129,18 @@ class Domain:
             return Domain((offset - high, offset - low) for low, high in reversed(self.runs))
         return Domain((low + offset, high + offset) for low, high in self.runs)
 
+    def meets(self, other: Domain) -> bool:
+        """Whether they share a value, which the ends mostly show without intersecting them."""
+        if not self.runs or not other.runs:
+            return False
+        (a, b), (c, d), (e, f), (g, h) = self.runs[0], other.runs[0], self.runs[-1], other.runs[-1]
+        return (a <= d and c <= b) or (e <= h and g <= f) or bool(self & other)
+
     def __and__(self, other: Domain) -> Domain:
-        if len(other.runs) == 1 or len(self.runs) == 1:
-            return self.clip(*other.hull) if len(other.runs) == 1 else other.clip(*self.hull)
+        if len(other.runs) == 1:
+            return self.clip(*other.runs[0])
+        if len(self.runs) == 1 or self.runs == other.runs:
+            return other.clip(*self.runs[0]) if len(self.runs) == 1 else self
         ours, theirs, runs, i, j = self.runs, other.runs, [], 0, 0
         while i < len(ours) and j < len(theirs):
             (a, b), (c, d) = ours[i], theirs[j]
@@ -139,9 +152,22 @@ class Domain:
     def __sub__(self, other: Domain) -> Domain:
         if not self or not other:
             return self
+        if len(self.runs) == len(other.runs) == 1:
+            (low, high), (first, last) = self.runs[0], other.runs[0]
+            if first <= low or last >= high:
+                return self.clip(last + 1, high) if first <= low else self.clip(low, first - 1)
+        if other.size == 1:
+            return self._less(other.lowest)
         ends = [self.lowest - 1, *(end for run in other.runs for end in run), self.highest + 1]
         gaps = [(low + 1, high - 1) for low, high in zip(ends[::2], ends[1::2]) if high - low > 1]
         return self & Domain(gaps)
+
+    def _less(self, value: int) -> Domain:
+        if value not in self:
+            return self
+        low, high = self.runs[at := bisect_right(self.runs, (value + 1,)) - 1]
+        parts = (run for run in ((low, value - 1), (value + 1, high)) if run[0] <= run[1])
+        return Domain((*self.runs[:at], *parts, *self.runs[at + 1 :]), self.size - 1)
 
     def __contains__(self, value: int) -> bool:
         after = bisect_right(self.runs, (value + 1,))
@@ -160,7 +186,8 @@ class Domain:
         return isinstance(other, Domain) and self.runs == other.runs
 
     def __hash__(self) -> int:
-        return hash(self.runs)
+        self._hash = self._hash or hash(self.runs)
+        return self._hash
 
     def __str__(self) -> str:
         return " ".join(str(low) if low == high else f"{low}..{high}" for low, high in self.runs)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from encode.errors import InputError
 from encode.model import truth
 from encode.model.domain import Domain, integer
-from encode.model.operators import LOGICAL, OPERATORS, PARTIAL
+from encode.model.operators import CONDITIONS, LOGICAL, OPERATORS, PARTIAL
 from encode.model.text import as_text
 
 MOST_DEPTH = 120
@@ -23,21 +24,19 @@ class Expression:
     (abs(x - y) >= 3) | (y == 2*x + 1)
     """
 
-    __slots__ = ("args", "data", "depth", "op", "partial")
+    __slots__ = ("args", "data", "depth", "is_condition", "op", "partial")
 
     def __init__(self, op: str, args: tuple[Operand, ...], data: Any = None) -> None:
-        self.op, self.args, self.data = op, args, data
-        nodes = [arg for arg in args if isinstance(arg, Expression)]
-        self.depth: int = 1 + max([node.depth for node in nodes], default=0)
-        self.partial: bool = op in PARTIAL or any(node.partial for node in nodes)
+        self.op, self.args, self.data, self.is_condition = op, args, data, op in CONDITIONS
+        depth, undefined = 0, op in PARTIAL
+        for arg in args:
+            if isinstance(arg, Expression):
+                depth, undefined = max(arg.depth, depth), undefined or arg.partial
+        self.depth: int = depth + 1
+        self.partial: bool = undefined and not self.is_condition
         """Whether it can be undefined, which a condition never is."""
-        self.partial &= not self.is_condition
-        if self.depth > MOST_DEPTH:
+        if depth >= MOST_DEPTH:
             raise InputError(f"an expression is nested more than {MOST_DEPTH} deep")
-
-    @property
-    def is_condition(self) -> bool:
-        return self.op in OPERATORS and OPERATORS[self.op].is_condition
 
     __hash__ = object.__hash__
 
@@ -146,6 +145,7 @@ class Variable(Expression):
     def __init__(self, name: str, domain: Domain, index: int) -> None:
         self.name, self.domain, self.index = name, domain, index
         self.op, self.args, self.data, self.depth, self.partial = "", (), None, 0, False
+        self.is_condition = False
 
     def __bool__(self) -> bool:
         truth.note(self, refuse=False)
@@ -164,8 +164,8 @@ def call(op: str, *args: Operand, data: Any = None) -> Expression:
     elif op == "where":
         args = (as_condition(args[0]), *args[1:])
     if op in ("and", "or", "xor", "min", "max"):
-        nested = (a.args if isinstance(a, Expression) and a.op == op else (a,) for a in args)
-        args = tuple(arg for group in nested for arg in group)
+        nested = [a.args if isinstance(a, Expression) and a.op == op else (a,) for a in args]
+        args = tuple(chain.from_iterable(nested))
     if not args and op in ("min", "max"):
         raise InputError(f"the {op} of nothing is undefined")
     return Expression(op, args, data)
@@ -231,14 +231,33 @@ def variables_in(root: Operand) -> list[Variable]:
     return [node for node in nodes(root) if isinstance(node, Variable)]
 
 
-def value_of(root: Operand, values: Sequence[int]) -> int | None:
-    """The value, given those of the variables by position; None if it is undefined."""
-    return evaluate(root, _OneRow(values), 1)[0]
+def value_of(
+    root: Operand, values: Sequence[int], known: dict[int, int | None] | None = None
+) -> int | None:
+    """The value, given those of the variables by position; None if it is undefined.
+
+    `known` keeps the values of nodes by their `id`, so that several calls can share them.
+    """
+    if isinstance(root, (int, Variable)):
+        return root if isinstance(root, int) else values[root.index]
+    known = {} if known is None else known
+    if id(root) not in known:
+        args = [a if isinstance(a, int) else value_of(a, values, known) for a in root.args]
+        if None in args and root.op != "where":
+            value = None
+        else:
+            compute = OPERATORS[root.op].compute
+            value = compute(*args) if root.data is None else compute(root.data, *args)
+        known[id(root)] = int(value or 0) if root.is_condition else value
+    return known[id(root)]
 
 
-def evaluate(
-    root: Operand, columns: Mapping[int, Sequence[int]] | _OneRow, rows: int
-) -> list[int | None]:
+def is_lookup(node: Expression) -> bool:
+    """Whether it is an element of a list of constants."""
+    return node.op == "element" and set(map(type, node.args[1:])) == {int}
+
+
+def evaluate(root: Operand, columns: Mapping[int, Sequence[int]], rows: int) -> list[int | None]:
     """The value in each of several rows, given a column for each variable."""
     known: dict[int, Any] = {}
 
@@ -247,7 +266,9 @@ def evaluate(
             return [node] * rows
         if isinstance(node, Variable):
             return columns[node.index]
-        if id(node) not in known:
+        if id(node) not in known and is_lookup(node):
+            known[id(node)] = list(map(dict(enumerate(node.args[1:])).get, column(node.args[0])))
+        elif id(node) not in known:
             compute, _, is_condition = OPERATORS[node.op]
             compute = compute if node.data is None else partial(compute, node.data)
             operands = [column(arg) for arg in node.args]
@@ -272,14 +293,6 @@ def _identity(node: Expression) -> bool | None:
         return None
     numbers = all(isinstance(side, int) for side in sides)
     return bool(sides[0] == sides[1] if numbers else sides[0] is sides[1]) == (node.op == "==")
-
-
-class _OneRow:
-    def __init__(self, values: Sequence[int]) -> None:
-        self.values = values
-
-    def __getitem__(self, index: int) -> list[int]:
-        return [self.values[index]]
 
 
 def _binary(op: Any, left: Any, right: Any) -> Expression:

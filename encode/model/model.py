@@ -297,7 +297,8 @@ class Model:
     def broken(self, values: Sequence[int]) -> list[str]:
         broken = [constraint for constraint in self.constraints if not constraint.holds(values)]
         if not broken:
-            return [f"broken: {each.place}" for each in self.originals if not each.holds(values)]
+            known: dict[int, int | None] = {}
+            return [f"broken: {c.place}" for c in self.originals if not c.holds(values, known)]
         names = self.names()
         return [f"broken: {constraint.describe(names)}" for constraint in broken]
 

@@ -139,3 +139,4 @@ PARTIAL = frozenset({"//", "%", "quotient", "remainder", "**", "element"})
 """The operators that can be undefined on defined operands."""
 LOGICAL = frozenset({"not", "and", "or", "xor"})
 """Their operands are conditions."""
+CONDITIONS = frozenset(name for name, each in OPERATORS.items() if each.is_condition)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from encode.model.expressions import Expression, Variable, value_of
+from encode.model.expressions import Expression, value_of
 
 
 class Original(NamedTuple):
@@ -16,22 +16,24 @@ class Original(NamedTuple):
     meaning: Callable[..., object]
     arguments: Sequence[Any]
 
-    def holds(self, values: Sequence[int]) -> bool:
+    def holds(self, values: Sequence[int], known: dict[int, int | None] | None = None) -> bool:
         """An undefined argument, such as a division by zero, makes the constraint false."""
-
-        def filled(argument: Any) -> Any:
-            if isinstance(argument, Variable):
-                return values[argument.index]
-            if isinstance(argument, (list, tuple)):
-                return [filled(member) for member in argument]
-            if (
-                isinstance(argument, Expression)
-                and (argument := value_of(argument, values)) is None
-            ):
-                raise ZeroDivisionError
-            return argument
-
         try:
-            return bool(self.meaning(*map(filled, self.arguments)))
+            return bool(self.meaning(*_filled(self.arguments, values, known)))
         except ZeroDivisionError:
             return False
+
+
+def _filled(
+    arguments: Sequence[Any], values: Sequence[int], known: dict[int, int | None] | None
+) -> list[Any]:
+    filled = list(arguments)
+    for position, argument in enumerate(arguments):
+        if isinstance(argument, Expression):
+            filled[position] = value = value_of(argument, values, known)
+            if value is None:
+                raise ZeroDivisionError
+        elif isinstance(argument, (list, tuple)):
+            plain = set(map(type, argument)) <= {int}
+            filled[position] = list(argument) if plain else _filled(argument, values, known)
+    return filled

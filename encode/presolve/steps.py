@@ -138,12 +138,13 @@ def narrowed(facts: Facts, problem: Problem) -> Problem | None:
     if not all(problem.domains):
         return None
     tight = tight_parts(problem, problem.scopes)
-    filters = cheap_filters(problem)
-    filters += [Filter(scope, domain_consistent, idempotent=True) for scope in tight]
+    filters = [Filter(scope, domain_consistent, idempotent=True) for scope in tight]
     filters += distinct_sum_filters(problem)
     if problem.orderings and facts.graph:
         filters += precedence_filters(problem, tight)
-    domains = Network(filters).run(problem.domains)
+    pairs = enumerate(zip(problem.domains, facts.problem.domains))
+    changed = [variable for variable, (now, before) in pairs if facts.failed or now != before]
+    domains = Network(cheap_filters(problem) + filters).run(problem.domains, changed, len(filters))
     left = None if domains is None else problem._replace(domains=domains)
     log("presolve: stronger propagation leaves {}", left or "no solution")
     return left
@@ -199,8 +200,10 @@ def _fails_exact_test(group: Sunflower, domains: Sequence[Domain]) -> bool:
 def _always_holds(constraint: Constraint, domains: Sequence[Domain]) -> bool:
     """Whether propagation has plainly settled a constraint, such as one on a single variable."""
     if isinstance(constraint, Clause):
-        large = ((domains[x], own) for x, own in constraint.literals if own.size >= domains[x].size)
-        return any(domain & values == domain for domain, values in large)
+        for x, values in constraint.literals:
+            if values.size >= domains[x].size and (domains[x] & values).size == domains[x].size:
+                return True
+        return False
     own = [domains[variable] for variable in constraint.variables]
     if sum(domain.size > 1 for domain in own) > 1 or any(d.size > _MOST_NUMBERED for d in own):
         return False

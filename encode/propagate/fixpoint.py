@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
 
 from encode.flatten import Problem, flatten
 from encode.model import ByName, Domain, Model
@@ -25,12 +25,18 @@ class Network:
             for variable in each.variables:
                 self.watchers[variable].append(number)
 
-    def run(self, start: Sequence[Domain], changed: int | None = None) -> list[Domain] | None:
-        """The fixpoint, or None on failure. Give `changed` if only that variable has left one."""
-        domains = list(start)
-        queue = deque(range(len(self.filters)) if changed is None else self.watchers[changed])
-        queued = set(queue)
-        runs: Counter[int] = Counter()
+    def run(
+        self, start: Sequence[Domain], changed: Iterable[int] | None = None, new: int = 0
+    ) -> list[Domain] | None:
+        """The fixpoint, or None on failure.
+
+        If `start` has left a fixpoint, give the variables that have `changed`, and say how many
+        filters at the end of the list are `new`.
+        """
+        domains, first = list(start), 0 if changed is None else len(self.filters) - new
+        queued = {number for variable in changed or () for number in self.watchers[variable]}
+        queued.update(range(first, len(self.filters)))
+        queue, runs = deque(sorted(queued)), [0] * len(self.filters)
         while queue:
             number = queue.popleft()
             variables, narrow, idempotent = self.filters[number]
@@ -39,10 +45,10 @@ class Network:
                 continue
             if not idempotent:
                 queued.remove(number)
-            narrowed = narrow([domains[variable] for variable in variables])
+            narrowed = narrow(own := [domains[variable] for variable in variables])
             if narrowed is None:
                 return None
-            for variable, domain in zip(variables, narrowed):
+            for variable, domain in () if narrowed is own else zip(variables, narrowed):
                 if domain.size < domains[variable].size:
                     if not domain:
                         return None

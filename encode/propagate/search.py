@@ -52,7 +52,7 @@ def backtrack(
     def children(domains: list[Domain], variable: int) -> Iterator[list[Domain] | None]:
         for value in domains[variable]:
             child = [*domains[:variable], Domain.between(value, value), *domains[variable + 1 :]]
-            yield network.run(child, variable)
+            yield network.run(child, [variable])
 
     failures = 0
     stack = [iter([root])]

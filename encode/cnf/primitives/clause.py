@@ -14,8 +14,7 @@ from encode.model import Clause
 
 
 def encode(literals: Literals, clauses: Sequence[Clause]) -> None:
-    for clause in clauses:
-        literals.formula.add_clause(literals.any_of(clause.literals))
+    literals.formula.add_clauses([literals.any_of(clause.literals) for clause in clauses])
 
 
 def estimate(problem: Problem, clauses: Sequence[Clause]) -> int:

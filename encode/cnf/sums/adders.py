@@ -10,7 +10,7 @@ term. Little follows before that.
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from itertools import combinations, product, zip_longest
+from itertools import zip_longest
 
 from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.integers import Sum
@@ -63,15 +63,21 @@ def _add(formula: Formula, bits: list[int]) -> tuple[int, int]:
         return -low, -carry
     if (key := ("adder", *bits)) not in formula.shared:
         low, carry = formula.shared[key] = formula.variable(), formula.variable()
-        for signs in product((1, -1), repeat=len(bits)):
-            parity = low if signs.count(1) % 2 else -low
-            formula.define(*[-sign * bit for sign, bit in zip(signs, bits)], parity)
-        for first, second in combinations(bits, 2):
-            formula.define(-first, -second, carry)
-        for few in combinations(bits, len(bits) - 1):
-            formula.define(*few, -carry)
+        formula.define_all((_full_adder if bits[2:] else _half_adder)(low, carry, *bits))
     found: tuple[int, int] = formula.shared[key]
     return found
+
+
+def _half_adder(low: int, carry: int, a: int, b: int) -> list[tuple[int, ...]]:
+    parity = [(-a, -b, -low), (-a, b, low), (a, -b, low), (a, b, -low)]
+    return [*parity, (-a, -b, carry), (a, -carry), (b, -carry)]
+
+
+def _full_adder(low: int, carry: int, a: int, b: int, c: int) -> list[tuple[int, ...]]:
+    odd = [(-a, -b, -c, low), (-a, b, c, low), (a, -b, c, low), (a, b, -c, low)]
+    even = [(a, b, c, -low), (a, -b, -c, -low), (-a, b, -c, -low), (-a, -b, c, -low)]
+    two = [(-a, -b, carry), (-a, -c, carry), (-b, -c, carry)]
+    return [*odd, *even, *two, (a, b, -carry), (a, c, -carry), (b, c, -carry)]
 
 
 def _at_most(formula: Formula, pairs: list[tuple[int, int]]) -> None:

@@ -20,19 +20,34 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> bool:
     (a, x), (b, y), *more = sorted(terms, key=lambda term: term[1].domain.size)
     if more or not isinstance(x, Order) or not (isinstance(y, Order) or x.domain.size <= _FEW):
         return False
-    for value in x.values:
-        unless = _compared(a, x, "<=", a * value - 1) if op == "<=" else x.other_than(value)
-        formula.add_clause([*unless, *_compared(b, y, op, bound - a * value)])
-    for value in y.values if op == "==" and isinstance(y, Values) else ():
-        formula.add_clause([-y.equals(value), *_compared(a, x, op, bound - b * value)])
+    if op == "<=":
+        short_of = x.below if a > 0 else [-below for below in x.below[1:]]
+        formula.add_clauses(zip(short_of, [_at_most(b, y, bound - a * v) for v in x.values]))
+    elif op == "==" and isinstance(x, Values) and isinstance(y, Values):
+        formula.add_clauses([*_supports(a, x, b, y, bound), *_supports(b, y, a, x, bound)])
+    else:
+        cases = [(*x.other_than(v), *_compared(b, y, op, bound - a * v)) for v in x.values]
+        for v in y.values if op == "==" and isinstance(y, Values) else ():
+            cases.append((-y.equals(v), *_compared(a, x, op, bound - b * v)))
+        formula.add_clauses(cases)
     return True
+
+
+def _supports(a: int, x: Values, b: int, y: Values, bound: int) -> list[tuple[int, int]]:
+    """Each value of x implies its partner in ax + by = bound."""
+    partner = {bound - b * value: literal for value, literal in y.exactly.items()}
+    return [(-literal, partner.get(a * value, FALSE)) for value, literal in x.exactly.items()]
+
+
+def _at_most(weight: int, x: Integer, bound: int) -> int:
+    return x.at_most(bound // weight) if weight > 0 else -x.at_most(-(bound // -weight) - 1)
 
 
 def _compared(weight: int, x: Integer, op: str, bound: int) -> list[int]:
     """A clause for weight · x `op` bound."""
-    value, rest = divmod(bound, weight)
     if op == "<=":
-        return [x.at_most(value) if weight > 0 else -x.at_most(value - (not rest))]
+        return [_at_most(weight, x, bound)]
+    value, rest = divmod(bound, weight)
     if rest:
         return [FALSE if op == "==" else -FALSE]
     return [x.equals(value)] if op == "==" else x.other_than(value)

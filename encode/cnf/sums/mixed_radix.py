@@ -12,8 +12,6 @@ from __future__ import annotations
 
 from math import log
 
-import numpy as np
-
 from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.integers import Order, Sum
 from encode.cnf.sums.totalizer import Node, Planner
@@ -36,28 +34,26 @@ def at_most(formula: Formula, terms: Sum, bound: int, budget: int) -> bool:
         radix = limit if last else min(_RADICES, key=lambda radix: _cost(rest, radix))
         digits = [[min(value, limit) if last else value % radix for value in own] for own in rest]
         inputs = [
-            (Node(np.unique([0, *own])), own, x) for own, (_, x) in zip(digits, listed) if any(own)
+            (Node(sorted({0, *own})), own, x) for own, (_, x) in zip(digits, listed) if any(own)
         ]
         planner.left -= sum(len(own) for _, own, _ in inputs)
         leaves = [node for node, _, _ in inputs] + carry
-        total = planner.total(leaves or [Node(np.zeros(1, np.intp))], 0, min(limit, 2**60))
+        total = planner.total(leaves or [Node([0])], 0, limit)
         if total is None or planner.left < 0:
             return False
         # With the tare, the count reaches k · radix exactly when this column carries k.
         tare = -limit % radix
-        cuts = np.arange(min(radix - tare, 2**60), total.values[-1] + 1, min(radix, 2**60))
-        carry = [Node(np.arange(len(cuts) + 1))]
+        cuts = range(radix - tare, total.values[-1] + 1, radix)
+        carry = [Node(list(range(len(cuts) + 1)))]
         columns.append((inputs, total, cuts, carry[0]))
         if last:
             break
         rest, limit = [[value // radix for value in own] for own in rest], (limit + tare) // radix
-    with formula.defining():
-        for inputs, total, cuts, out in columns:
-            for node, own, x in inputs:
-                _tie_digit(formula, node, own, x)
-            reached = total.build(formula, False).reaches(cuts)
-            out.at_least = np.concatenate([[TRUE], reached, [FALSE]], dtype=np.int32)
-    formula.add_clause([-int(carry[0].at_least[1])])
+    for inputs, total, cuts, out in columns:
+        for node, own, x in inputs:
+            _tie_digit(formula, node, own, x)
+        out.at_least = [TRUE, *total.build(formula, False).reaches(cuts), FALSE]
+    formula.add_clause([-carry[0].at_least[1]])
     return True
 
 
@@ -68,8 +64,7 @@ def _cost(numbers: list[list[int]], radix: int) -> float:
 
 def _tie_digit(formula: Formula, digit: Node, own: list[int], x: Order) -> None:
     if len(own) == 2:
-        digit.at_least = np.array([TRUE, x.below[1] if own[0] else -x.below[1], FALSE], np.int32)
+        digit.at_least = [TRUE, x.below[1] if own[0] else -x.below[1], FALSE]
         return
-    reached = digit.build(formula, False).reaches(np.array(own)).tolist()
-    for value, literal in zip(x.values, reached):
-        formula.define(*x.other_than(value), literal)
+    reached = zip(x.values, digit.build(formula, False).reaches(own))
+    formula.define_all((*x.other_than(value), literal) for value, literal in reached)

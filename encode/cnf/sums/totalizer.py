@@ -9,52 +9,60 @@ Strength: bounds consistent.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from bisect import bisect_left
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
 
-import numpy as np
-
-from encode.cnf.formula import FALSE, TRUE, Formula, Ints, Lits
+from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.integers import Order, Sum
-
-_MOST = 2**60  # so that a sum fits NumPy's integers
-_UNBUILT: Lits = np.empty(0, np.int32)
 
 
 class Node:
     """A number that is not negative. Its first and last values stand for all beyond them."""
 
-    def __init__(self, values: Ints, at_least: Lits = _UNBUILT, parts: Sequence[Node] = ()):
+    def __init__(self, values: list[int], at_least: Sequence[int] = (), parts: Sequence[Node] = ()):
         self.values, self.parts, self.at_least = values, parts, at_least
-        """Whether it reaches each value, and then FALSE."""
+        """Whether it reaches each value, and then FALSE. Empty until it is built."""
         self._tied = set[bool]()
 
     @staticmethod
     def of(weight: int, x: Order) -> Node:
         """weight · x, less its least value."""
         least = x.values[0 if weight > 0 else -1]
-        values = np.array([weight * (value - least) for value in x.values], np.intp)
-        below = np.array(x.below, np.int32)
-        return Node(values, -below) if weight > 0 else Node(values[::-1], below[::-1])
+        values = [weight * (value - least) for value in x.values]
+        if weight > 0:
+            return Node(values, [-below for below in x.below])
+        return Node(values[::-1], x.below[::-1])
 
-    def reaches(self, bounds: Ints) -> Lits:
-        return self.at_least[np.searchsorted(self.values, bounds)]
+    def reaches(self, bounds: Iterable[int]) -> list[int]:
+        values, at_least = self.values, self.at_least
+        return [at_least[bisect_left(values, bound)] for bound in bounds]
 
     def build(self, formula: Formula, both_ways: bool) -> Node:
         for part in self.parts if both_ways not in self._tied else ():
             part.build(formula, both_ways)
-        if self.at_least is _UNBUILT:
-            inner = formula.fresh(len(self.values) - 1)
-            formula.add(-inner[1:], inner[:-1])
-            self.at_least = np.concatenate([[TRUE], inner, [FALSE]], dtype=np.int32)
+        if not self.at_least:
+            inner = [formula.variable() for _ in self.values[1:]]
+            formula.define_all((-higher, lower) for lower, higher in pairwise(inner))
+            self.at_least = [TRUE, *inner, FALSE]
         for down in sorted({False, both_ways} - self._tied) if self.parts else ():
-            (a, b), (low, high) = self.parts, self.values[[0, -1]]
-            sums = np.clip(a.values[:, None] + b.values, low, high)
-            if down:
-                formula.add(a.at_least[1:, None], b.at_least[1:], -self.reaches(sums + 1))
-            else:
-                formula.add(-a.at_least[:-1, None], -b.at_least[:-1], self.reaches(sums))
-            self._tied.add(down)
+            self._tie(formula, down)
         return self
+
+    def _tie(self, formula: Formula, down: bool) -> None:
+        """a ≥ i and b ≥ j imply a sum ≥ i + j; or, going down, the same with ≤."""
+        (a, b), low, high = self.parts, self.values[0], self.values[-1]
+        total = dict(zip(self.values, self._bounds(down)))
+        beyond = total[low], total[high]
+        formula.define_all(
+            (-x, -y, total.get(i + j) or beyond[i + j > high])
+            for i, x in zip(a.values, a._bounds(down))
+            for j, y in zip(b.values, b._bounds(down))
+        )
+        self._tied.add(down)
+
+    def _bounds(self, down: bool) -> Sequence[int]:
+        return [-literal for literal in self.at_least[1:]] if down else self.at_least
 
 
 class Planner:
@@ -75,8 +83,9 @@ class Planner:
             self.left -= len(parts[0].values) * len(parts[1].values)
             if self.left < 0:
                 return None
-            sums = np.clip(parts[0].values[:, None] + parts[1].values, low, max(low, high))
-            self.formula.shared[key] = Node(np.unique(sums), parts=parts)
+            sums = {i + j for i in parts[0].values for j in parts[1].values}
+            values = sorted({max(min(value, high), low) for value in sums})
+            self.formula.shared[key] = Node(values, parts=parts)
         else:
             self.left -= _unbuilt(self.formula.shared[key])
         found: Node = self.formula.shared[key]
@@ -101,8 +110,7 @@ class Tree:
         formula: Formula, terms: Sum, least: int, most: int, both_ways: bool, budget: int
     ) -> Tree | None:
         """For bounds in `least..most`. None if that takes more clauses than the budget."""
-        spans = (abs(weight) * (x.domain.highest - x.domain.lowest) for weight, x in terms)
-        if not all(isinstance(x, Order) for _, x in terms) or (span := sum(spans)) >= _MOST:
+        if not all(isinstance(x, Order) for _, x in terms):
             return None
         base = sum(weight * x.domain.hull[weight < 0] for weight, x in terms)
         leaves = []
@@ -110,28 +118,29 @@ class Tree:
             if (weight, x) not in formula.shared and isinstance(x, Order):
                 formula.shared[weight, x] = Node.of(weight, x)
             leaves.append(formula.shared[weight, x])
-        low, high = min(least - base - both_ways, span), max(most - base + 1, 0)
+        low, high = min(least - base - both_ways, top(leaves)), max(most - base + 1, 0)
         if not (halves := Planner(formula, budget >> both_ways).halves(leaves, low, high)):
             return None
-        with formula.defining():
-            return Tree(formula, [half.build(formula, both_ways) for half in halves], base)
+        return Tree(formula, [half.build(formula, both_ways) for half in halves], base)
 
     def require(self, op: str, bound: int) -> None:
         (a, b), formula = self.halves, self.formula
-        left = min(max(bound - self.least, -1), _MOST) - a.values
+        left = [bound - self.least - value for value in a.values]
+        reached, passed = b.reaches(left), b.reaches(each + 1 for each in left)
+        cases = list(zip(a.at_least, a.at_least[1:], reached, passed))
         if op == "!=":
-            formula.add(-a.at_least[:-1], a.at_least[1:], -b.reaches(left), b.reaches(left + 1))
+            formula.add_clauses((-own, more, -met, over) for own, more, met, over in cases)
             return
-        formula.add(-a.at_least[:-1], -b.reaches(left + 1))
+        formula.add_clauses((-own, -over) for own, _, _, over in cases)
         if op == "==":
-            formula.add(a.at_least[1:], b.reaches(left))
+            formula.add_clauses((more, met) for _, more, met, _ in cases)
 
 
 def top(nodes: Sequence[Node]) -> int:
-    return sum(int(node.values[-1]) for node in nodes)
+    return sum([node.values[-1] for node in nodes])
 
 
 def _unbuilt(node: Node) -> int:
-    if node.at_least is not _UNBUILT or not node.parts:
+    if node.at_least or not node.parts:
         return 0
     return len(node.parts[0].values) * len(node.parts[1].values) + sum(map(_unbuilt, node.parts))

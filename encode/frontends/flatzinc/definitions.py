@@ -12,9 +12,13 @@ from encode.model.expressions import Operand, Variable
 
 
 def names_in(value: Value) -> list[str]:
-    if isinstance(value, list):
-        return [name for member in value for name in names_in(member)]
-    return [value] if isinstance(value, str) else []
+    names = []
+    for member in value if isinstance(value, list) else [value]:
+        if isinstance(member, str):
+            names.append(member)
+        elif isinstance(member, list):
+            names += names_in(member)
+    return names
 
 
 def definitions(constraints: Sequence[Item], wanting: Container[str]) -> dict[str, Item]:

@@ -14,12 +14,24 @@ from encode.model.domain import integer, parse_integer
 _MOST_DEPTH = 50
 _STRING, _COMMENT = r'"(?:[^"\\\n]|\\.)*+"', r"%[^\n]*+"
 _ITEM = re.compile(rf'(?:\s|{_COMMENT})*+((?:[^;"%]++|{_STRING}|{_COMMENT})*+)(;|"|\Z)')
-_TOKEN = re.compile(
-    rf"{_COMMENT}|({_STRING}|-?\d++(?:\.\d++)?[eE][-+]?\d++|-?\d++\.\d++|-?\w++|::|\.\.|\S)",
-    re.ASCII,
-)
 _FLOAT = re.compile(r"-?\d+[.eE]", re.ASCII)
 _HEX_OR_OCTAL = re.compile(r"-?0(x[0-9a-fA-F]{1,200}|o[0-7]{1,200})")
+_NAME, _INTEGER = r"(?!true\b|false\b)[A-Za-z_]\w*+", r"-?\d{1,18}+"
+_ATOM = rf"(?:{_INTEGER}|[A-Za-z_]\w*+)"
+_ARGUMENT = re.compile(rf"{_ATOM}|\[(?:{_ATOM}(?:,{_ATOM})*+)?\]", re.ASCII)
+_MARK = re.compile(r"(\w+)(?:\((\w+))?")
+_MARKS = rf"((?: ?:: ?{_NAME}(?:\({_NAME}\))?)*+)"
+_CONSTRAINT = re.compile(
+    rf"constraint ({_NAME})\(((?:{_ARGUMENT.pattern})(?:,(?:{_ARGUMENT.pattern}))*+)\){_MARKS}",
+    re.ASCII,
+)
+_VARIABLE = re.compile(
+    rf"var (?:(bool|int)|({_INTEGER})\.\.({_INTEGER})): ({_NAME}){_MARKS}", re.ASCII
+)
+_LONG_ARRAY = rf"\[{_ATOM}(?:,{_ATOM}){{3,}}+\]"
+_FLOATS = r"-?\d++(?:\.\d++)?[eE][-+]?\d++|-?\d++\.\d++"
+_TOKEN = re.compile(rf"{_COMMENT}|({_STRING}|{_LONG_ARRAY}|{_FLOATS}|-?\w++|::|\.\.|\S)", re.ASCII)
+_TRUTHS = {"true": 1, "false": 0}
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 
 Value = Any
@@ -52,7 +64,9 @@ def items(source: Source) -> Iterator[Item]:
     text, line, counted = source.text, 1, 0
     for match in _ITEM.finditer(text):
         line, counted = line + text.count("\n", counted, match.start(1)), match.start(1)
-        if match[2] == ";":
+        if match[2] == ";" and (usual := _usual_item(match[1], line)):
+            yield usual
+        elif match[2] == ";":
             tokens = list(filter(None, _TOKEN.findall(match[1])))
             if tokens[:1] != ["predicate"]:
                 try:
@@ -63,6 +77,27 @@ def items(source: Source) -> Iterator[Item]:
             raise source.error("a string is not closed", line)
         elif match[1]:
             raise source.error("the last item is cut short, with no ;", line)
+
+
+def _usual_item(text: str, line: int) -> Item | None:
+    """Nearly every item that MiniZinc writes, read several times as fast as token by token."""
+    if found := _CONSTRAINT.fullmatch(text):
+        args = [_flat(each) for each in _ARGUMENT.findall(found[2])]
+        return Item("constraint", found[1], args, _marks(found[3]), line)
+    if found := _VARIABLE.fullmatch(text):
+        type_ = found[1] or Domain.between(int(found[2]), int(found[3]))
+        return Item("var", found[4], None, _marks(found[5]), line, type_)
+    return None
+
+
+def _flat(text: str) -> Value:
+    if text[0] == "[":
+        return [_flat(member) for member in text[1:-1].split(",") if member]
+    return int(text) if text[0] <= "9" else _TRUTHS.get(text, text)
+
+
+def _marks(text: str) -> dict[str, list[Value]]:
+    return {name: [_flat(of)] if of else [] for name, of in _MARK.findall(text)}
 
 
 class _Parser:
@@ -123,8 +158,10 @@ class _Parser:
             if token == "[" or FLOAT in members:
                 return members if token == "[" else FLOAT
             return Domain.of(integer(member, "a member of a set") for member in members)
-        if token in ("true", "false"):
-            return int(token == "true")
+        if token in _TRUTHS:
+            return _TRUTHS[token]
+        if token[0] == "[":
+            return _flat(token)
         if token.isidentifier():
             return Call(token, self.listed("(", depth)) if self.skip("(") else token
         if token[0] == '"':

@@ -72,7 +72,8 @@ class Translation:
         if item.kind == "constraint" and (item.name, len(item.value)) not in BUILTINS:
             cause = f"the constraint {brief(item.name)} with {len(item.value)} arguments"
             raise InputError(f"unsupported: {cause}")
-        item = item._replace(value=self._resolved(item.value))
+        if item.value is not None:
+            item = Item(item.kind, item.name, self._resolved(item.value), *item[3:])
         if item.kind == "constraint":
             self._constraints.append(item)
         elif item.kind != "solve":
@@ -82,7 +83,11 @@ class Translation:
     def _resolved(self, value: Value) -> Value:
         """With no names left but those of variables."""
         if isinstance(value, list):
-            return [self._resolved(member) for member in value]
+            known = self._variables
+            return [
+                x if type(x) in (int, str) and (type(x) is int or x in known) else self._resolved(x)
+                for x in value
+            ]
         if not isinstance(value, str) or value in self._variables:
             return value
         if value not in self._constants:
@@ -224,7 +229,7 @@ class Translation:
         assert ends is not None  # only a partial operator has none
         self._operands[name], self._hulls[id(node)] = node, ends
         domain = _declared(item)
-        if isinstance(domain, Domain) and Domain.between(*ends) - domain:
+        if isinstance(domain, Domain) and domain.clip(*ends).size <= ends[1] - ends[0]:
             allowed = domain.clip(*ends)
             if len(allowed.runs) != 1:
                 self._require(item, call("in", node, data=allowed))
@@ -255,7 +260,11 @@ class Translation:
 
     def _operand(self, value: Value) -> Any:
         if isinstance(value, list):
-            return [self._operand(member) for member in value]
+            known = self._operands
+            return [
+                known[x] if isinstance(x, str) else x if type(x) is int else self._operand(x)
+                for x in value
+            ]
         return self._operands[value] if isinstance(value, str) else value
 
     def _require(self, item: Item, conditions: Operand | list[Operand]) -> None:

@@ -14,14 +14,14 @@ def filters(clauses: Sequence[Clause]) -> list[Filter]:
 
 def _clause_filter(clause: Clause) -> Filter:
     def narrow(own: Sequence[Domain]) -> Narrowed:
-        # Intersecting sets with many holes is slow, and two literals that can hold settle it.
-        ends = (literal.values.hull if literal.values else () for literal in clause.literals)
-        if sum(any(end in domain for end in hull) for domain, hull in zip(own, ends)) > 1:
-            return own
-        kept = (domain & literal.values for domain, literal in zip(own, clause.literals))
-        possible = {position: domain for position, domain in enumerate(kept) if domain}
-        if len(possible) != 1:
-            return own if possible else None
-        return [possible.get(position, domain) for position, domain in enumerate(own)]
+        last = None
+        for position, (domain, (_, values)) in enumerate(zip(own, clause.literals)):
+            if domain.meets(values):
+                if last is not None:
+                    return own
+                last = position
+        if last is None:
+            return None
+        return [*own[:last], own[last] & clause.literals[last].values, *own[last + 1 :]]
 
     return Filter(clause.variables, narrow, idempotent=True)

@@ -3,60 +3,67 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from encode.model import Domain, Linear
 from encode.propagate.filters import Filter, Narrowed
 
 
 def filters(linears: Sequence[Linear]) -> list[Filter]:
-    return [(_conditional_filter if each.unless else _linear_filter)(each) for each in linears]
+    return [Filter(c.variables, partial(_unless if c.unless else _narrowed, c)) for c in linears]
 
 
-def _conditional_filter(linear: Linear) -> Filter:
+def _unless(linear: Linear, own: Sequence[Domain]) -> Narrowed:
     """Enforce the sum once no excuse is left, and the last excuse once the sum cannot hold."""
-    plain, count = _linear_filter(linear._replace(unless=())).narrow, len(linear.terms)
-    places = [linear.variables.index(literal.variable) for literal in linear.unless]
-
-    def narrow(own: Sequence[Domain]) -> Narrowed:
-        kept = ((k, own[k] & literal.values) for k, literal in zip(places, linear.unless))
-        excuses = {position: domain for position, domain in kept if domain}
-        if len(excuses) > 1:
-            return own
-        summed = plain(own[:count])
-        if summed is None or not all(summed):
-            return [excuses.get(k, domain) for k, domain in enumerate(own)] if excuses else None
-        return own if excuses else [*summed, *own[count:]]
-
-    return Filter(linear.variables, narrow)
+    variables, count = linear.variables, len(linear.terms)
+    places = [(variables.index(variable), values) for variable, values in linear.unless]
+    excuses = [(k, values) for k, values in places if own[k].meets(values)]
+    if not excuses:
+        summed = _narrowed(linear, own[:count])
+        return summed and [*summed, *own[count:]]
+    if excuses[1:] or _may_hold(linear, own[:count]):
+        return own
+    ((k, values),) = excuses
+    return [*own[:k], own[k] & values, *own[k + 1 :]]
 
 
-def _linear_filter(linear: Linear) -> Filter:
+def _may_hold(linear: Linear, own: Sequence[Domain]) -> bool:
+    low, high = _range(linear, own)
+    if linear.op == "!=":
+        return not low == high == linear.bound
+    return low <= linear.bound and (linear.op == "<=" or linear.bound <= high)
+
+
+def _range(linear: Linear, own: Sequence[Domain]) -> tuple[int, int]:
+    low = high = 0
+    for (weight, _), domain in zip(linear.terms, own):
+        ends = weight * domain.runs[0][0], weight * domain.runs[-1][1]
+        low, high = low + ends[weight < 0], high + ends[weight > 0]
+    return low, high
+
+
+def _narrowed(linear: Linear, own: Sequence[Domain]) -> Narrowed:
+    if linear.op == "!=":
+        return _different(linear, own)
+    low, high = _range(linear, own)
+    # How far a term may lie above its least, and below its greatest.
+    up, down = linear.bound - low, high - (linear.bound if linear.op == "==" else low)
+    if up < 0 or down < 0:
+        return None
+    narrowed = list(own)
+    for k, ((weight, _), domain) in enumerate(zip(linear.terms, own)):
+        (least, most), (rise, fall) = domain.hull, (up, down) if weight > 0 else (down, up)
+        narrowed[k] = domain.clip(most - fall // abs(weight), least + rise // abs(weight))
+    return narrowed
+
+
+def _different(linear: Linear, own: Sequence[Domain]) -> Narrowed:
     weights = [weight for weight, _ in linear.terms]
-
-    def at_most(sign: int, own: Narrowed) -> Narrowed:
-        if own is None or not all(own):
-            return None
-        signed = [sign * weight for weight in weights]
-        slack = sign * linear.bound - sum(w * d.hull[w < 0] for w, d in zip(signed, own))
-        if slack < 0:
-            return None
-        return [
-            d.clip(d.lowest, d.lowest + slack // w)
-            if w > 0
-            else d.clip(d.highest - slack // -w, d.highest)
-            for w, d in zip(signed, own)
-        ]
-
-    def narrow(own: Sequence[Domain]) -> Narrowed:
-        if linear.op != "!=":
-            return at_most(1, at_most(-1, own) if linear.op == "==" else own)
-        unfixed = [k for k, domain in enumerate(own) if domain.size > 1]
-        rest = linear.bound - sum(w * d.lowest for w, d in zip(weights, own) if d.size == 1)
-        if not unfixed:
-            return own if rest else None
-        value, remainder = divmod(rest, weights[unfixed[0]])
-        if len(unfixed) > 1 or remainder:
-            return own
-        return [domain.without([value]) if domain.size > 1 else domain for domain in own]
-
-    return Filter(linear.variables, narrow)
+    unfixed = [k for k, domain in enumerate(own) if domain.size > 1]
+    rest = linear.bound - sum(w * d.lowest for w, d in zip(weights, own) if d.size == 1)
+    if not unfixed:
+        return own if rest else None
+    value, remainder = divmod(rest, weights[unfixed[0]])
+    if len(unfixed) > 1 or remainder:
+        return own
+    return [domain.without([value]) if domain.size > 1 else domain for domain in own]

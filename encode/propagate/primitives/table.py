@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from operator import itemgetter
 
 from encode.model import Domain, Table
 from encode.propagate.filters import Filter, Narrowed
@@ -23,6 +24,10 @@ def filters(tables: Sequence[Table]) -> list[Filter]:
 
 def _supported(rows: Iterable[tuple[int, ...]], *own: Domain) -> Narrowed:
     for column, domain in enumerate(own):
-        allowed = {value for value in {row[column] for row in rows} if value in domain}
-        rows = [row for row in rows if row[column] in allowed]
-    return [Domain.merging((v, v) for v in set(column)) for column in zip(*rows)] if rows else None
+        occurring = set(map(itemgetter(column), rows))
+        if barred := {value for value in occurring if value not in domain}:
+            rows = [row for row in rows if row[column] not in barred]
+    if not rows:
+        return None
+    kept = (set(map(itemgetter(column), rows)) for column in range(len(own)))
+    return [d if len(values) == d.size else Domain.of(values) for d, values in zip(own, kept)]
