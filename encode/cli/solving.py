@@ -25,6 +25,8 @@ from encode.solve import Result, count, solve, solve_all
 def solve_files(arguments: Namespace) -> int:
     if (arguments.count or arguments.all) and (arguments.fewest or (arguments.workers or 1) > 1):
         raise InputError("--count and --all go with neither --fewest nor --workers")
+    if (arguments.count or arguments.all) and arguments.hint:
+        raise InputError("--count and --all visit every solution, so they take no --hint")
     writes_files = arguments.output or arguments.plot or arguments.proof or arguments.report
     if len(arguments.files) > 1 and writes_files:
         raise InputError("-o, --plot, --report and --proof take one input at a time")
@@ -124,10 +126,17 @@ def _prepare(
         call = partial(count if arguments.count else solve_all, model, **options)
     else:
         options |= {"workers": arguments.workers, "proof": arguments.proof, "seed": arguments.seed}
+        options["hint"] = _hint(arguments.hint, model) if arguments.hint else None
         call = partial(solve, model, progress=progress if model.objective else None, **options)
     if arguments.verbose:
         call = partial(report.verbosely, call, f"{path}: " if arguments.files[1:] else "")
     return model, call
+
+
+def _hint(path: str, model: Model) -> dict[str, int]:
+    from encode.formats.answers import read_values
+
+    return read_values(path, set(model.names()))
 
 
 def _solve_many(arguments: Namespace) -> int:

@@ -180,11 +180,11 @@ class Bits(Integer):
 
     def equals(self, value: int) -> int:
         if value in self.domain and (value, value) not in self._ranges:
-            self._ranges[value, value] = self._all(self._spelling(value))
+            self._ranges[value, value] = self._all(self.spelling(value))
         return self._ranges.get((value, value), FALSE)
 
     def other_than(self, value: int) -> list[int]:
-        return [-bit for bit in self._spelling(value)] if value in self.domain else [TRUE]
+        return [-bit for bit in self.spelling(value)] if value in self.domain else [TRUE]
 
     def number(self) -> Weighted:
         return self.origin, [(1 << place, bit) for place, bit in enumerate(self.bits)]
@@ -192,7 +192,7 @@ class Bits(Integer):
     def in_binary(self, weight: int) -> Weighted:
         return _multiplied(self.number(), weight)
 
-    def _spelling(self, value: int) -> list[int]:
+    def spelling(self, value: int) -> list[int]:
         number = value - self.origin
         return [bit if number >> place & 1 else -bit for place, bit in enumerate(self.bits)]
 

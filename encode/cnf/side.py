@@ -1,13 +1,9 @@
-"""Everything but the AllDifferents: the other primitives, and bounds on the objective."""
+"""Everything but the AllDifferents: the other primitives."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from encode.cnf import sums
 from encode.cnf.literals import Literals
 from encode.flatten import Problem
-from encode.model import Objective
 
 PRIMITIVES = "encode.cnf.primitives"
 
@@ -31,22 +27,3 @@ def estimate(problem: Problem) -> int:
     numbers = (problem.domains[variable] for variable in problem.numeric)
     bits = sum(2 * len(domain.runs) * domain.size.bit_length() for domain in numbers)
     return listed - free + bits + sum(sizes)
-
-
-def bounded_cost(
-    literals: Literals, goal: Objective, least: int, most: int
-) -> Callable[[int], int]:
-    """A function from a bound in `least..most` to a literal that implies cost ≤ bound."""
-    if goal.kind == "sum":
-        terms = tuple((goal.sign * weight, variable) for weight, variable in goal.terms)
-        return sums.bounded(literals.formula, literals.sum(terms), least, most)
-
-    def at_most(bound: int) -> int:
-        members = map(literals.integer, goal.variables)
-        within = [goal.sign * x.at_most(bound if goal.sign > 0 else -bound - 1) for x in members]
-        holds = literals.formula.variable()
-        for clause in [[literal] for literal in within] if goal.binds_all else [within]:
-            literals.formula.add_clause([-holds, *clause])
-        return holds
-
-    return at_most

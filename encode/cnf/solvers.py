@@ -14,6 +14,7 @@ from encode.errors import InputError, SolverError
 
 _ONE_SHOT = ("kissat404",)  # takes neither assumptions nor clauses once it has solved
 _NO_BUDGET = ("kissat404", "lingeling")
+_NO_PHASES = ("kissat404", "cadical103")
 PROVING = ("cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42")
 
 
@@ -23,12 +24,14 @@ class SatSolver:
             raise InputError(f"{name} writes no proof; choose from {', '.join(PROVING)}")
         self.name, self.formula = name, formula
         self._solver: Any = Solver(name=name, with_proof=True) if with_proof else Solver(name=name)
-        self._blocks_loaded = 0
+        self._blocks_loaded, self._absurd = 0, False
         self.takes_a_budget = name not in _NO_BUDGET
+        self.keeps_phases = name.startswith("cadical")
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
         """The verdict, or None if it is not reached within `conflicts`."""
-        if FALSE in assumptions:
+        self._absurd = FALSE in assumptions
+        if self._absurd:
             return False
         if conflicts is not None and not self.takes_a_budget:
             return None
@@ -51,12 +54,18 @@ class SatSolver:
             deque(map(add, batch), maxlen=0)
         self._blocks_loaded = len(self.formula.blocks)
 
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Decide these literals true. Unless it `keeps_phases`, the solver only starts there."""
+        if self.name not in _NO_PHASES:
+            self.load()
+            self._solver.set_phases([each for each in literals if abs(each) != TRUE])
+
     def assignment(self) -> list[int]:
         return list(self._solver.get_model() or ())
 
     def core(self) -> list[int]:
         """The assumptions that the last refutation used."""
-        return list(self._solver.get_core() or ())
+        return [FALSE] if self._absurd else list(self._solver.get_core() or ())
 
     def proof(self) -> list[str]:
         return list(self._solver.get_proof() or ())

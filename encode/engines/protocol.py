@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from encode.engines.messages import CLAIMS, Bound, Exhausted, Message, Stats
 from encode.engines.shared import Shared
 from encode.flatten import Problem
+from encode.flatten.tours import Tour, split
+from encode.model.guidance import Guidance
 from encode.presolve import Facts, Plan, bounds, steps
 from encode.settings import MIP_SOLVERS, Settings
 
@@ -26,6 +28,7 @@ class Task:
     """Whether to find all solutions, and whether to write a proof."""
     deadline: float | None = None
     seed, cores = 0, 1
+    guidance = Guidance()
 
     # The scheduler sets the rest.
     scratch = ""
@@ -44,10 +47,9 @@ class Task:
 
     def but(self, **changes: Any) -> Task:
         """A copy with some changes. What is known of one problem is not kept for another."""
-        forgotten: dict[str, Any] = (
-            {"_known": {}, "shared": Shared()} if "problem" in changes else {}
-        )
-        return Task(**vars(self) | forgotten | changes)
+        if "problem" in changes:
+            changes = {"_known": {}, "shared": Shared(), "guidance": Guidance()} | changes
+        return Task(**vars(self) | changes)
 
     def once(self, work: Callable[[Task], T]) -> T:
         """`work(self)`, done once for all the engines in a process."""
@@ -85,6 +87,9 @@ class Task:
 
     def plan(self, most_cost: int | None = None) -> Plan | None:
         """What to encode, for costs up to `most_cost`. None if presolve leaves nothing."""
+        return self.once(Task._plan) if most_cost is None else self._plan(most_cost)
+
+    def _plan(self, most_cost: int | None = None) -> Plan | None:
         plan: Plan | None = Plan(self.problem)
         if self.auto and self.proof:
             plan = steps.plain_plan(self.facts)
@@ -92,6 +97,13 @@ class Task:
             plan = steps.plan(self.facts, not self.every, most_cost)
         limit = self.settings.size_limit
         return plan and plan._replace(problem=plan.problem.with_costs_spelt_out(limit))
+
+    def deferred_tours(self, plan: Plan) -> tuple[Plan, Sequence[Tour]]:
+        """A named encoding and a proof keep their tours, since they must be one whole formula."""
+        if self.proof or not self.auto:
+            return plan, ()
+        problem, tours = split(plan.problem)
+        return plan._replace(problem=problem), tours
 
     @property
     def native_stats(self) -> Stats:
@@ -133,5 +145,7 @@ class Engine(NamedTuple):
     """It needs `Task.scratch`."""
     grace: float = 0.0
     """Seconds past the deadline, in which it hands in what it has."""
+    heavy: bool = False
+    """It takes long to load, and so gives the lead a head start."""
     fresh: bool = False
     """It needs a new interpreter, and not a fork."""

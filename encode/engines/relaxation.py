@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
+from encode.engines.completion import completed
 from encode.engines.messages import Exhausted, Message, Solution
 from encode.engines.protocol import Engine, Task
 from encode.presolve import steps
-
-_CONFLICTS_TO_LIFT = 2000  # after which another solution of the relaxation might have done better
 
 
 def _applies(task: Task) -> bool:
@@ -22,23 +21,8 @@ def _run(task: Task) -> Iterator[Message]:
         stats = message.stats and {**message.stats, **remark}
         if not isinstance(message, Solution):
             yield message._replace(stats=stats)
-        elif (lifted := _lifted(task, squeezed.lift(message.values))) is not None:
-            yield Solution(lifted, stats)
-
-
-def _lifted(task: Task, placed: dict[int, int] | None) -> list[int] | None:
-    """A solution that has these values, if one is found with little effort."""
-    domains = list(task.problem.domains)
-    for variable, value in (placed or {}).items():
-        domains[variable] = domains[variable].clip(value, value)
-    if placed is not None and all(domains):
-        problem = task.problem._replace(domains=domains)
-        for message in task.subsolve(task.but(problem=problem, solver=None, turn=0.0)):
-            if isinstance(message, Solution):
-                return message.values
-            if message.stats.get("conflicts", 0) > _CONFLICTS_TO_LIFT:
-                break
-    return None
+        elif (placed := squeezed.lift(message.values)) and (lifted := completed(task, placed)):
+            yield Solution(lifted.values, stats)
 
 
 RELAXATION = Engine("relaxation", _run, (Solution, Exhausted), _applies)

@@ -10,7 +10,7 @@ from encode.cnf.formula import Formula
 from encode.cnf.literals import Literals
 from encode.cnf.solvers import SatSolver
 from encode.errors import TooLargeError
-from encode.flatten import Problem, flatten_constraints
+from encode.flatten import Problem, flatten_constraints, tours
 from encode.model import AllDifferent, Constraint, Model
 from encode.overlap import maximal_scopes
 from encode.settings import DEFAULT_SAT_SOLVER
@@ -97,7 +97,7 @@ def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Con
     domains, parts = [variable.domain for variable in model.variables], []
     # Each is rewritten alone, since a variable that two shared would tie them together.
     for constraint in constraints.values():
-        part = flatten_constraints(domains, [constraint])
+        part = tours.spelt_out(flatten_constraints(domains, [constraint]))
         domains = list(part.domains)
         parts.append(part._replace(domains=()))
     if side.estimate(Problem(domains)) > _LARGEST_GUARDED_FORMULA:

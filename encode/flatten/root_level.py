@@ -9,6 +9,7 @@ from math import prod
 from encode.errors import TooLargeError
 from encode.flatten import costs, decomposition, tabulation
 from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
+from encode.flatten.tours import Tour
 from encode.model.constraints import (
     COMPARISONS,
     OPPOSITES,
@@ -90,9 +91,21 @@ def _is_best_as_a_table(flattener: Flattener, node: Expression) -> bool:
     if node.op == "table" and node.data[1:] == ((), True):
         return False  # its rows are at hand
     if not flattener.is_linear(node):
-        return flattener.fits_a_table(node)
+        return flattener.fits_a_table(node) and not _defines(flattener, node)
     binary = sum(len(flattener.scope(arg) or ()) == 2 for arg in node.args)
     return node.op == "or" and binary > 1 and flattener.fits_a_table(node, _LARGEST_LOGICAL_TABLE)
+
+
+def _defines(flattener: Flattener, node: Expression) -> bool:
+    """y == f(x) is a table too, but one that is found by trying the values of x alone."""
+    return node.op == "==" and any(
+        isinstance(y, Variable)
+        and isinstance(f, Expression)
+        and f.op != "+"
+        and not f.is_condition
+        and y.index not in (flattener.scope(f) or ())
+        for y, f in (node.args, node.args[::-1])
+    )
 
 
 def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
@@ -171,22 +184,12 @@ def _table(flattener: Flattener, node: Expression) -> None:
 
 
 def _circuit(flattener: Flattener, node: Expression) -> None:
-    """Number the nodes along the cycle. Only the arc into its lowest node may go back."""
     successors, n = [flattener.atom(arg) for arg in node.args], len(node.args)
     require(flattener, call("all_different", *successors, data=Domain()))
-    places = [flattener.fresh(Domain.between(0, n - 1)) for _ in range(n)]
-    none_before: Operand = 1
-    for j, place in enumerate(places):
-        require(flattener, call("in", successors[j], data=Domain.between(0, n - 1)))
-        is_lowest = flattener.reify(none_before)
-        for i, successor in enumerate(successors):
-            if i != j:
-                elsewhere = flattener.other_than(successor, j)
-                flattener.linear(
-                    flattener.difference(places[i], place), "<", [elsewhere, is_lowest]
-                )
-        none_before = flattener.atom(call("and", none_before, successors[j] == j)) == 1
-    require(flattener, call("not", none_before))
+    for successor in successors:
+        flattener.clause([flattener.member(successor.index, Domain.between(0, n - 1))])
+    flattener.clause([flattener.other_than(x, k) for k, x in enumerate(successors)])
+    flattener.primitives.append(Tour(tuple(successor.index for successor in successors)))
 
 
 def _regular(flattener: Flattener, node: Expression) -> None:

@@ -9,7 +9,7 @@ import re
 from collections.abc import Container
 from typing import Any
 
-from encode.errors import brief
+from encode.errors import InputError, brief
 from encode.files import replacing
 from encode.formats import json_text
 from encode.formats.source import Source, split_extension
@@ -79,3 +79,17 @@ def read_answer(path: str, names: Container[str] = ()) -> dict[str, Any]:
         if values.setdefault(name, number) != number:
             raise source.error(f"{brief(name)} has two values", line)
     return {"values": values}
+
+
+def read_values(path: str, names: Container[str]) -> dict[str, int]:
+    """The values in an answer, or in an object that holds nothing else, for some of `names`."""
+    answer = read_answer(path, names)
+    saved = isinstance(answer.get("values"), dict) or isinstance(answer.get("status"), str)
+    if not (values := answer.get("values") if saved else answer) or not isinstance(values, dict):
+        raise InputError("there are no values in it", path)
+    for name, value in values.items():
+        if name not in names:
+            raise InputError(f"the model has no variable {brief(name)}", path)
+        if type(value) is not int:
+            raise InputError(f"the value of {brief(name)} is not an integer: {brief(value)}", path)
+    return values

@@ -30,6 +30,7 @@ from encode.model.expressions import (
     two_valued,
     variables_in,
 )
+from encode.model.guidance import Guidance
 from encode.model.originals import Original
 from encode.model.statements import Condition, Goal, as_linear, as_primitive
 from encode.model.style import Style
@@ -70,7 +71,7 @@ class Model:
         self.rewritten = False  # release 0.1 made other constraints of the same file
         self.originals: list[Original] = []  # what the constraints were translated from
         self.assumed = ""  # a bound on the objective that the input does not imply
-        self.style = Style()
+        self.style, self.guidance = Style(), Guidance()
         self.notes: list[str] = []  # what was read, for the command to say
 
     def variable(self, name: str, values: Iterable[int] | str) -> Variable:

@@ -12,7 +12,7 @@ from itertools import chain
 from typing import Literal
 
 from encode.errors import InputError
-from encode.flatten import Problem
+from encode.flatten import Problem, tours
 from encode.model import Before, Capacity, Clause, Domain, Linear, Table
 from encode.presolve import steps
 from encode.presolve.plan import Plan
@@ -50,6 +50,7 @@ def plan_for_file(
 
 
 def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
+    plan = plan._replace(problem=tours.spelt_out(plan.problem))
     if settings.integers == "values":
         return plan
     problem, mip = _within_tables(plan.problem), target == "mip"

@@ -13,7 +13,8 @@ from typing import Any
 from encode import graphs
 from encode.flatten import Problem
 from encode.log import log
-from encode.model import Before, Capacity, Clause, Constraint, Domain
+from encode.model import Before, Capacity, Clause, Constraint, Domain, Linear
+from encode.model.constraints import negated
 from encode.overlap import Sunflower, maximal_scopes
 from encode.overlap.equalities import equal_and_different
 from encode.presolve import symmetry
@@ -29,6 +30,7 @@ from encode.propagate.fixpoint import Network, cheap_filters
 from encode.propagate.holes import hulls_under, numberings
 from encode.propagate.loads import overloaded
 from encode.propagate.precedence import precedence_filters
+from encode.propagate.primitives import linear
 from encode.propagate.single import domain_consistent, overfull_part
 
 _DENSE = 500_000  # edges, past which a greedy solution costs more than looking for a refutation
@@ -133,13 +135,13 @@ def without_symmetry(facts: Facts, problem: Problem) -> Plan | None:
     return Plan(problem._replace(domains=domains), fixed=fixed, precedence=order[len(fixed) :])
 
 
-def narrowed(facts: Facts, problem: Problem) -> Problem | None:
+def narrowed(facts: Facts, problem: Problem, limits: Sequence[Linear] = ()) -> Problem | None:
     """6. The stronger propagation that is worth its time once a solver is needed anyway."""
     if not all(problem.domains):
         return None
     tight = tight_parts(problem, problem.scopes)
     filters = [Filter(scope, domain_consistent, idempotent=True) for scope in tight]
-    filters += distinct_sum_filters(problem)
+    filters += distinct_sum_filters(problem) + linear.filters(limits)
     if problem.orderings and facts.graph:
         filters += precedence_filters(problem, tight)
     pairs = enumerate(zip(problem.domains, facts.problem.domains))
@@ -164,10 +166,15 @@ def plan(facts: Facts, break_symmetry: bool, most_cost: int | None = None) -> Pl
     Unless `break_symmetry` or `most_cost` is given, no solution is lost.
     """
     problem, goal = facts.problem, facts.problem.objective
+    limits = []
     if goal and most_cost is not None:
+        if goal.kind == "sum" and goal.terms:
+            limits.append(
+                Linear(goal.terms if goal.sign > 0 else negated(goal.terms), "<=", most_cost)
+            )
         problem = problem._replace(domains=goal.within(problem.domains, most_cost))
     draft = without_symmetry(facts, problem) if break_symmetry else Plan(problem)
-    if draft is None or (left := narrowed(facts, draft.problem)) is None:
+    if draft is None or (left := narrowed(facts, draft.problem, limits)) is None:
         return None
     return draft._replace(problem=left, cliques=facts.cliques, counted=counted(facts, left))
 

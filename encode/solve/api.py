@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from typing import Any
 
 from encode.engines.messages import Solution
 from encode.engines.protocol import Task
 from encode.engines.shared import Best, Shared
-from encode.errors import SIZE_LIMIT, InputError, TooLargeError, warn_of_solver
+from encode.errors import SIZE_LIMIT, InputError, ModelWarning, TooLargeError, brief, warn_of_solver
 from encode.files import PathLike
 from encode.flatten import Problem, flatten
 from encode.flatten.blame import blaming
 from encode.log import log
 from encode.model import ByName, Model
 from encode.model.domain import integer
+from encode.model.guidance import Guidance
 from encode.process import cores, deadline_after
 from encode.settings import MIP_SOLVERS, Settings, solver_name
 from encode.shared_value import SharedValue
@@ -24,6 +26,7 @@ from encode.solve.portfolio import MOST_WORKERS
 from encode.solve.reasons import certify_optimum
 from encode.solve.result import Result
 from encode.solve.scheduler import schedule
+from encode.words import counted
 
 
 def solve(
@@ -40,6 +43,7 @@ def solve(
     progress: Callable[[Result], None] | None = None,
     seed: int = 0,
     integers: str = "auto",
+    hint: Mapping[Any, int] | None = None,
 ) -> Result:
     """Find one solution, or the best if the model has an objective.
 
@@ -48,6 +52,7 @@ def solve(
     out, the result holds what was found. So it does on Ctrl-C if a solution is in hand, with
     `stats["interrupted"]` set; otherwise KeyboardInterrupt goes through.
 
+    `hint` gives values to start from, for some or all variables. It need not be a solution.
     If there is no solution, `proof` receives a DRAT proof, and `proof` + ".cnf" its formula.
     """
     settings = Settings(encoding, level, counter, size_limit, integers)
@@ -57,6 +62,7 @@ def solve(
     task, published = _task(flatten(model), settings, solver, time_limit), SharedValue(Best())
     task.proof, task.seed = proof is not None, integer(seed, "the seed")
     task.shared, task.cores = Shared(published), cores() if workers is None else 1
+    task.guidance = model.guidance if hint is None else _hinted(model, hint)
     if task.proof and (task.problem.objective or (workers or 1) > 1 or task.solver in MIP_SOLVERS):
         raise InputError("a proof needs one SAT solver, and a model with no objective")
     incumbent = Incumbent(model, model.goal(), encoding)
@@ -125,6 +131,17 @@ def visit_all(
     result.count = incumbent.found if incumbent.finished else None
     result.stats["solutions_found"] = incumbent.found
     return result
+
+
+def _hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
+    if not isinstance(hint, Mapping):
+        raise InputError(f"a hint maps variables to values, and cannot be {brief(hint)}")
+    given = {model[key]: integer(value, "a value in a hint") for key, value in hint.items()}
+    if outside := [x for x, value in given.items() if value not in x.domain]:
+        cause = f"the hint is outside the domain of {counted(len(outside), 'variable')}"
+        warnings.warn(f"{cause}, such as {brief(outside[0].name)}", ModelWarning, stacklevel=3)
+    kept = {x.index: value for x, value in given.items() if value in x.domain}
+    return model.guidance._replace(hint=kept)
 
 
 def _task(problem: Problem, settings: Settings, solver: str | None, limit: float | None) -> Task:

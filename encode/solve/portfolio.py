@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from encode.engines import local, mip, sat
+from encode.engines.completion import HINT
 from encode.engines.messages import Solution
 from encode.engines.mip import RESTARTED_CBC
 from encode.engines.presolving import PRESOLVE
@@ -12,7 +13,7 @@ from encode.engines.protocol import Engine, Task, always
 from encode.engines.relaxation import RELAXATION
 from encode.engines.sat.budgeted import SMALL
 from encode.flatten import Problem
-from encode.model import Before, Capacity, Linear, View
+from encode.model import Before, Capacity, Clause, Linear, Table, View
 from encode.presolve.integers import MOST_VALUES
 from encode.settings import DEFAULT_SAT_SOLVER
 
@@ -29,6 +30,7 @@ RACER = "racer"
 
 _QUICK_TO_BUILD = 5000  # values in all domains, for a second formula to fit one short turn
 _FEW = 300  # variables and constraints, for which CBC's budget of nodes is soon spent
+_LOGIC_A_VARIABLE = 0.5  # conditional sums, or four times as many clauses
 _MOST_COPIES = 6  # of the local searches, each of which takes the memory of Numba
 # They differ in how they search, so that one's bad luck is not another's.
 _RACING = ("glucose42", "cadical300", "maplechrono", "cadical153", "minisat22", "kissat404")
@@ -80,6 +82,21 @@ def _only_counts(task: Task) -> bool:
     return task.problem.has_only(Before, Capacity, View)
 
 
+def _little_logic(task: Task) -> bool:
+    """Neither annealing nor a linear relaxation sees through conditions."""
+    problem = task.problem
+    conditional = sum(bool(each.unless) for each in problem.every(Linear))
+    return conditional + len(problem.every(Clause)) / 4 <= _LOGIC_A_VARIABLE * len(problem.domains)
+
+
+def _decides_logic(task: Task) -> bool:
+    return not (task.problem.objective or _little_logic(task))
+
+
+def _suits_a_relaxation(task: Task) -> bool:
+    return _weighted(task) and _little_logic(task)
+
+
 def _schedule(task: Task, most_values: float = math.inf) -> bool:
     ordered = bool(task.problem.orderings) and _only_counts(task) and not _weighted(task)
     return ordered and task.problem.size <= most_values
@@ -99,7 +116,8 @@ def _only_sums(task: Task) -> bool:
 def _wide_sums(task: Task) -> bool:
     """Adders cannot add two inequalities up, which is all that a linear relaxation does."""
     problem, goal = task.problem, task.problem.objective
-    if not _open_choice(task) or len(problem.domains) + sum(map(len, problem.side.values())) > _FEW:
+    parts = len(problem.domains) + sum(map(len, problem.side.values()))
+    if not _open_choice(task) or parts + sum(len(t.rows) for t in problem.every(Table)) > _FEW:
         return False
     sums = [each.terms for each in problem.every(Linear)]
     sums += [goal.terms] if goal and _weighted(task) else []
@@ -111,6 +129,7 @@ _LOCAL = [local.VARIABLE_EJECTION, local.VERTEX_TABU, local.VALUE_ANNEALING]
 
 # Within each role, in order of promise. An engine runs for the first of its rows that holds.
 TABLE = [
+    Row(LEAD, [HINT], "there is one"),
     Row(LEAD, [PRESOLVE], "counting or a greedy solution may settle it"),
     Row(LEAD, [RELAXATION], "an overlap may have orderings", _no_timetable),
     Row(OPENER, [mip.BUDGETED_CBC], "a few sums have wide integers", _wide_sums),
@@ -122,12 +141,17 @@ TABLE = [
     Row(LEAD, [sat.SAT], "nothing has settled it so far", _no_timetable),
     Row(HELPER, [RESTARTED_CBC], "it is an assignment", lambda t: _weighted(t) and _only_counts(t)),
     Row(HELPER, [sat.COUNTING], "it is a small schedule", lambda t: _schedule(t, _QUICK_TO_BUILD)),
-    Row(HELPER, _LOCAL, "a core is idle"),
-    Row(HELPER, [RESTARTED_CBC], "the objective is a weighted sum", _weighted),
+    Row(HELPER, _LOCAL, "there is little but AllDifferents", _only_counts),
+    Row(HELPER, [sat.LNS], "there is an objective"),
+    Row(HELPER, [sat.CORE_GUIDED], "there is an objective"),
+    Row(HELPER, _LOCAL, "there is little logic", _little_logic),
+    Row(HELPER, [RESTARTED_CBC], "the objective is a weighted sum", _suits_a_relaxation),
     Row(HELPER, [sat.COUNTING], "there are orderings, and no sums or tables", _schedule),
     Row(HELPER, [sat.COUNTING], "a limit on the objective narrows every domain", _extreme),
     Row(HELPER, [RESTARTED_CBC], "a linear relaxation may refute the sums", _only_sums),
-    Row(SHARER, [RESTARTED_CBC], "the objective is a weighted sum", _weighted),
+    Row(HELPER, [sat.with_solver("glucose42")], "there is much logic to decide", _decides_logic),
+    Row(SHARER, [RESTARTED_CBC], "the objective is a weighted sum", _suits_a_relaxation),
+    Row(SHARER, [sat.LNS], "there is an objective"),
     Row(RACER, [RESTARTED_CBC], "the objective is a weighted sum", _weighted),
     *(
         Row(RACER, [sat.with_solver(name)], "more workers are asked for")

@@ -76,7 +76,7 @@ def _in_children(task: Task, workers: Workers, delay: float) -> Generator[Report
     task = task.but(workers=len(workers))
     jobs = [partial(_first_worker, task, workers[0], helped)]
     for number, rows in enumerate(workers[1:]):
-        wait = 0.0 if rows[0].proves else delay
+        wait = delay if rows[0].engines[0].heavy else 0.0
         jobs.append(partial(_further_worker, task.but(seed=task.seed + number), rows, wait))
     speaking, too_large = [rows[0].engines[0].name for rows in workers], None
     with closing(race(jobs, deadline, any(engine.fresh for engine in engines))) as items:

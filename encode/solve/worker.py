@@ -4,10 +4,9 @@ import math
 import time
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
-from itertools import count
 from typing import NamedTuple
 
-from encode.engines.messages import CLAIMS, Effort, Exhausted, Message, Pause, Solution
+from encode.engines.messages import CLAIMS, Bound, Effort, Exhausted, Message, Pause, Solution
 from encode.engines.protocol import Engine, Task
 from encode.engines.shared import Shared
 from encode.errors import SolverError, TooLargeError
@@ -15,7 +14,10 @@ from encode.log import log
 from encode.solve import portfolio
 from encode.solve.portfolio import LEAD, Row
 
-_FIRST_TURN, _TURN_GROWTH = 0.5, 3  # seconds. Short turns find a quick engine, but some restart
+_FIRST_TURN = 0.5  # seconds. Short turns find a quick engine, but some restart, so turns grow
+_TURN_SHARE = 0.5  # of all the time that a row has had
+_REWARD = 6  # times the time of the others, for a row whose last turn has paid
+_NOTABLE = 0.1  # of the gap, which a bound must close in one turn to have paid
 _FAVOUR = 2  # times the time, within a row, for the engine that found the last solution
 
 
@@ -27,19 +29,23 @@ class Report(NamedTuple):
 
 
 def take_turns(task: Task, rows: Sequence[Row]) -> Generator[Report, None, None]:
-    """The lead and each other row run for ever longer turns, until they have no more to give."""
+    """The row that has been charged least goes next. A turn that pays is charged little."""
     task = task.but(shared=Shared(task.shared.published), turn=_FIRST_TURN, subsolve=subsolve)
     running = {_in_slices(task, row): row.engines[0].name for row in rows if not row.in_order}
     if leading := [row for row in rows if row.in_order]:
         running = {lead(task.but(turn=task.turn if running else math.inf), leading): ""} | running
-    for seconds in (_FIRST_TURN * _TURN_GROWTH**k for k in count()):
-        for reports, name in list(running.items()):
-            task.turn = seconds if len(running) > 1 else math.inf
-            yield Report(name, Effort(), not name)  # so that a crash is put down to it
-            if not (yield from _turn(reports, task.turn)):
-                del running[reports]
-        if not running:
-            return
+    used, charged, due = (dict.fromkeys(running, 0.0) for _ in range(3))
+    while running:
+        name = running[reports := min(running, key=due.__getitem__)]
+        task.turn = max(_FIRST_TURN, _TURN_SHARE * used[reports]) if len(running) > 1 else math.inf
+        yield Report(name, Effort(), not name)  # so that a crash is put down to it
+        if (turn := (yield from _turn(task, reports))) is None:
+            del running[reports]
+        else:
+            seconds, paid = turn
+            used[reports] += seconds
+            charged[reports] += (charge := seconds / (_REWARD if paid else 1))
+            due[reports] = charged[reports] + charge  # its next turn will be at least as long
 
 
 def lead(task: Task, rows: Sequence[Row] | None = None) -> Generator[Report, None, None]:
@@ -69,19 +75,37 @@ def subsolve(task: Task) -> Generator[Message, None, None]:
     return (each.message for each in lead(task) if not isinstance(each.message, SolverError))
 
 
-def _turn(reports: Iterator[Report], seconds: float) -> Generator[Report, None, bool]:
-    """Says whether more is to come. The clock waits for a first effort, so loading is free."""
-    ends = math.inf
+def _turn(
+    task: Task, reports: Iterator[Report]
+) -> Generator[Report, None, tuple[float, bool] | None]:
+    """Gives the seconds that it took and whether it paid, or None if no more is to come.
+
+    The turn's length counts from a first effort, so that loading does not use it up.
+    """
+    started, ends, paid, bound = time.monotonic(), math.inf, False, task.shared.best.bound
     for report in reports:
-        if isinstance(report.message, Pause):
-            return True
-        if not isinstance(report.message, Effort) or report.message.stats:
+        if isinstance(message := report.message, Pause):
+            return time.monotonic() - started, paid
+        paid = paid or _pays(task, message, bound)
+        if not isinstance(message, Effort) or message.stats:
             yield report
-        if isinstance(report.message, Effort):
-            ends = min(ends, time.monotonic() + seconds)
+        if isinstance(message, Effort):
+            ends = min(ends, time.monotonic() + task.turn)
             if time.monotonic() > ends:
-                return True
-    return False
+                return time.monotonic() - started, paid
+    return None
+
+
+def _pays(task: Task, message: Message | SolverError, bound: int | None) -> bool:
+    """Whether it beats the best solution, or closes a notable part of the gap above `bound`."""
+    goal, published = task.problem.objective, task.shared.published
+    if not (goal and published and isinstance(message, (Solution, Bound))):
+        return False
+    if (cost := published.get().cost) is None or bound is None:
+        return isinstance(message, Solution)
+    if isinstance(message, Solution):
+        return goal.cost(message.values) < cost
+    return message.cost - bound >= _NOTABLE * (cost - bound)
 
 
 def _in_slices(task: Task, row: Row) -> Iterator[Report]:

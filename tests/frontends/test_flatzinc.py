@@ -12,6 +12,8 @@ from encode import InputError, check, read, solve, solve_all
 from encode.cli import main
 from encode.engines.messages import Solution
 from encode.flatten import flatten
+from encode.formats.source import Source
+from encode.frontends.flatzinc import syntax
 from encode.frontends.flatzinc.builtins import BUILTINS
 from encode.model import View
 from encode.solve import api, scheduler
@@ -124,6 +126,14 @@ def random_flatzinc(seed):
         marks = (f" :: defines_var({x})" for x in [*names["int"], *names["bool"]] if x in str(args))
         lines.append(f"constraint {name}({', '.join(args)}){random.choice(['', *marks])};")
     return "\n".join([*lines, "solve satisfy;"])
+
+
+def test_items_as_minizinc_writes_them_are_read_like_any_others(tmp_path):
+    for seed in range(200):
+        spaced = random_flatzinc(seed).replace("(", " ( ").replace("var ", "var  ")
+        tight = random_flatzinc(seed).replace(", ", ",")
+        slow, fast = (list(syntax.items(Source(saved(tmp_path, t)))) for t in (spaced, tight))
+        assert slow == fast, seed
 
 
 def solutions(text):

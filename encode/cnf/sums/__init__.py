@@ -7,13 +7,14 @@ their digits. Adders are the smallest, and the only choice for a term that has b
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import gcd
+from math import gcd, inf
 
 from encode.cnf.formula import Formula
 from encode.cnf.integers import ADDER, Sum, Values
-from encode.cnf.sums import adders, cases, mixed_radix, totalizer
+from encode.cnf.sums import adders, cases, mixed_radix, rounded, totalizer
 from encode.model.constraints import COMPARISONS
 
+_WORTH_REFINING = 2 / 3  # of the span between the least sum and the bound, at the last refinement
 _SMALL = 400  # clauses, which are always worth their propagation
 _TIMES_THE_ADDERS = 4  # that a stronger encoding may take
 _FOR_A_VALUE = 60  # clauses, where terms have values: what is counted gains most from their bounds
@@ -42,21 +43,39 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
         adders.require(formula, terms, op, bound)
 
 
-def bounded(formula: Formula, terms: Sum, least: int, most: int) -> Callable[[int], int]:
-    """A function from a bound in `least..most` to a literal that implies sum ≤ bound."""
-    tree = terms[1:] and totalizer.Tree.within(
-        formula, terms, least, most, False, _FOR_AN_OBJECTIVE
-    )
+class Bounded:
+    """A sum that will be given ever tighter bounds, in `least..most`."""
 
-    def at_most(bound: int) -> int:
+    def __init__(self, formula: Formula, terms: Sum, least: int, most: int) -> None:
+        self.formula, self.terms, self._least = formula, terms, least
+        self._tree = self._exact(most)
+        self._rough: Callable[[int], None] | None = None
+        self._span = inf
+
+    def at_most(self, bound: int) -> int:
+        """A literal that implies sum ≤ bound."""
+        formula, terms = self.formula, self.terms
         with formula.only_if(holds := formula.variable()):
-            if tree:
-                tree.require("<=", bound)
+            if self._tree:
+                self._tree.require("<=", bound)
             else:
                 (adders.require if terms[1:] else require)(formula, terms, "<=", bound)
+            if self._rough:
+                self._rough(bound)
         return holds
 
-    return at_most
+    def refine(self, most: int) -> bool:
+        """Strengthen adders, if the bound has fallen far enough for that. Says whether it did."""
+        span = most - _range(self.terms)[0]
+        if self._tree or not self.terms[1:] or span >= _WORTH_REFINING * self._span:
+            return False
+        self._tree, self._span = self._exact(most), span
+        self._rough = None if self._tree else rounded.relaxation(self.formula, self.terms, most)
+        return bool(self._tree or self._rough)
+
+    def _exact(self, most: int) -> totalizer.Tree | None:
+        limits = self._least, most, False, _FOR_AN_OBJECTIVE
+        return totalizer.Tree.within(self.formula, self.terms, *limits) if self.terms[1:] else None
 
 
 def _range(terms: Sum) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -17,7 +17,8 @@ from encode.engines.messages import Effort, Message, Solution
 from encode.engines.protocol import Engine, Task
 from encode.errors import SolverError
 from encode.flatten import Problem
-from encode.model import Domain
+from encode.model import Before, Domain, Linear, View
+from encode.model.constraints import PRIMITIVES
 from encode.presolve import steps
 
 WIDEST = 100_000
@@ -65,10 +66,19 @@ def _narrowed(task: Task) -> Problem | None:
     return steps.narrowed(task.facts, problem) if problem and given else problem
 
 
-def _search(module: str, colourings: tuple[bool, ...], task: Task) -> Iterator[Message]:
-    if (problem := task.once(_narrowed)) and is_list_colouring(problem) in colourings:
+def _search(module: str, suits: Callable[[Problem], bool], task: Task) -> Iterator[Message]:
+    if (problem := task.once(_narrowed)) and suits(problem):
         found = _loaded(module).solutions(problem, task.seed, lambda: task.shared.best.cost)
         yield from reported(task, found, _REPORT_EVERY)
+
+
+def _has_more(problem: Problem) -> bool:
+    return problem.has_only(*PRIMITIVES) and not is_list_colouring(problem)
+
+
+def _has_only_differences(problem: Problem) -> bool:
+    goal, short = problem.objective, not any(each.terms[2:] for each in problem.every(Linear))
+    return problem.has_only(Before, Linear, View) and short and (not goal or goal.binds_all)
 
 
 def _kempe(task: Task) -> Iterator[Message]:
@@ -79,12 +89,12 @@ def _fits(task: Task) -> bool:
     return sum(d.size for d in task.problem.domains if d.size <= WIDEST) <= _MOST_VALUES
 
 
-def _engine(method: str, module: str, *colourings: bool) -> Engine:
-    name, run = f"local search ({method})", partial(_search, module, colourings)
-    return Engine(name, run, (Solution,), _fits)
+def _engine(method: str, module: str, suits: Callable[[Problem], bool]) -> Engine:
+    name, run = f"local search ({method})", partial(_search, module, suits)
+    return Engine(name, run, (Solution,), _fits, heavy=True)
 
 
-VERTEX_TABU = _engine("vertex tabu", "vertex_tabu.evolution", True)
-VALUE_ANNEALING = _engine("value annealing", "value_annealing.schedule", False)
-VARIABLE_EJECTION = _engine("variable ejection", "variable_ejection", True, False)
+VERTEX_TABU = _engine("vertex tabu", "vertex_tabu.evolution", is_list_colouring)
+VALUE_ANNEALING = _engine("value annealing", "value_annealing.schedule", _has_more)
+VARIABLE_EJECTION = _engine("variable ejection", "variable_ejection", _has_only_differences)
 KEMPE_ANNEALING = Engine("local search (Kempe annealing)", _kempe, (Solution,))

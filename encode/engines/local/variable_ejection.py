@@ -18,7 +18,7 @@ from encode.engines.local.adjacency import Lists, open_graph
 from encode.engines.local.compiled import Array, compiled, inlined
 from encode.engines.local.random_numbers import below, random_state
 from encode.flatten import Problem
-from encode.model import Before, Domain, Linear, View
+from encode.model import Domain, Linear, View
 
 _MOST_EDGES, _MOST_CELLS = 600_000, 5_000_000  # past these, annealing starts sooner
 _WORK = 10_000_000  # table entries that one call reads or writes: a hundredth of a second or two
@@ -46,11 +46,9 @@ class State(NamedTuple):
 
 
 def _understands(problem: Problem) -> bool:
-    goal, (low, high) = problem.objective, Domain.union(problem.domains).hull
+    low, high = Domain.union(problem.domains).hull
     return (
-        problem.has_only(Before, Linear, View)
-        and all(_shift(each) is not None for each in _equations(problem))
-        and (goal is None or goal.binds_all)
+        all(_shift(each) is not None for each in _equations(problem))
         and high - low < WIDEST
         and (high - low + 1) * len(problem.domains) <= _MOST_CELLS
         and all(each.gap <= _MOST_CELLS for each in problem.orderings)

@@ -12,6 +12,7 @@ from encode.engines.protocol import Task
 from encode.errors import SolverError
 from encode.mip import solvers
 from encode.mip.build import build
+from encode.mip.primitives import clause
 from encode.mip.program import negated
 from encode.mip.run import Run
 from encode.mip.side import objective_terms
@@ -26,6 +27,7 @@ _WIDEST = 100_000  # likewise for the values of one column, so a wider integer i
 
 class Search:
     def __init__(self, task: Task, plan: Plan, nodes: int | None) -> None:
+        plan, self.tours = task.deferred_tours(plan)
         plan = with_forms(plan, task.settings, "mip")
         self.task, self.problem, self.nodes = task, plan.problem, nodes
         self.program = build(plan, task.settings, widest=_WIDEST)
@@ -93,6 +95,15 @@ class Search:
         yield Exhausted(stats) if done else Effort(stats)
 
     def _run(self) -> tuple[Run, list[int] | None]:
+        """Solve again while solutions have subtours. Each run's bound holds for the whole."""
+        while True:
+            (run, solution), domains = self._run_once(), self.problem.domains
+            cuts = [cut for tour in self.tours if solution for cut in tour.cuts(solution, domains)]
+            if not cuts or not run.finished:
+                return run, None if cuts else solution
+            clause.encode(self.program, cuts)
+
+    def _run_once(self) -> tuple[Run, list[int] | None]:
         name = str(self.task.solver)
         seconds = max(self.task.left, 0.01) if self.task.limited else None
         # On the rows of an integer in digits, CBC's cuts have lost optima.

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from importlib import import_module
 
-from encode.engines.messages import Message
+from encode.engines.messages import Message, Solution
 from encode.engines.protocol import Engine, Task
 from encode.engines.sat import budgeted
 from encode.engines.sat.binary_search import binary_search
@@ -42,3 +43,15 @@ PROVING = Engine("SAT with a proof", _USUAL, applies=lambda task: task.proof, fi
 COUNTING = Engine("SAT with counting", _counting)
 """Counts every overlap from the start, and seeks an optimum from below."""
 BUDGETED = Engine("SAT within budgets", budgeted.run)
+
+
+def _late(module: str, task: Task) -> Iterator[Message]:
+    yield from import_module(f"{__name__}.{module}").run(task)
+
+
+def _plain_objective(task: Task) -> bool:
+    return bool((goal := task.problem.objective) and not goal.costs)
+
+
+LNS = Engine("large-neighbourhood search", partial(_late, "lns"), (Solution,), _plain_objective)
+CORE_GUIDED = Engine("core-guided search", partial(_late, "core_guided"), applies=_plain_objective)

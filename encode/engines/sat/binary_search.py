@@ -1,7 +1,8 @@
 """Binary search on one incremental formula, with a budget of conflicts for each probe.
 
-The first probe is at the lower bound, which is often met. One that runs out of conflicts is
-followed by one half as far below the best solution. When a single step runs out too, all get more.
+The first probe is at the lower bound, which is often met, and refutations gallop up from there.
+One that runs out of conflicts is followed by one half as far below the best solution, or by a
+single step if other workers seek solutions. When a single step runs out too, all get more.
 """
 
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from collections.abc import Iterator
 from encode.engines.messages import Bound, Exhausted, Message
 from encode.engines.sat.optimisation import PROBE_BUDGET, Optimisation
 
+_GALLOP = 4  # times the last stride, after a refutation
 _STEP_BUDGETS = 8  # for a single step, which a proof of optimality must take in the end
 
 
@@ -29,11 +31,10 @@ def binary_search(state: Optimisation) -> Iterator[Message]:
     if state.most is None:
         yield Exhausted(search.stats())
         return
-    cost_at_most = search.cost_literals(state.least, max(state.least, state.most))
-    target, budget = state.least, PROBE_BUDGET
+    target, budget, stride = state.least, PROBE_BUDGET, 1
     while state.least <= (most := task.shared.improving(state.most)):
         target = min(target, most)
-        within = cost_at_most(target)
+        within = search.cost_at_most(target, state.least, most)
         if target == most:
             last = state.least == most or not search.solver.takes_a_budget
             search.formula.add(within)
@@ -46,9 +47,13 @@ def binary_search(state: Optimisation) -> Iterator[Message]:
         elif verdict is False:
             state.least = target + 1
             yield Bound(state.least, search.stats())
-            target = (state.least + most) // 2
+            target, stride = min(target + stride, (state.least + most) // 2), _GALLOP * stride
         elif target == most == task.shared.improving(most):
-            target, budget = state.least, 2 * budget
+            target, budget, stride = state.least, 2 * budget, 1
+        elif target == most:
+            target = min(state.least + stride - 1, (state.least + most) // 2)
+        elif task.workers > 1 and not state.goal.binds_all:
+            target = most
         else:
             target = (target + most + 1) // 2
     yield Exhausted(search.stats())

@@ -5,18 +5,17 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from functools import cache
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 from encode.cnf import auto, compact
 from encode.cnf.build import Size, build, estimate
-from encode.cnf.side import bounded_cost
+from encode.cnf.cost import CostLimits
 from encode.cnf.solvers import SatSolver
 from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution
 from encode.engines.protocol import PROOF_FILE, Task
+from encode.flatten.tours import Tour
 from encode.log import log
-from encode.model import Objective
 from encode.presolve import Plan
 from encode.presolve.integers import with_forms
 from encode.settings import DEFAULT_SAT_SOLVER
@@ -26,14 +25,17 @@ _CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long 
 # which can double its work. A budget is at least so many conflicts, and a share of those so far.
 _SHORT_BUDGETS = 500, 0.25  # where another engine waits for a turn, or may have news
 _LONG_BUDGETS = 200, 4.0  # where only a time limit waits, so that its effort can be reported
+_CONFLICTS_A_ROUND = 20  # which take about as long as reading a solution and cutting it off
+_CONFLICTS_TO_REFINE = 6000  # which take longer than a stronger encoding of the cost does to load
 _SHARE_OF_TIME_LEFT = 0.6  # for one call. More keeps the clock out longer, but may overrun
 
 
 def load(task: Task, plan: Plan, counting: bool = False) -> Generator[Message, None, Search]:
+    plan, tours = task.deferred_tours(plan)
     plan = with_forms(plan, task.settings, "solver")
     size = estimate(plan, task.settings)
     yield Loading(size.whole)
-    search = Search(task, plan, size, counting)
+    search = Search(task, plan, tours, size, counting)
     log("{0[solver]} has {0[variables]:,} variables and {0[clauses]:,} clauses", search.sizes)
     yield Effort(dict(search.sizes))
     return search
@@ -42,8 +44,12 @@ def load(task: Task, plan: Plan, counting: bool = False) -> Generator[Message, N
 class Search:
     """Unless `counting`, overlaps are held back until the search has cost as much as they would."""
 
-    def __init__(self, task: Task, plan: Plan, size: Size, counting: bool) -> None:
-        self.task, self.plan = task, plan
+    def __init__(
+        self, task: Task, plan: Plan, tours: Sequence[Tour], size: Size, counting: bool
+    ) -> None:
+        self.task, self.plan, self.tours = task, plan, tours
+        self._guide: object = None
+        self._phases: list[int] = []
         at_once = task.proof or counting  # a proof must be of one formula
         first = plan if at_once else plan._replace(counted=())
         self.literals = build(first, task.settings, size=size)
@@ -53,6 +59,9 @@ class Search:
         overlaps = auto.affordable(plan, task.settings.size_limit - taken)
         self._held_back = {} if at_once else overlaps
         self._patience = sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
+        self._rounds, self._refine_at = 0, _CONFLICTS_TO_REFINE
+        self._news: tuple[int | None, int] = None, 0  # the best cost, and the conflicts until then
+        self._limits: CostLimits | None = None
         self._speed = math.inf  # conflicts a second, in the last call
         self.sizes: dict[str, Any] = {
             "encoding": task.settings.encoding,
@@ -71,6 +80,41 @@ class Search:
 
         It is None if out of `conflicts`, or if another engine has reached this `cost`.
         """
+        until = None if conflicts is None else conflicts + self.conflicts
+        while verdict := (yield from self._with_overlaps(assumptions, conflicts, cost)):
+            if not self._cut_subtours():
+                break
+            self._rounds += 1
+            yield Effort()
+            if until is not None and (conflicts := until - self.conflicts) <= 0:
+                return None
+        return verdict
+
+    @property
+    def conflicts(self) -> int:
+        """With a charge for each solution that had subtours."""
+        return (self.solver.conflicts() or 0) + _CONFLICTS_A_ROUND * self._rounds
+
+    def _cut_subtours(self) -> bool:
+        values, domains = self.solution() if self.tours else [], self.plan.problem.domains
+        cuts = [cut for tour in self.tours for cut in tour.cuts(values, domains)]
+        self.formula.add_clauses([self.literals.any_of(cut.literals) for cut in cuts])
+        return bool(cuts)
+
+    def _follow_the_best(self) -> None:
+        """Set the phases from the best solution of any engine, or until then from the hint."""
+        best, hint = self.task.shared.best.solution, self.task.guidance.hint
+        if (guide := best or hint) and guide is not self._guide:
+            known = dict(zip(range(len(self.task.problem.domains)), best)) if best else hint
+            self._guide, self._phases = guide, self.literals.spelling(known)
+            self.solver.prefer(self._phases)
+        elif guide and not self.solver.keeps_phases:
+            self.solver.prefer(self._phases)
+
+    def _with_overlaps(
+        self, assumptions: Sequence[int], conflicts: int | None, cost: int | None
+    ) -> Generator[Message, None, bool | None]:
+        self._follow_the_best()
         if self._held_back:
             left = self._patience - (self.solver.conflicts() or 0)
             verdict = (yield from self._calls(assumptions, left, None)) if left > 0 else None
@@ -113,7 +157,11 @@ class Search:
     def _next_budget(self, waited_for: bool) -> int:
         """The clock has no say until the deadline is near, so counts of conflicts repeat."""
         fewest, share = _SHORT_BUDGETS if waited_for else _LONG_BUDGETS
-        wanted = share * (self.solver.conflicts() or 0)
+        wanted = share * (conflicts := self.solver.conflicts() or 0)
+        if waited_for and self.task.turn == math.inf:
+            if (cost := self.task.shared.best.cost) != self._news[0]:
+                self._news = cost, conflicts
+            wanted = conflicts - self._news[1]
         if not waited_for:
             wanted = min(wanted, _SHARE_OF_TIME_LEFT * max(self.task.left, 1e-6) * self._speed)
         return max(fewest, int(wanted))
@@ -139,28 +187,14 @@ class Search:
             self._save_proof()
         yield Exhausted(self.stats())
 
-    def cost_literals(self, least: int, most: int) -> Callable[[int], int]:
-        """For a limit in `least..most`, a literal that holds the cost to it."""
-        goal = self.plan.problem.objective
-        assert goal is not None
-        cost_at_most = cache(bounded_cost(self.literals, goal, least, most))
-
-        def within(target: int) -> int:
-            self._use_every_value(goal, target, cost_at_most(target))
-            return cost_at_most(target)
-
-        return within
-
-    def _use_every_value(self, goal: Objective, target: int, condition: int) -> None:
-        """A bound on the cost can leave a clique with no value to spare."""
-        if goal.binds_all:
-            literals, bound = self.literals, set(goal.variables)
-            cliques = [clique for clique in self.plan.cliques if bound.issuperset(clique)]
-            lowest, highest = 0, literals.rank_up_to(target)
-            if goal.sign < 0:
-                lowest, highest = literals.rank_up_to(-target - 1) + 1, len(literals.values) - 1
-            with self.formula.only_if(condition):
-                auto.use_every_value(literals, cliques, lowest, highest)
+    def cost_at_most(self, limit: int, least: int, most: int) -> int:
+        """A literal for a limit in `least..most`, a range that only shrinks from call to call."""
+        if self._limits is None:
+            self._limits = CostLimits(self.literals, self.plan, least, most)
+        if self.conflicts >= self._refine_at:
+            self._limits.refine(most)
+            self._refine_at = self.conflicts + _CONFLICTS_TO_REFINE
+        return self._limits.at_most(limit)
 
     def _save_proof(self) -> None:
         from encode.cnf.dimacs import write_dimacs

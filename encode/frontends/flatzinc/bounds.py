@@ -81,7 +81,7 @@ class Bounds:
         elif name == "encode_table":
             columns = ((x, args[1][k :: len(args[0])]) for k, x in enumerate(args[0]))
             yield from ((x, min(cells), max(cells)) for x, cells in columns)
-        elif name in ("encode_circuit", "encode_inverse"):
+        elif name in ("encode_circuit", "encode_subcircuit", "encode_inverse"):
             lists = args[: len(args) // 2]
             for members, first in zip(lists, args[len(lists) :][::-1]):
                 yield from ((x, first, first + len(members) - 1) for x in members)

@@ -62,6 +62,15 @@ def _circuit(successors: Sequence[Operand], first: int) -> list[Operand]:
     return [call("circuit", *nodes), *(call("!=", x, k) for k, x in enumerate(successors, first))]
 
 
+def _subcircuit(successors: Sequence[Operand], first: int) -> Operand:
+    """Our cycle is never empty, so two further nodes form it if all of these are left out."""
+    nodes, n = [total([each, -first]) if first else each for each in successors], len(successors)
+    if any(isinstance(x, int) and x != k for k, x in enumerate(successors, first)):
+        return call("circuit", *nodes)
+    empty = call("and", *(call("==", x, k) for k, x in enumerate(successors, first)))
+    return call("circuit", *nodes, n + empty, n + 1 - empty)
+
+
 def _inverse(f: Sequence[Operand], g: Sequence[Operand], f_first: int, g_first: int) -> Any:
     if len(f) != len(g):
         return 0
@@ -117,6 +126,7 @@ _ALL = {
     "fzn_cumulative": Builtin("VVVv", library.cumulative),
     "encode_table": Builtin("VI", _table),
     "encode_circuit": Builtin("Vi", _circuit),
+    "encode_subcircuit": Builtin("Vi", _subcircuit),
     "encode_inverse": Builtin("VVii", _inverse),
 }
 

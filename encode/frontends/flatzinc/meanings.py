@@ -46,6 +46,14 @@ def _circuit(successors: Ints, first: int) -> bool:
     return node == first and len(seen) == len(successors) > 1
 
 
+def _subcircuit(successors: Ints, first: int) -> bool:
+    following = {node: to for node, to in enumerate(successors, first) if node != to}
+    start = node = min(following, default=first)
+    while node in following:
+        node = following.pop(node)
+    return node == start and not following
+
+
 def _inverse(f: Ints, g: Ints, f_first: int, g_first: int) -> bool:
     return set(enumerate(f, f_first)) == {(i, j) for j, i in enumerate(g, g_first)}
 
@@ -95,5 +103,6 @@ _MEANINGS: dict[str, Callable[..., object]] = {
     "fzn_cumulative": _cumulative,
     "encode_table": _table,
     "encode_circuit": _circuit,
+    "encode_subcircuit": _subcircuit,
     "encode_inverse": _inverse,
 }

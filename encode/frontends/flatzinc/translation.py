@@ -7,6 +7,7 @@ MiniZinc gives every subexpression a variable. Here small definitions are put ba
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from math import inf, prod
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple
 from encode.errors import InputError, brief
 from encode.formats.source import MOST_VARIABLES, Source
 from encode.frontends.flatzinc import meanings, syntax
+from encode.frontends.flatzinc.annotations import guidance
 from encode.frontends.flatzinc.bounds import Bounds
 from encode.frontends.flatzinc.builtins import BUILTINS, check_argument, weighted
 from encode.frontends.flatzinc.definitions import definitions, hull, names_in
@@ -58,6 +60,7 @@ class Translation:
         self._bounds = self._inferred(goal)
         self._build(goal)
         self._keep_originals()
+        self.model.guidance = guidance(goal.annotations, self._if_known)
         self.outputs = [
             Output(item.name, item.type == "bool", indices, self._operand(members))
             for item, indices, members in self._shown
@@ -266,6 +269,10 @@ class Translation:
                 for x in value
             ]
         return self._operands[value] if isinstance(value, str) else value
+
+    def _if_known(self, value: Value) -> Any:
+        with suppress(InputError):
+            return self._operand(self._resolved(value))
 
     def _require(self, item: Item, conditions: Operand | list[Operand]) -> None:
         for condition in conditions if isinstance(conditions, list) else [conditions]:
