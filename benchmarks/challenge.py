@@ -88,8 +88,15 @@ def _cpsat(instance: Instance, folder: Path) -> Run:
 
 
 def _check(instance: Instance, run: Run, folder: Path) -> None:
-    """Give the solution to the original model as data, under MiniZinc's own library."""
-    (path := folder / "solution.dzn").write_text(run.answer["solution"])
+    """Hold the original model to the solution, under MiniZinc's own library."""
+    fixed = re.findall(r"(?s)(\w+) = *(.*?);", run.answer["solution"])
+    stated = (
+        f"constraint array1d({x}) = array1d({value});"
+        if "[" in value
+        else f"constraint {x} = {value};"
+        for x, value in fixed
+    )
+    (path := folder / "solution.mzn").write_text("\n".join(stated))
     words = "--time-limit", _CHECKING_LIMIT, "--output-objective", "--output-mode", "dzn"
     command = ["minizinc", "--solver", "gecode", "-G", "std", *words, *instance.files, path]
     text = subprocess.run(list(map(str, command)), capture_output=True, text=True).stdout

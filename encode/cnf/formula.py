@@ -180,6 +180,10 @@ class Formula:
         finally:
             self._condition = before
 
+    @property
+    def is_conditional(self) -> bool:
+        return bool(self._condition)
+
     def only_if(self, literal: int) -> AbstractContextManager[None]:
         return self.unless(-literal)
 

@@ -10,6 +10,7 @@ Where a part is undefined, its variable takes some value, and the condition abov
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
@@ -37,6 +38,7 @@ from encode.model.expressions import Expression, Operand, Variable, evaluate, to
 LARGEST_TABLE = 70_000
 _WIDEST = 2000  # values of an operand, past which it is a number and never in a table
 _SMALLEST_GROUP = 3  # tests on one variable in a sum, from which one term is smaller than theirs
+_LARGEST_EXTREME = 1000  # combinations. As comparisons, a minimum grows only with the values
 _LARGEST_SUMSET = 5000  # combinations, past which a sum's domain is taken to have no holes
 
 Truth = Literal | bool
@@ -60,12 +62,18 @@ class Flattener:
         self.directions: dict[tuple[int, int], range] = {}
         """For a flag of our own and a value, the primitives that say what follows from it."""
         self.largest_table = LARGEST_TABLE
+        self.deadline: float | None = None
         self._parts = Subexpressions()
         self._forms: dict[int, Form] = {}
         self._truths: dict[int, Truth] = {}
         self._shared: dict[Hashable, Any] = {}
 
+    def keep_time(self) -> None:
+        if self.deadline is not None and time.monotonic() > self.deadline:
+            raise TimeoutError
+
     def fresh(self, domain: Domain) -> Variable:
+        self.keep_time()
         self.domains.append(domain)
         return Variable("", domain, len(self.domains) - 1)
 
@@ -160,6 +168,8 @@ class Flattener:
         if (scope := self.scope(node)) is None:
             return False
         sizes = [self.domains[variable].size for variable in scope]
+        if sizes[1:] and isinstance(node, Expression) and node.op in ("min", "max"):
+            most = min(most, _LARGEST_EXTREME)
         return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= _WIDEST
 
     def tabulated(self, node: Expression, kept: Callable[..., Any]) -> Any:

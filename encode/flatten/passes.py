@@ -28,6 +28,7 @@ class _Draft:
         self.side: dict[type, dict[Any, None]] = {}
         self.impossible = False
         self.made_until: list[int] = []
+        self.deadline: float | None = None
 
     @cached_property
     def flattener(self) -> Root:
@@ -36,6 +37,7 @@ class _Draft:
 
         root = Root(self.domains, self.primitives)
         root.scopes = [set(c.variables) for c in self.stated if isinstance(c, AllDifferent)]
+        root.deadline = self.deadline
         return root
 
 
@@ -43,6 +45,7 @@ def _flatten_constraints(draft: _Draft) -> None:
     """Replace each condition by primitives, with new variables for its parts."""
     for constraint in draft.stated:
         if isinstance(plain := simplest(constraint), Condition):
+            draft.flattener.keep_time()
             draft.flattener.require(plain.expression)
             draft.flat[constraint] = draft.primitives[-1] if draft.primitives else constraint
         else:
@@ -108,12 +111,13 @@ PASSES = (
 )
 
 
-def flatten(model: Model, with_objective: bool = True) -> Problem:
+def flatten(model: Model, with_objective: bool = True, deadline: float | None = None) -> Problem:
+    """Raises TimeoutError past the deadline."""
     if not with_objective:
         model.check_nothing_assumed()
     domains = [variable.domain for variable in model.variables]
     goal = model.goal() if with_objective else None
-    problem = flatten_constraints(domains, model.constraints, model.groups, goal)
+    problem = flatten_constraints(domains, model.constraints, model.groups, goal, deadline)
     return problem._replace(shown=tuple(variable.index for variable in model.visible()))
 
 
@@ -122,8 +126,10 @@ def flatten_constraints(
     constraints: Iterable[Constraint],
     groups: Iterable[Iterable[Constraint]] = (),
     goal: Objective | Goal | None = None,
+    deadline: float | None = None,
 ) -> Problem:
     draft = _Draft(domains, constraints, goal)
+    draft.deadline = deadline
     try:
         for each_pass in PASSES:
             each_pass(draft)

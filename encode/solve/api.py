@@ -12,7 +12,7 @@ from encode.engines.protocol import Task
 from encode.engines.shared import Best, Shared
 from encode.errors import SIZE_LIMIT, InputError, ModelWarning, TooLargeError, brief, warn_of_solver
 from encode.files import PathLike
-from encode.flatten import Problem, flatten
+from encode.flatten import flatten
 from encode.flatten.blame import blaming
 from encode.log import log
 from encode.model import ByName, Model
@@ -59,7 +59,9 @@ def solve(
     allowed = isinstance(workers, int) and 1 <= workers <= MOST_WORKERS
     if workers is not None and not allowed:
         raise InputError(f"the number of workers must lie in 1..{MOST_WORKERS}")
-    task, published = _task(flatten(model), settings, solver, time_limit), SharedValue(Best())
+    if (task := _task(model, settings, solver, time_limit)) is None:
+        return Result("unknown")
+    published = SharedValue(Best())
     task.proof, task.seed = proof is not None, integer(seed, "the seed")
     task.shared, task.cores = Shared(published), cores() if workers is None else 1
     task.guidance = model.guidance if hint is None else _hinted(model, hint)
@@ -118,10 +120,10 @@ def visit_all(
     **settings: Any,
 ) -> Result:
     """Hand each solution to `visit` as it is found, until that returns true."""
-    problem = flatten(model, with_objective=False)
-    task = _task(problem, Settings(**settings), solver, time_limit).but(every=True)
+    if (task := _task(model, Settings(**settings), solver, time_limit, every=True)) is None:
+        return Result("unknown", {"solutions_found": 0})
     incumbent = Incumbent(model, None, task.settings.encoding, every=True)
-    with blaming(model, problem), closing(schedule(task, 1)) as reports:
+    with blaming(model, task.problem), closing(schedule(task, 1)) as reports:
         for report in reports:
             incumbent.take(report)
             found = report.message
@@ -144,8 +146,15 @@ def _hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
     return model.guidance._replace(hint=kept)
 
 
-def _task(problem: Problem, settings: Settings, solver: str | None, limit: float | None) -> Task:
-    solver = None if solver is None else solver_name(solver)
+def _task(
+    model: Model, settings: Settings, solver: str | None, limit: float | None, every: bool = False
+) -> Task | None:
+    """None if the time runs out while the model is flattened."""
+    solver, deadline = None if solver is None else solver_name(solver), deadline_after(limit)
     checked = settings.checked(mip=solver in MIP_SOLVERS)
+    try:
+        problem = flatten(model, not every, deadline)
+    except TimeoutError:
+        return None
     log("the flattened model has {}", problem)
-    return Task(problem, checked, solver=solver, deadline=deadline_after(limit))
+    return Task(problem, checked, solver=solver, deadline=deadline, every=every)

@@ -35,6 +35,7 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
     if cases.require(formula, terms, op, bound):
         return
     counted = any(isinstance(x, Values) and x.domain.size > 2 for _, x in terms)
+    counted = counted and not formula.is_conditional
     values = sum(x.domain.size for _, x in terms if counted and x.domain.size > 2)
     budget = max(_SMALL, _TIMES_THE_ADDERS * _adder_size(terms), _FOR_A_VALUE * values)
     if tree := totalizer.Tree.within(formula, terms, bound, bound, op != "<=", budget):
