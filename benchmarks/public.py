@@ -13,9 +13,7 @@ from statistics import geometric_mean, mean
 from typing import Any
 
 from benchmarks import variations
-from benchmarks.measure import ROOT, Run, Skipped, data, ours, script, timed
-from encode import Model
-from encode.model.expressions import total
+from benchmarks.measure import Run, Skipped, data, ours, script, timed
 from experiments.present import table
 
 _LIMIT, _COLOURING_LIMIT = 15, 20
@@ -147,21 +145,3 @@ def variation(folder: Path) -> str:
         paths.append(folder / f"{kind.__name__}({', '.join(map(str, arguments))}).json")
         kind(*arguments).save(paths[-1])
     return _beside_cpsat(paths, {"cpsat": "CP-SAT"})
-
-
-def wide(folder: Path) -> str:
-    model = Model()
-    terms = [model.variable(f"x{k}", range(1, 1001)) for k in range(40)]
-    model.all_different(terms)
-    model.add(total(terms) == 819)
-    model.save(folder / "sum.json")
-    runs = {
-        "1,000 queens, with Numba's cache empty": script(
-            "classics", "queens", 1000, folder, cap=120, once=True
-        ),
-        "1,000 queens": script("classics", "queens", 1000, folder),
-        "a ruler of 5 marks in 0..1000": ours("solve", ROOT / "tests/faults/wide-ruler.xml"),
-        "40 different values in 1..1000 that sum to 819": ours("solve", folder / "sum.json"),
-    }
-    rows = [[name, r.answer["status"], r, f"{r.megabytes:.0f}"] for name, r in runs.items()]
-    return table(["model", "verdict", "seconds", "peak MB"], rows)

@@ -1,4 +1,4 @@
-"""The same models through MiniZinc, beside Gecode, and built in Python."""
+"""Running a solver through MiniZinc."""
 
 from __future__ import annotations
 
@@ -10,11 +10,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import CAP, ROOT, Run, Skipped, agreed, script, timed
+from benchmarks.measure import CAP, Run, Skipped, timed
 from encode.frontends.flatzinc import protocol
-from experiments.present import table
-
-_SIZES = {"pathological": 100, "queens": 500, "magic_square": 10, "ruler": 8}
 
 
 def _answer(text: str) -> dict[str, Any]:
@@ -49,21 +46,3 @@ def install(folder: Path) -> None:
     subprocess.run([sys.executable, "-m", "encode", "minizinc", "install", folder], check=True)
     known = os.environ.get("MZN_SOLVER_PATH")
     os.environ["MZN_SOLVER_PATH"] = os.pathsep.join(filter(None, [str(folder), known]))
-
-
-def minizinc(folder: Path) -> str:
-    install(folder)
-    rows = []
-    for name, n in _SIZES.items():
-        model = ROOT / "benchmarks" / "models" / f"{name}.mzn", "-D", f"n={n}"
-        compiling = through(
-            "encode", *model, "-c", "--fzn", folder / "m.fzn", "--ozn", folder / "m.ozn"
-        )
-        runs = through("gecode", *model), through("encode", *model), script("classics", name, n)
-        agreed(name, runs, "objective")
-        ratio = (runs[1].seconds - compiling.seconds) / runs[2].seconds
-        rows.append(
-            [f"{name}({n})", agreed(name, runs), *runs, f"{compiling.seconds:.2f}", f"{ratio:.2f}"]
-        )
-    header = ["model", "verdict", "Gecode", "encode", "encode from Python", "compiling", "ratio"]
-    return table(header, rows)

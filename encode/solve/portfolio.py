@@ -102,10 +102,6 @@ def _schedule(task: Task, most_values: float = math.inf) -> bool:
     return ordered and task.problem.size <= most_values
 
 
-def _extreme(task: Task) -> bool:
-    return bool((goal := task.problem.objective) and goal.binds_all and task.problem.side)
-
-
 def _only_sums(task: Task) -> bool:
     problem, linears = task.problem, task.problem.every(Linear)
     long = any(each.terms[3:] for each in linears) and not any(each.unless for each in linears)
@@ -147,7 +143,6 @@ TABLE = [
     Row(HELPER, _LOCAL, "there is little logic", _little_logic),
     Row(HELPER, [RESTARTED_CBC], "the objective is a weighted sum", _suits_a_relaxation),
     Row(HELPER, [sat.COUNTING], "there are orderings, and no sums or tables", _schedule),
-    Row(HELPER, [sat.COUNTING], "a limit on the objective narrows every domain", _extreme),
     Row(HELPER, [RESTARTED_CBC], "a linear relaxation may refute the sums", _only_sums),
     Row(HELPER, [sat.with_solver("glucose42")], "there is much logic to decide", _decides_logic),
     Row(SHARER, [RESTARTED_CBC], "the objective is a weighted sum", _suits_a_relaxation),

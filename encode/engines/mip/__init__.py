@@ -6,13 +6,14 @@ from functools import partial
 
 from encode.engines.messages import Effort, Message, Pause
 from encode.engines.protocol import Engine, Task
+from encode.flatten.tours import Tour
 from encode.process import stream
 from encode.settings import MIP_ENCODINGS
 
 _GRACE = 0.5  # seconds for a solver to hand in its best solution after its own limit
 _NODES = 500  # within which a linear relaxation settles what it is good at
 _MOST_TRUSTED = 10**11  # values of an integer; past this CBC is untested, and runs only if named
-_TURNS = 4  # for one run with an objective, since the next run starts from nothing
+_TURNS = 4  # for one run with an objective, since the next starts from nothing. Tours need more
 
 
 def _run(task: Task, nodes: int | None = None) -> Iterator[Message]:
@@ -33,8 +34,8 @@ def _restarts(task: Task) -> Iterator[Message]:
     """
     from tempfile import mkdtemp
 
-    goal = task.problem.objective
-    while (seconds := min(task.left - _GRACE, task.turn * _TURNS if goal else _GRACE)) > 0:
+    goal, turns = task.problem.objective, _TURNS * (2 if task.problem.every(Tour) else 1)
+    while (seconds := min(task.left - _GRACE, task.turn * turns if goal else _GRACE)) > 0:
         deadline = time.monotonic() + seconds
         own = task.but(solver="cbc", deadline=deadline, scratch=mkdtemp(dir=task.scratch))
         messages = stream(partial(task.subsolve, own), deadline + _GRACE)

@@ -1,20 +1,18 @@
-"""Models with wide integers and sums: how large their encodings are, and how well they solve."""
+"""The CNF that we write: how large it is, and how well another solver does on it."""
 
 from __future__ import annotations
 
-import os
 import shutil
 import sys
 from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks.challenge import instances
-from benchmarks.measure import CAP, ROOT, Skipped, data, ours, timed
+from benchmarks.measure import Skipped, data, ours, timed
 from benchmarks.through_minizinc import install, through
 from encode import read
 from experiments.present import table
 
-_FAULTS = ROOT / "tests" / "faults"
 _WRITTEN_LIMIT = 10
 # The clauses of Picat 3.9 on the same models and data, compiled by MiniZinc 2.6.4.
 _PICAT = {
@@ -46,48 +44,8 @@ _PICAT = {
 
 
 def _status(text: str) -> dict[str, str]:
-    lines = [line for line in text.splitlines() if line.startswith(("s ", "Result - "))]
-    return (
-        {"status": lines[0].removeprefix("s ").removeprefix("Result - ").lower()} if lines else {}
-    )
-
-
-def wide_integers(folder: Path) -> str:
-    install(folder)
-    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-    rows: list[list[object]] = []
-    for path in sorted(_FAULTS.glob("*.mzn")):
-        run = through("encode", path)
-        rows.append(
-            [
-                path.name,
-                run.answer.get("status"),
-                run.answer.get("objective") or "",
-                run,
-                "",
-                "",
-                "",
-            ]
-        )
-    for path in (_FAULTS / "budget.json", _FAULTS / "shop.json"):
-        run = ours("solve", path)
-        clauses = ours("cnf", path, "-o", folder / "m.wcnf").answer["stats"]["clauses"]
-        columns = ours("mip", path, "-o", folder / "m.lp").answer["stats"]["variables"]
-        cbc = timed("cbc", folder / "m.lp", "-preprocess", "off", "-solve", cap=CAP, parse=_status)
-        rows.append(
-            [
-                path.name,
-                run.answer["status"],
-                run.answer["objective"],
-                run,
-                f"{clauses:,}",
-                columns,
-                cbc,
-            ]
-        )
-    return table(
-        ["model", "verdict", "objective", "seconds", "clauses", "columns", "cbc on the LP"], rows
-    )
+    verdicts = [line[2:].lower() for line in text.splitlines() if line.startswith("s ")]
+    return {"status": verdicts[0]} if verdicts else {}
 
 
 def sizes(folder: Path) -> str:
@@ -106,7 +64,7 @@ def sizes(folder: Path) -> str:
     )
 
 
-def written_cnf(folder: Path) -> str:
+def under_cadical(folder: Path) -> str:
     if not shutil.which("cadical"):
         raise Skipped("CaDiCaL is not installed")
     rows, paths = [], sorted(data("xcsp3-hard").iterdir(), key=lambda path: path.name.lower())

@@ -1,0 +1,84 @@
+"""What is lost when each engine or strategy is turned off, on a problem that it is meant for."""
+
+from __future__ import annotations
+
+import sys
+from functools import cache
+from pathlib import Path
+
+from benchmarks import variations
+from benchmarks.challenge import instances
+from benchmarks.measure import ROOT, Run, data, script
+from benchmarks.through_minizinc import install, through
+from encode import families
+from experiments.present import table
+
+_LIMIT = 12
+# An input is a model of the Challenge, a public file with its flags, or one of `_GENERATED`.
+_CASES = [
+    ("large-neighbourhood search", "lot-sizing"),
+    ("large-neighbourhood search", "tdtsp"),
+    ("core-guided search", "team-assignment"),
+    ("core-guided search", "l2p"),
+    ("phases", "tdtsp"),
+    ("annotations", "tdtsp"),
+    ("annotations", "lot-sizing"),
+    ("rewarded turns", "tdtsp"),
+    ("rewarded turns", "lot-sizing"),
+    ("subtour cuts", "mario"),
+    ("rounded totalizer", "liner-sf-repositioning"),
+    ("progression", "xcsp3-hard/GolombRuler-09-a3.xml.lzma"),
+    ("UNSAT-SAT search", "schedules/ujs-swv01.json"),
+    ("SAT with counting", "open_shop"),
+    ("relaxation", "ordered"),
+    ("glucose42", "soccer-computational"),
+    ("cbc", "concert-hall-cap"),
+    ("cbc within a budget", "budget"),
+    ("vertex tabu", "col-hard/le450_15c.col.xz --fewest"),
+    ("variable ejection", "schedules/tim7.json"),
+    ("value annealing", "xcsp3-hard/MagicSquare-10-sum.xml"),
+    ("Kempe annealing", "toronto/hec-s-92.stu --periods 18 --spread proximity"),
+]
+_GENERATED = {
+    "open_shop": lambda: variations.open_shop(20, 10, 1),
+    "ordered": lambda: families.ordered(24, 73, 48, 255, 1),
+}
+
+
+def _shown(run: Run) -> str:
+    answer = run.answer
+    if answer.get("status") in ("optimal", "unsatisfiable"):
+        return str(run)
+    if "objective" in answer or "bound" in answer:
+        return f"({answer.get('objective', '–')}, bound {answer.get('bound', '–')})"
+    return str(run) if answer.get("status") == "satisfiable" else "–"
+
+
+def ablation(folder: Path) -> str:
+    install(folder)
+    models = {each.name: each.files for each in instances()}
+
+    @cache
+    def words(name: str) -> list[object]:
+        if name in models:
+            through(
+                "encode", *models[name], "-c", "--fzn", folder / f"{name}.fzn", "--no-output-ozn"
+            )
+            return [folder / f"{name}.fzn"]
+        if name in _GENERATED:
+            _GENERATED[name]().save(folder / f"{name}.json")
+            return [folder / f"{name}.json"]
+        path, *flags = name.split()
+        return [data(path) if "/" in path else ROOT / "tests/faults" / f"{path}.json", *flags]
+
+    @cache
+    def without(part: str, name: str) -> str:
+        flags = "--time-limit", _LIMIT, "--json"
+        return _shown(script("without", part, "solve", *words(name), *flags))
+
+    rows = []
+    for part, name in _CASES:
+        title = name.split("/")[-1].split(".")[0]
+        rows.append([part, title, without("nothing", name), without(part, name)])
+        print(*rows[-1], file=sys.stderr)
+    return table(["turned off", "problem", "with it", "without it"], rows)

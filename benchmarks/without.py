@@ -1,0 +1,48 @@
+"""`without.py PART WORD…`: the command `encode`, with one engine or strategy turned off."""
+
+from __future__ import annotations
+
+import sys
+from importlib import import_module
+from typing import Any
+
+from encode.cli.entry import run
+from encode.model.guidance import Guidance
+from encode.solve import portfolio
+
+_SAT = "encode.engines.sat"
+# The module, the name in it, and what takes its place.
+STRATEGIES: dict[str, tuple[str, str, Any]] = {
+    "progression": (f"{_SAT}.progression", "_FEW_CELLS", 10**30),
+    "UNSAT-SAT search": (_SAT, "unsat_sat", lambda _: ()),
+    "phases": ("encode.cnf.solvers", "SatSolver.prefer", lambda *_: None),
+    "subtour cuts": ("encode.engines.protocol", "Task.deferred_tours", lambda _, plan: (plan, ())),
+    "rounded totalizer": ("encode.cnf.sums.rounded", "relaxation", lambda *_: None),
+    "rewarded turns": ("encode.solve.worker", "_REWARD", 1),
+    "annotations": ("encode.frontends.flatzinc.translation", "guidance", lambda *_: Guidance()),
+}
+
+
+def turn_off(part: str) -> None:
+    if part in STRATEGIES:
+        module, name, replacement = STRATEGIES[part]
+        owner, (*classes, attribute) = import_module(module), name.split(".")
+        for each in classes:
+            owner = getattr(owner, each)
+        getattr(owner, attribute)  # or it has been renamed
+        setattr(owner, attribute, replacement)
+        return
+    rows = [
+        row._replace(engines=[engine for engine in row.engines if part not in engine.name])
+        for row in portfolio.TABLE
+    ]
+    if rows == portfolio.TABLE:
+        raise SystemExit(f"no engine is named {part}")
+    portfolio.TABLE[:] = rows
+
+
+if __name__ == "__main__":
+    if sys.argv[1] != "nothing":
+        turn_off(sys.argv[1])
+    del sys.argv[1]
+    run()
