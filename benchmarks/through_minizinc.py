@@ -16,6 +16,7 @@ from encode.frontends.flatzinc import protocol
 
 def _answer(text: str) -> dict[str, Any]:
     endings = {protocol.UNSATISFIABLE: "unsatisfiable", protocol.COMPLETE: "optimal"}
+    text = re.sub(r"(?m)^%.*", "", text).strip() or "."
     status = (endings | {protocol.SEPARATOR: "satisfiable"}).get(text.split()[-1])
     costs = re.findall(r"_objective = (-?\d+)", text)
     answer = {"status": status, "objective": costs[-1] if costs else None} if status else {}
@@ -35,7 +36,7 @@ def through(solver: str, *words: object) -> Run:
         "--output-mode",
         "dzn",
     )
-    run = timed("minizinc", *flags, *words, cap=2 * CAP, parse=lambda text: _answer(text or "."))
+    run = timed("minizinc", *flags, *words, cap=2 * CAP, parse=_answer)
     gave_up = not run.answer and run.seconds > CAP - 1
     return run._replace(seconds=CAP) if gave_up else run
 
