@@ -34,6 +34,7 @@ _CASES = [
     ("glucose42", "soccer-computational"),
     ("cbc", "concert-hall-cap"),
     ("cbc within a budget", "budget"),
+    ("weighted Hall", "col-hard/DSJC125.5.col.xz --fewest"),
     ("vertex tabu", "col-hard/le450_15c.col.xz --fewest"),
     ("variable ejection", "schedules/tim7.json"),
     ("value annealing", "xcsp3-hard/MagicSquare-10-sum.xml"),

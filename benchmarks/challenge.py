@@ -129,7 +129,7 @@ def _compared(chosen: Sequence[Instance], folder: Path) -> str:
     rows, results = [], []
     for each in chosen:
         runs = [through("encode", *each.files), _cpsat(each, folder)]
-        runs += [through("chuffed", "-f", *each.files) for _ in tools[2:]]
+        runs += [through("chuffed", "-f", "-i", *each.files) for _ in tools[2:]]
         if any(not run.answer and run.seconds < CAP / 2 for run in runs[1:]):
             raise SystemExit(f"{each.name}: a peer failed, so there is no fair ratio")
         for run in (run for run in runs if "solution" in run.answer):

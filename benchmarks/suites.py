@@ -7,6 +7,7 @@ from statistics import geometric_mean
 
 from benchmarks import challenge, public, written
 from benchmarks.ablation import ablation
+from benchmarks.evidence import evidence
 from benchmarks.measure import CAP, agreed, data, ours, script
 from benchmarks.timetables import nottingham, toronto
 from encode import families
@@ -86,6 +87,7 @@ SUITES = [
     public.xcsp3,
     public.schedules,
     colouring,
+    evidence,
     toronto,
     nottingham,
     written_cnf,

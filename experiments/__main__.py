@@ -8,10 +8,11 @@ from pathlib import Path
 
 from encode import InputError
 from encode.errors import import_extra
-from experiments import compare, pathological, public, random_problems, strength
+from experiments import compare, conditions, pathological, public, random_problems, strength
 from experiments.sweep import Sweep
 
 EXPERIMENTS = {
+    "conditions": conditions,
     "strength": strength,
     "pathological": pathological,
     "random": random_problems,

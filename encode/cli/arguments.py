@@ -128,7 +128,9 @@ def _solve(command: ArgumentParser) -> None:
     goal = command.add_mutually_exclusive_group().add_argument
     goal("--count", action="store_true", help="count the solutions")
     goal("--all", action="store_true", help="list the solutions")
-    goal("--proof", metavar="FILE", help="if there is no solution, write DRAT, and FILE.cnf")
+    goal(
+        "--proof", metavar="FILE", help="write DRAT, and FILE.cnf, to refute any (better) solution"
+    )
     solvers = ", ".join(settings.SAT_SOLVERS + settings.MIP_SOLVERS)
     add("--solver", metavar="NAME", help=f"{solvers} (default {settings.DEFAULT_SAT_SOLVER})")
     what = "race N solvers; 1 gives a repeatable answer (default: engines join on idle cores)"
@@ -168,6 +170,7 @@ def _check(command: ArgumentParser) -> None:
         "--report", metavar="FILE.html", help="write an accepted timetable as a page"
     )
     command.add_argument("answer", metavar="ANSWER", help="what --json printed, or -o saved")
+    command.add_argument("--proof", metavar="FILE", help="verify what solve --proof wrote")
     _json(command)
     _limits(command)
 

@@ -123,17 +123,17 @@ def check(arguments: Namespace, clock: Clock) -> int:
         if is_table(arguments.answer):
             answer = read_answer(arguments.answer, set(model.names()))
     try:
-        verdict = encode.check(
-            model, answer, time_limit=clock.left, size_limit=arguments.size_limit
-        )
+        limits: dict[str, Any] = {"time_limit": clock.left, "size_limit": arguments.size_limit}
+        verdict = encode.check(model, answer, proof=arguments.proof, **limits)
     except InputError as error:
-        raise InputError(error.cause, arguments.answer) from None
+        raise InputError(error.cause, error.path or arguments.answer) from None
     if verdict.accepted is None:
+        report.note("the answer could not be verified")
         raise OutOfTime
     if verdict and arguments.report and "values" in answer:
         write_report(arguments.report, model, answer["values"])
     if arguments.json:
-        report.show_json(verdict._asdict())
+        report.show_json(verdict.as_json())
     else:
         report.show(f"{'accepted' if verdict else 'rejected'}: {verdict.message}".split("\n"))
     return report.ANSWERED if verdict else report.REJECTED

@@ -44,7 +44,7 @@ def solve_files(arguments: Namespace) -> int:
         model, result = Model(), Result("unknown")
     except InputError as error:
         raise _located(error, arguments.files[0]) from None
-    if arguments.proof and result.status != "unsatisfiable":
+    if arguments.proof and result.status not in ("unsatisfiable", "optimal"):
         report.note(f"no proof was written: the status is {result.status}")
     status = deliver(arguments, model, result)
     if result.status == "unsatisfiable" and not arguments.json:

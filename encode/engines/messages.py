@@ -15,11 +15,12 @@ class Solution(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """No solution costs less. The implied AllDifferents in `cliques` may certify that."""
+    """No solution costs less. The implied AllDifferents in `cliques`, or `weights`, may show it."""
 
     cost: int
     stats: Stats = _SILENT
     cliques: Sequence[Scope] | None = None
+    weights: Mapping[int, int] | None = None
 
 
 class Exhausted(NamedTuple):

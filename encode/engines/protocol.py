@@ -26,6 +26,8 @@ class Task:
     """None leaves the choice open, which lets `auto` answer with a greedy solution."""
     every = proof = False
     """Whether to find all solutions, and whether to write a proof."""
+    renaming = False
+    """Whether a proof may rest on the values being interchangeable."""
     deadline: float | None = None
     seed, cores = 0, 1
     guidance = Guidance()
@@ -92,7 +94,7 @@ class Task:
     def _plan(self, most_cost: int | None = None) -> Plan | None:
         plan: Plan | None = Plan(self.problem)
         if self.auto and self.proof:
-            plan = steps.plain_plan(self.facts)
+            plan = steps.plain_plan(self.facts, self.renaming)
         elif self.auto:
             plan = steps.plan(self.facts, not self.every, most_cost)
         limit = self.settings.size_limit

@@ -1,4 +1,4 @@
-"""Verifying a certificate by counting. It imports only the model, and does no search.
+"""Verifying a certificate by counting. It imports only the model, and uses no solver.
 
 A member is a variable's name, a view such as `x + 1`, or an integer for a constant of a scope.
 The kinds are:
@@ -11,18 +11,21 @@ The kinds are:
   which cover them.
 - `crowded`: likewise for capacities. Each allowance is the room that one `constraint` has on some
   `values`, less the weight of its other `members` there.
+- `weighted`: the `weights` of some variables add up to more than the room of all values. A value's
+  room is the most weight that can take it together, and is found here by an exact search.
 - `core`: these `constraints` of the model have no solution, which only a solver can confirm.
 
-An objective is optimal if such a count, but not a `core`, rules out the values that a better one
-would leave. Or the kind is `ranked`: each of the `groups` must all differ, so at best its heaviest
-variable takes its best value, the next the second best, and so on.
+A bound on the objective holds if such a count, but not a `core`, rules out the values that a better
+objective would leave. Or the kind is `ranked`: each of the `groups` must all differ, so at best its
+heaviest variable takes its best value, the next the second best, and so on.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from itertools import islice
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from itertools import islice, pairwise
 from typing import Any
 
 from encode.model import AllDifferent, Before, Capacity, Constraint, Domain, Model, Objective
@@ -45,7 +48,7 @@ def verify(model: Model, certificate: Any) -> list[Constraint] | None:
     return core
 
 
-def verify_optimum(model: Model, goal: Objective, objective: int, certificate: Any) -> None:
+def verify_bound(model: Model, goal: Objective, objective: int, certificate: Any) -> None:
     """Raise Rejected unless the certificate shows that no solution beats `objective`."""
     model = countable(model)
     cost, domains = goal.sign * objective, [variable.domain for variable in model.variables]
@@ -56,8 +59,48 @@ def verify_optimum(model: Model, goal: Objective, objective: int, certificate: A
         least = checker.least_cost(goal, certificate["groups"])
         _require(least >= cost, f"the count allows an objective of {goal.sign * least}")
 
+    stated = certificate.get("bound") if isinstance(certificate, dict) else objective
+    _require(stated == objective, "the count is for another bound")
     checker.run(certificate, checker.counts() | {"ranked": reaches})
-    _require(certificate.get("bound") == objective, "the count is for another bound")
+
+
+def rooms(model: Model, weights: Mapping[str, int]) -> dict[int, Domain]:
+    """The values that have each room, in a model that is countable."""
+    return _Checker(model, [variable.domain for variable in model.variables]).rooms(weights)
+
+
+def verify_renaming(model: Model, domains: Sequence[Domain], clique: Sequence[int]) -> None:
+    """Raise Rejected unless any solution in `domains` can have its values renamed at will, and the
+    clique all differ. Then the clique may take the first values, and the rest appear in order."""
+    plain = all(isinstance(c, AllDifferent) and not c.constants for c in model.constraints)
+    _require(plain and len(set(domains)) == 1, "the values are not interchangeable")
+    checker = _Checker(model, domains)
+    checker.all_differ([checker.names[variable] for variable in clique])
+
+
+def _heaviest(differs: Sequence[int], weights: Sequence[int], among: int) -> int:
+    """The most weight among some variables of which no two must differ. Sets are bit masks, and
+    the variables are in order of falling weight."""
+    total = 0
+    while among:
+        part = waiting = among & -among
+        while waiting:  # parts with no link between them are searched apart
+            reached = differs[(last := waiting.bit_length() - 1)] & among & ~part
+            part, waiting = part | reached, (waiting ^ 1 << last) | reached
+        best, branches = 0, [(0, part, sum(weights))]
+        while branches:
+            taken, free, hope = branches.pop()
+            best, limit, passed = max(best, taken), taken, 0
+            # Of variables that all differ only one is taken, and the first is the heaviest.
+            while hope > best and (group := free & ~passed):
+                limit += weights[(group & -group).bit_length() - 1]
+                while group:
+                    k = (group & -group).bit_length() - 1
+                    if limit > best:
+                        branches.append((taken + weights[k], passed & ~differs[k], limit))
+                    passed, group = passed | 1 << k, group & differs[k]
+        total, among = total + best, among & ~part
+    return total
 
 
 def _require(condition: object, complaint: str) -> None:
@@ -82,14 +125,15 @@ class _Checker:
 
     def counts(self) -> dict[str, Callable[[Any], Any]]:
         """The check of each kind of certificate that is a count."""
-        checks = self.repeated, self.overfull, self.hall, self.chain, self.crowded
+        checks = self.repeated, self.overfull, self.hall, self.chain, self.crowded, self.weighted
         return {check.__name__: check for check in checks}
 
     def run(self, certificate: Any, kinds: dict[str, Callable[[Any], Any]]) -> Any:
         try:
             _require(certificate["kind"] in list(kinds), "the kind is unknown")
             outcome = kinds[certificate["kind"]](certificate)
-            listed = sorted(certificate["variables"]) == sorted(self.mentioned)
+            listed = certificate["kind"] == "weighted" and "variables" not in certificate
+            listed = listed or sorted(certificate["variables"]) == sorted(self.mentioned)
         except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
             raise Rejected(f"the explanation is malformed ({error})") from None
         _require(listed, "'variables' is not the list of those that the explanation uses")
@@ -164,6 +208,35 @@ class _Checker:
             room = capacity.room_in(Domain.of(step["values"]), everyone)
             _require(step["count"] == room - sum(others), "an allowance is miscounted")
         self.outweighs(core, needs, allows, lambda step: Domain.of(step["values"]))
+
+    def weighted(self, certificate: Any) -> None:
+        weights = certificate["weights"]
+        for name, weight in weights.items():
+            fits = isinstance(name, str) and type(weight) is int and weight >= 0
+            _require(fits, f"the weight of {name} is malformed")
+        room = sum(own * values.size for own, values in self.rooms(weights).items())
+        total = sum(weights.values())
+        _require(total > room, f"the values have room for {room}, and the weights are only {total}")
+
+    def rooms(self, weights: Mapping[str, int]) -> dict[int, Domain]:
+        names = sorted(weights, key=lambda name: -weights[name])
+        bit: dict[Member, int] = {name: 1 << k for k, name in enumerate(names)}
+        differs, changes = dict.fromkeys(bit, 0), Counter[int]()
+        for name in names:
+            others = self.after(name).union(*self.scopes[name])
+            for other in (others & bit.keys()) - {name}:
+                differs[name] |= bit[other]
+                differs[other] |= bit[name]
+            constants = [other for other in others if isinstance(other, int)]
+            for low, high in self.values([name]).without(constants).runs:
+                changes[low] += bit[name]
+                changes[high + 1] -= bit[name]
+        room = cache(partial(_heaviest, list(differs.values()), [weights[n] for n in names]))
+        runs, takers = defaultdict(list), 0
+        for value, end in pairwise(sorted(changes)):
+            if takers := takers + changes[value]:
+                runs[room(takers)].append((value, end - 1))
+        return {own: Domain.merging(values) for own, values in runs.items()}
 
     def outweighs(
         self, core: list[Member], needs: Any, allows: Any, span: Callable[[Any], Domain]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from heapq import nlargest
 from itertools import chain
 from typing import Any
 
@@ -21,6 +22,7 @@ from encode.propagate.single import overfull_part
 
 Certificate = dict[str, Any]
 
+_FEW_CLIQUES = 5  # which are quick enough to count once the time has run out
 _FEW_SCOPES = 200  # with more, a solve is not kept waiting while loose overlaps are counted
 
 
@@ -57,7 +59,16 @@ def optimum_certificate(
             few = len(better.scopes) <= _FEW_SCOPES
             found = finder.in_a_sunflower(sunflowers(better) if few else tight_sunflowers(better))
         found = found or crowded_certificate(model, better)
-    return found and found | {"bound": goal.sign * cost}
+    return found
+
+
+def clique_certificate(
+    problem: Problem, names: list[str], cost: int, cliques: Sequence[Scope]
+) -> Certificate | None:
+    """One of the largest of these cliques, if it rules out every cost below `cost`."""
+    assert problem.objective is not None
+    better = problem._replace(domains=problem.objective.within(problem.domains, cost - 1))
+    return _Finder(better, names).overfull(nlargest(_FEW_CLIQUES, cliques, key=len))
 
 
 def _cliques(problem: Problem) -> list[Scope]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
+from encode.explain.checker import rooms
 from encode.model import AllDifferent, Capacity, Domain, Model
 from encode.model.countable import spoken_of
 from encode.words import counted, plural, remarked
@@ -91,6 +93,22 @@ class _Words:
             line = f"  In {step['values']} they can have at most {step['count']}{why}"
             lines.append(remarked(line, label or f"constraint {step['constraint'] + 1}") + ".")
         return [*lines, _sums(needs, allows)]
+
+    def weighted(self, certificate: Any) -> list[str]:
+        weights, named = certificate["weights"], defaultdict(list)
+        for name, weight in weights.items():
+            named[weight].append(name)
+        found = sorted(rooms(self.model, weights).items(), key=lambda each: each[1].lowest)
+        terms = (f"{own.size} × {room}" if own.size > 1 else str(room) for room, own in found)
+        total = sum(room * own.size for room, own in found)
+        return [
+            f"Give these {counted(len(weights), self.thing)} a weight:",
+            *(f"  {weight} for {_listed(named[weight])}" for weight in sorted(named, reverse=True)),
+            f"Those that can share a {self.value} weigh at most:",
+            *(f"  {room} in {'each of ' * (own.size > 1)}{own}" for room, own in found),
+            f"So the {self.values} have room for {' + '.join(terms) or 0} = {total}, "
+            f"but the weights add up to {sum(weights.values())}.",
+        ]
 
     def core(self, certificate: Any) -> list[str]:
         constraints, model = certificate["constraints"], self.model

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from encode.errors import check_size
 from encode.flatten import costs
-from encode.model import AllDifferent, Before, Clause, Domain, Objective, View
+from encode.model import AllDifferent, Before, Clause, Domain, Linear, Literal, Objective, View
 from encode.model.constraints import kind_name
 
 Scope = tuple[int, ...]
@@ -56,12 +56,30 @@ class Problem(NamedTuple):
         size = costs.size(self.objective.costs)
         check_size(size, size_limit, "the objective", "leave it to `encode solve`")
         added, clauses, terms = costs.spelt_out(self.objective.costs, self.domains)
-        side = dict(self.side)
-        if clauses:
-            side[Clause] = [*self.every(Clause), *clauses]
-        return self._replace(
-            domains=[*self.domains, *added], side=side, objective=Objective("sum", terms, 1)
-        )
+        goal = Objective("sum", terms, 1)
+        return self.plus(clauses)._replace(domains=[*self.domains, *added], objective=goal)
+
+    def with_cost_at_most(self, most: int, size_limit: int) -> Problem:
+        """The problem with a constraint in place of its objective."""
+        problem = self.with_costs_spelt_out(size_limit)
+        goal, problem = problem.objective, problem._replace(objective=None)
+        assert goal is not None
+        if goal.kind == "sum":
+            terms = tuple((goal.sign * weight, variable) for weight, variable in goal.terms)
+            return problem.plus([Linear(terms, "<=", most)])
+        each = goal._replace(kind="max" if goal.sign > 0 else "min")
+        within = each.within(problem.domains, most)
+        if goal.binds_all and all(within):
+            return problem._replace(domains=within)
+        literals = [Literal(variable, within[variable]) for variable in goal.variables]
+        return problem.plus(map(Clause, zip(literals) if goal.binds_all else [tuple(literals)]))
+
+    def plus(self, constraints: Iterable[Any]) -> Problem:
+        """The problem with more side constraints."""
+        side = {kind: list(own) for kind, own in self.side.items()}
+        for constraint in constraints:
+            side.setdefault(type(constraint), []).append(constraint)
+        return self._replace(side=side)
 
     def aliases(self) -> list[View]:
         """The views whose domains match those of their sources, each after any that it is of."""

@@ -68,12 +68,10 @@ def split(problem: Problem) -> tuple[Problem, Sequence[Tour]]:
 def spelt_out(problem: Problem) -> Problem:
     """The problem with places for the nodes, as Miller, Tucker and Zemlin (1960) have them."""
     problem, tours = split(problem)
-    domains, side = list(problem.domains), dict(problem.side)
+    domains = list(problem.domains)
     added = [each for tour in tours for each in _by_places(tour, domains)]
-    for kind in (Clause, Linear):
-        if own := [each for each in added if isinstance(each, kind)]:
-            side[kind] = [*problem.every(kind), *own]
-    return problem._replace(domains=domains, side=side)
+    by_kind = sorted(added, key=lambda each: isinstance(each, Linear))
+    return problem.plus(by_kind)._replace(domains=domains)
 
 
 def _by_places(tour: Tour, domains: list[Domain]) -> Iterator[Constraint]:

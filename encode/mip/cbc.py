@@ -11,6 +11,7 @@ import re
 import subprocess
 import warnings
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import pulp
@@ -53,8 +54,26 @@ def run(problem: Any, seconds: float | None, scratch: str, nodes: int | None, cu
         return Run(optimal or infeasible, has_solution, *read_log(stream.read()))
 
 
-def _call(commands: list[str], scratch: str, log: str) -> int:
-    words = [_program(), "cbc.mps", *OPTIONS, *commands]
+def duals(text: str, rows: int, scratch: str) -> list[float]:
+    """The dual value of each row, at the optimum of a program in the LP format."""
+    model, solution, log = (os.path.join(scratch, f"duals.{end}") for end in ("lp", "sol", "log"))
+    commands = ["-dualSimplex", "-printingOptions", "all", "-solution", "duals.sol"]
+    try:
+        with open(model, "w", encoding="ascii") as stream:
+            stream.write(text)
+        status = _call(commands, scratch, log, "duals.lp")
+        with open(solution, encoding="ascii") as stream:
+            verdict, *lines = islice(stream, rows + 1)
+        os.unlink(solution)
+        if not status and verdict.startswith("Optimal") and len(lines) == rows:
+            return [float(line.split()[-1]) for line in lines]
+    except (OSError, ValueError) as error:
+        raise SolverError(f"cbc could not be run: {error}") from None
+    raise SolverError("cbc did not solve a linear program")
+
+
+def _call(commands: list[str], scratch: str, log: str, model: str = "cbc.mps") -> int:
+    words = [_program(), model, *OPTIONS, *commands]
     with open(log, "wb") as output:
         streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
         with dying_with_us(subprocess.Popen(words, cwd=scratch, **streams)) as process:

@@ -13,7 +13,7 @@ from typing import Any
 from encode import graphs
 from encode.flatten import Problem
 from encode.log import log
-from encode.model import Before, Capacity, Clause, Constraint, Domain, Linear
+from encode.model import Before, Capacity, Clause, Constraint, Domain, Linear, Literal
 from encode.model.constraints import negated
 from encode.overlap import Sunflower, maximal_scopes
 from encode.overlap.equalities import equal_and_different
@@ -179,8 +179,17 @@ def plan(facts: Facts, break_symmetry: bool, most_cost: int | None = None) -> Pl
     return draft._replace(problem=left, cliques=facts.cliques, counted=counted(facts, left))
 
 
-def plain_plan(facts: Facts) -> Plan:
-    """A plan on the domains as given, which leaves all of a refutation to the solver."""
+def plain_plan(facts: Facts, renaming: bool = False) -> Plan:
+    """A plan on the domains as given, which leaves all of a refutation to the solver.
+
+    With `renaming`, a colouring gets clauses that break its symmetry, as in step 5.
+    """
+    if renaming and facts.is_colouring:
+        fixed, problem = facts.largest_clique, facts.original
+        order = symmetry.naming_order(facts.graph, fixed, len(fixed) + _NAMED_AFTER_THE_CLIQUE)
+        units = (Literal(x, Domain.of([value])) for x, value in zip(fixed, problem.domains[0]))
+        problem = problem.plus(map(Clause, zip(units)))
+        return Plan(problem, facts.cliques, fixed=fixed, precedence=order[len(fixed) :])
     groups = [*filter(None, [overfull(facts)]), *counted(facts, facts.original)]
     return Plan(facts.original, facts.cliques, list(dict.fromkeys(groups)))
 

@@ -1,7 +1,8 @@
 """Choosing a back end, enforcing limits, optimising, enumerating and checking each answer."""
 
 from encode.solve.api import count, solve, solve_all
-from encode.solve.reasons import Verdict, check, explain
+from encode.solve.checking import Verdict, check
+from encode.solve.reasons import explain
 from encode.solve.result import Result
 
 __all__ = ["Result", "Verdict", "check", "count", "explain", "solve", "solve_all"]

@@ -21,9 +21,10 @@ from encode.model.guidance import Guidance
 from encode.process import cores, deadline_after
 from encode.settings import MIP_SOLVERS, Settings, solver_name
 from encode.shared_value import SharedValue
+from encode.solve import proofs
 from encode.solve.incumbent import Incumbent
 from encode.solve.portfolio import MOST_WORKERS
-from encode.solve.reasons import certify_optimum
+from encode.solve.reasons import certify
 from encode.solve.result import Result
 from encode.solve.scheduler import schedule
 from encode.words import counted
@@ -53,7 +54,8 @@ def solve(
     `stats["interrupted"]` set; otherwise KeyboardInterrupt goes through.
 
     `hint` gives values to start from, for some or all variables. It need not be a solution.
-    If there is no solution, `proof` receives a DRAT proof, and `proof` + ".cnf" its formula.
+    `proof` receives a DRAT proof that there is no solution, or none better than the optimum, and
+    `proof` + ".cnf" its formula.
     """
     settings = Settings(encoding, level, counter, size_limit, integers)
     allowed = isinstance(workers, int) and 1 <= workers <= MOST_WORKERS
@@ -62,14 +64,20 @@ def solve(
     if (task := _task(model, settings, solver, time_limit)) is None:
         return Result("unknown")
     published = SharedValue(Best())
-    task.proof, task.seed = proof is not None, integer(seed, "the seed")
+    if proof is not None and not task.problem.objective:
+        if (workers or 1) > 1 or task.solver in MIP_SOLVERS:
+            raise InputError("with no objective, a proof needs one SAT solver")
+        proving = proofs.refuting(model, task.problem, None, task.settings)
+        task = proving.but(solver=task.solver, deadline=task.deadline)
+    task.seed = integer(seed, "the seed")
     task.shared, task.cores = Shared(published), cores() if workers is None else 1
     task.guidance = model.guidance if hint is None else _hinted(model, hint)
-    if task.proof and (task.problem.objective or (workers or 1) > 1 or task.solver in MIP_SOLVERS):
-        raise InputError("a proof needs one SAT solver, and a model with no objective")
     incumbent = Incumbent(model, model.goal(), encoding)
     try:
-        with blaming(model, task.problem), closing(schedule(task, workers, proof)) as reports:
+        with (
+            blaming(model, task.problem),
+            closing(schedule(task, workers, proof if task.proof else None)) as reports,
+        ):
             for report in reports:
                 if incumbent.take(report):
                     published.set(Best(incumbent.best, incumbent.cost, incumbent.least_cost))
@@ -89,8 +97,11 @@ def solve(
     if result.status == "unsatisfiable":
         model.check_nothing_assumed()
     result.details = model.style.details(result.values) if result.values else {}
-    if result.status == "optimal" and not incumbent.interrupted:
-        result.optimality = certify_optimum(model, task, result, incumbent.cliques)
+    certify(model, task, result, incumbent, eager=proof is not None)
+    if proof is not None and result.status in ("optimal", "unsatisfiable"):
+        result.stats |= proofs.recorded(task.settings)
+        if not task.proof and not incumbent.interrupted:
+            proofs.prove(model, task, result, incumbent.cost, proof)
     return result
 
 

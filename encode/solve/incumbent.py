@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from encode.engines.messages import Bound, Exhausted, Message, Solution, Stats
@@ -27,6 +27,8 @@ class Incumbent:
         self.found = 0
         self.interrupted = False
         self.cliques: Sequence[Scope] | None = None
+        self.weights: dict[int, Mapping[int, int]] = {}
+        """For a bound, those that show it by the weighted Hall condition."""
         # These three are by engine. Those of the lead speak as one, "".
         self._bounds: dict[str, int] = {}
         self._finishers: set[str] = set()
@@ -70,6 +72,7 @@ class Incumbent:
         elif isinstance(message, Bound):
             self._bounds[source] = max(self._bounds.get(source, message.cost), message.cost)
             self.cliques = self.cliques if message.cliques is None else message.cliques
+            self.weights |= {message.cost: message.weights} if message.weights else {}
         elif isinstance(message, Exhausted):
             self._finishers.add(source)
             if self.best is not None and self.goal and self._bounds.get(source) != self.cost:

@@ -12,6 +12,7 @@ from encode.engines.presolving import PRESOLVE
 from encode.engines.protocol import Engine, Task, always
 from encode.engines.relaxation import RELAXATION
 from encode.engines.sat.budgeted import SMALL
+from encode.engines.weighted_hall import WEIGHTED_HALL
 from encode.flatten import Problem
 from encode.model import Before, Capacity, Clause, Linear, Table, View
 from encode.presolve.integers import MOST_VALUES
@@ -23,6 +24,8 @@ OPENER = "opener"
 """These run among the lead, with a fixed effort. Like those below, they may fail."""
 HELPER = "helper"
 """These take the idle cores, unless an encoding, a solver or a number of workers is named."""
+PARTNER = "partner"
+"""Wherever helpers may run, these take turns with the lead, until they have no more to give."""
 SHARER = "sharer"
 """If no core is idle, these take turns with the lead."""
 RACER = "racer"
@@ -82,6 +85,10 @@ def _only_counts(task: Task) -> bool:
     return task.problem.has_only(Before, Capacity, View)
 
 
+def _mostly_counts(task: Task) -> bool:
+    return _only_counts(task) or bool(task.problem.objective and _little_logic(task))
+
+
 def _little_logic(task: Task) -> bool:
     """Neither annealing nor a linear relaxation sees through conditions."""
     problem = task.problem
@@ -135,6 +142,7 @@ TABLE = [
     Row(LEAD, [mip.HIGHS], "it is the named solver"),
     Row(LEAD, [sat.PROVING], "a proof is asked for"),
     Row(LEAD, [sat.SAT], "nothing has settled it so far", _no_timetable),
+    Row(PARTNER, [WEIGHTED_HALL], "cliques have left a gap", _mostly_counts),
     Row(HELPER, [RESTARTED_CBC], "it is an assignment", lambda t: _weighted(t) and _only_counts(t)),
     Row(HELPER, [sat.COUNTING], "it is a small schedule", lambda t: _schedule(t, _QUICK_TO_BUILD)),
     Row(HELPER, _LOCAL, "there is little but AllDifferents", _only_counts),
@@ -174,6 +182,7 @@ def assign(task: Task, workers: int | None) -> list[list[Row]]:
         return [lead, *([row] for row in rows(task, RACER)[: workers - 1])]
     if not _open_choice(task) or _suits_annealing(task, task.problem):
         return [lead]  # the annealing runs a chain on every core
+    lead += rows(task, PARTNER)
     if not idle:
         return [lead + rows(task, SHARER)]
     helpers = rows(task, HELPER)

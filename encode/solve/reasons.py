@@ -1,37 +1,32 @@
-"""Finding and checking the reasons for a verdict: the parts of that which need a solver."""
+"""Finding the reasons for a verdict: the parts of that which need a solver."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, suppress
 from functools import partial
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 from encode.engines.messages import Exhausted, Solution
 from encode.engines.protocol import Task
-from encode.errors import SIZE_LIMIT, InputError, SolverError, brief
-from encode.flatten import Problem, Scope, flatten, flatten_constraints
-from encode.model import Condition, Constraint, Model, Objective
+from encode.errors import SIZE_LIMIT, SolverError
+from encode.flatten import Problem, Scope, flatten
+from encode.model import Condition, Model, Objective
 from encode.process import deadline_after, stream
 from encode.settings import Settings
 from encode.solve.incumbent import Incumbent
 from encode.solve.result import Result
 from encode.solve.worker import Report, lead, subsolve
 
-_REWRITING = "rewriting"  # the key that tells a new explanation of XCSP3 from one of release 0.1
+T = TypeVar("T")
 
+REWRITING = "rewriting"
+"""The key that tells a new explanation of XCSP3 from one of release 0.1."""
 
-class Verdict(NamedTuple):
-    """What `check` found. It is true if the answer was accepted."""
-
-    accepted: bool | None
-    """None if the time ran out."""
-    message: str
-
-    def __bool__(self) -> bool:
-        return bool(self.accepted)
+_HARD = 3000  # conflicts, after which weights may be quicker than the solver
+# Rounds of the LP for weights: where the solver is stuck, and where they are only a better reason.
+_MANY_ROUNDS, _FEW_ROUNDS = 250, 12
+_MOST_WEIGHED = 100  # variables, for which an optimum is kept waiting for weights
 
 
 def explain(
@@ -47,7 +42,9 @@ def explain(
     model.check_nothing_assumed()
     incumbent, certificate = Incumbent(model, None, "auto"), None
     settings = Settings(size_limit=size_limit).checked()
-    with closing(_within(partial(_reasons, model, settings), time_limit)) as findings:
+    with closing(
+        within(partial(_reasons, model, settings), deadline_after(time_limit))
+    ) as findings:
         for finding in findings:
             if isinstance(finding, Report):
                 incumbent.take(finding)
@@ -60,148 +57,81 @@ def explain(
         except Rejected as error:
             raise SolverError(f"the explanation that was found is wrong: {error}") from None
         result.status, result.explanation = "unsatisfiable", certificate
-        certificate |= {_REWRITING: 2} if model.rewritten else {}
+        certificate |= {REWRITING: 2} if model.rewritten else {}
         result.reason = describe(model, certificate)
     return result
 
 
-def check(
-    model: Model,
-    answer: Result | Mapping[str, Any],
-    *,
-    time_limit: float | None = None,
-    size_limit: int = SIZE_LIMIT,
-) -> Verdict:
-    """Check the solutions or the explanation in an answer, given as `--json` prints it."""
-    fields = answer.as_json() if isinstance(answer, Result) else answer
-    status = fields.get("status")
-    if "explanation" in fields:
-        if status not in (None, "unsatisfiable") or "values" in fields:
-            return Verdict(False, "the answer has an explanation, but claims a solution")
-        return _check_explanation(model, fields["explanation"], time_limit, size_limit)
-    if "values" not in fields:
-        raise InputError("the answer has neither 'values' nor an 'explanation' to check")
-    if status == "unsatisfiable":
-        return Verdict(False, "the answer has values, but claims that there is no solution")
-    others = fields.get("solutions", [])
-    for values in [fields["values"], *(others if isinstance(others, list) else [None])]:
-        if not isinstance(values, Mapping):
-            raise InputError("a solution must map names to integers")
-        if faults := model.violations(values):
-            more = [f"and {len(faults) - 10} more"] if faults[10:] else []
-            return Verdict(False, "\n  ".join(["this is not a solution", *faults[:10], *more]))
-    if faults := list(islice(model.style.faults(fields), 10)):
-        return Verdict(False, "\n  ".join(["the values are right, but", *faults]))
-    verdict = _check_objective(model, fields)
-    if verdict and "count" in fields:
-        return Verdict(True, f"{verdict.message}; the count was not checked")
-    return verdict
-
-
-def certify_optimum(
-    model: Model, task: Task, result: Result, cliques: Sequence[Scope] | None
-) -> dict[str, Any] | None:
-    """The count that shows an optimal result to be so, if one is found before the deadline."""
-    goal = model.goal()
-    if not isinstance(goal, Objective) or result.objective is None or model.hidden:
-        return None
-    # A clique that was found through expressions may rest on more than the checker can see.
+def certify(model: Model, task: Task, result: Result, incumbent: Incumbent, eager: bool) -> None:
+    """Add the count that shows the result's bound, if one is at hand or is found in time."""
+    goal, cost = model.goal(), incumbent.least_cost
+    if not isinstance(goal, Objective) or not result.values or cost is None or model.hidden:
+        return
+    # What was found through expressions may rest on more than the checker can see.
     plain = not any(isinstance(constraint, Condition) for constraint in model.constraints)
-    job = partial(_optimum_certificates, model, goal, result.objective, cliques if plain else None)
-    with closing(stream(job, task.deadline) if task.limited else job()) as found:
-        return next(found, None)
+    cliques, weights = (incumbent.cliques, incumbent.weights.get(cost)) if plain else (None, None)
+    if result.status == "optimal" and not incumbent.interrupted:
+        rounds = _FEW_ROUNDS * (eager or len(model.variables) <= _MOST_WEIGHED)
+        job = partial(_optimality, model, goal, cost, cliques, weights, rounds)
+        with closing(within(job, task.deadline if task.limited else None)) as found:
+            result.optimality = next(found, None)
+    elif result.status != "optimal" and goal.binds_all and (weights or cliques):
+        from encode.explain.counting import clique_certificate
+        from encode.explain.weighing import weighted
+
+        names = model.names()
+        count = clique_certificate(task.problem, names, cost, cliques or ())
+        count = count or (weighted(names, weights) if weights else None)
+        result.bound_certificate = count and count | {"bound": result.bound}
 
 
-def _optimum_certificates(
-    model: Model, goal: Objective, objective: int, cliques: Sequence[Scope] | None
-) -> Generator[dict[str, Any], None, None]:
-    from encode.explain.checker import Rejected, verify_optimum
+def within(
+    job: Callable[[str | None], Iterator[T]], deadline: float | None
+) -> Generator[T, None, None]:
+    """The job is told where to make its files. A child that is stopped could not remove them."""
+    if deadline is None:
+        yield from job(None)
+        return
+    from tempfile import TemporaryDirectory
+
+    with ExitStack() as cleanup:
+        folder = None
+        with suppress(OSError):
+            own = TemporaryDirectory(prefix="encode-", ignore_cleanup_errors=True)
+            folder = cleanup.enter_context(own)
+        yield from stream(partial(job, folder), deadline)
+
+
+def _optimality(
+    model: Model,
+    goal: Objective,
+    cost: int,
+    cliques: Sequence[Scope] | None,
+    weights: Mapping[int, int] | None,
+    rounds: int,
+    folder: str | None,
+) -> Iterator[dict[str, Any]]:
+    from encode.explain.checker import Rejected, verify_bound
     from encode.explain.counting import optimum_certificate
 
-    if found := optimum_certificate(model, goal, goal.sign * objective, cliques):
+    found = optimum_certificate(model, goal, cost, cliques)
+    if not found and (weights or rounds):
+        from encode.explain.weighing import weighted, weighted_certificate
+
+        found = weighted(model.names(), weights) if weights else None
+        found = found or weighted_certificate(model, rounds, folder, goal, cost)
+    if found:
+        found["bound"] = goal.sign * cost
         try:
-            verify_optimum(model, goal, objective, found)
+            verify_bound(model, goal, goal.sign * cost, found)
         except Rejected as error:
-            raise SolverError(
-                f"the count that was found for the optimum is wrong: {error}"
-            ) from None
+            raise SolverError(f"the count for the optimum is wrong: {error}") from None
         yield found
 
 
-def _check_objective(model: Model, fields: Mapping[str, Any]) -> Verdict:
-    """Judge what an answer with a valid solution says of its objective and its bound."""
-    from encode.explain.checker import Rejected, verify_optimum
-
-    valid, goal = "the solution satisfies every constraint", model.goal()
-    optimal = fields.get("status") == "optimal"
-    if goal is None:
-        unchecked = "; that it is optimal was not checked, since this model has no objective"
-        return Verdict(True, valid + unchecked if optimal else valid)
-    try:
-        actual = goal.value(model.listed(fields["values"]))
-    except InputError as error:
-        return Verdict(False, error.cause)
-    if fields.get("objective", actual) != actual:
-        return Verdict(False, f"the objective is {actual}, not {fields['objective']}")
-    bound = fields.get("bound", actual)
-    if type(bound) is not int or goal.sign * bound > goal.sign * actual:
-        return Verdict(False, f"the bound {brief(bound)} is wrong: the objective is {actual}")
-    if (optimal or "optimality" in fields) and bound != actual:
-        return Verdict(
-            False, f"the answer claims that {actual} is optimal, but its bound is {bound}"
-        )
-    if "optimality" in fields and not isinstance(goal, Objective):
-        return Verdict(False, "no count can show that this objective is optimal")
-    if "optimality" not in fields or not isinstance(goal, Objective):
-        unchecked = "; that it is optimal was not checked, since the answer has no count for that"
-        return Verdict(True, valid + unchecked if optimal else valid)
-    try:
-        verify_optimum(model, goal, actual, fields["optimality"])
-    except Rejected as error:
-        return Verdict(False, f"the count does not show that {actual} is optimal: {error}")
-    return Verdict(True, f"{valid}, and {actual} is optimal; that was verified by counting")
-
-
-def _check_explanation(
-    model: Model, certificate: Any, seconds: float | None, limit: int
-) -> Verdict:
-    from encode.explain.checker import Rejected, verify
-
-    model.check_nothing_assumed()
-    try:
-        core = verify(model, certificate)
-    except Rejected as error:
-        if not (core := _constraints_meant(model, certificate)):
-            return Verdict(False, str(error))
-    if core is None:
-        return Verdict(True, "there is no solution; the explanation was verified by counting")
-    problem = flatten_constraints([variable.domain for variable in model.variables], core)
-    task = Task(problem, Settings(size_limit=limit).checked())
-    with closing(_within(partial(subsolve, task), seconds)) as messages:
-        for message in messages:
-            if isinstance(message, Solution):
-                return Verdict(False, "solved again, these constraints have a solution")
-            if isinstance(message, Exhausted):
-                method = f"its {len(core)} constraints were solved again, and have none"
-                return Verdict(True, f"there is no solution; {method}")
-    return Verdict(None, "the time ran out while the core was solved again")
-
-
-def _constraints_meant(model: Model, certificate: Any) -> list[Constraint]:
-    """For an explanation from a release that rewrote this input in another way: the constraints
-    among the variables that it mentions."""
-    if not model.rewritten or not isinstance(certificate, dict) or _REWRITING in certificate:
-        return []
-    words = set(re.findall(r"\w+(?:\[\d+\])*", str(certificate.get("variables"))))
-    named = {variable.index for variable in model.variables if variable.name in words}
-    return [each for each in model.constraints if named and named.issuperset(each.variables)]
-
-
-def _within(job: Any, time_limit: float | None) -> Any:
-    return job() if time_limit is None else stream(job, deadline_after(time_limit))
-
-
-def _reasons(model: Model, settings: Settings) -> Iterator[Report | dict[str, Any]]:
+def _reasons(
+    model: Model, settings: Settings, folder: str | None
+) -> Iterator[Report | dict[str, Any]]:
     """A solution, or certificates of which each is better than the last."""
     from encode.explain.counting import counting_certificate
 
@@ -209,12 +139,22 @@ def _reasons(model: Model, settings: Settings) -> Iterator[Report | dict[str, An
         yield certificate
         return
     from encode.explain.equal import core_of_equals
+    from encode.explain.weighing import weighted_certificate
 
     if (core := core_of_equals(model)) is None:
+        weighed = False
         for report in lead(Task(flatten(model, with_objective=False), settings)):
             yield report
-            if isinstance(report.message, Solution):
+            if isinstance(message := report.message, Solution):
                 return
+            refuted = isinstance(message, Exhausted)
+            if not weighed and (
+                refuted or getattr(message, "stats", {}).get("conflicts", 0) > _HARD
+            ):
+                weighed, rounds = True, _FEW_ROUNDS if refuted else _MANY_ROUNDS
+                if certificate := weighted_certificate(model, rounds, folder):
+                    yield certificate
+                    return
     from encode.explain.core import shrinking_cores
 
     def solvable(problem: Problem) -> bool:

@@ -19,6 +19,8 @@ class Result:
         """No solution has a better objective."""
         self.optimality: dict[str, Any] | None = None
         """A count that shows the objective to be optimal, where one does; `check` verifies it."""
+        self.bound_certificate: dict[str, Any] | None = None
+        """Likewise for a bound that is short of the objective."""
         self.details: dict[str, Any] = {}
         """Further keys, such as a timetable's `rooms`."""
         self.count: int | None = None
@@ -55,6 +57,7 @@ class Result:
             "objective": self.objective,
             "bound": self.bound,
             "optimality": self.optimality,
+            "bound_certificate": self.bound_certificate,
             **self.details,
             "count": self.count,
             "solutions": self.solutions,

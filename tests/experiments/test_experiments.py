@@ -44,6 +44,16 @@ def test_strength(tmp_path):
     assert total("overlap_failures_found", "direct") < total("overlap_failures", "direct")
 
 
+def test_conditions(tmp_path):
+    rows, _ = quick(tmp_path, "conditions")
+    for row in rows:
+        unweighted, weighted, truth = (
+            int(row[k]) for k in ("unweighted", "weighted", "no_solution")
+        )
+        assert 0 < unweighted <= weighted <= truth
+        assert weighted == truth or row["kind"] == "holes"
+
+
 def test_random(tmp_path):
     rows, finished = quick(tmp_path, "random")
     verdicts = {}

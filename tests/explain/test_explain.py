@@ -8,6 +8,7 @@ from encode import Model, ModelWarning, check, explain, read
 from encode.families import ordered, pathological, staged
 from encode.model import AllDifferent
 from tests import support
+from tests.explain.test_weights import tight_model
 from tests.support import brute_force, case
 
 UNSOLVABLE = {
@@ -93,6 +94,7 @@ def test_random_models_get_a_true_and_minimal_reason():
         core = [(1, 6)] * random.randint(3, 4)
         petals = [[(low, low + random.randint(0, 1))] for low in random.choices(range(1, 6), k=4)]
         models.append(support.sunflower_model([core, *petals]))
+    models += map(tight_model, range(60))
     for model in models:
         result = explain(model)
         assert (result.explanation is None) == bool(brute_force(model))
@@ -111,7 +113,7 @@ def test_random_models_get_a_true_and_minimal_reason():
             for left_out in range(len(core)):
                 model.constraints = core[:left_out] + core[left_out + 1 :]
                 assert brute_force(model)
-    assert kinds == {"overfull", "hall", "chain", "core"}
+    assert kinds == {"overfull", "hall", "chain", "weighted", "core"}
 
 
 def test_variables_that_play_no_part_are_left_out():

@@ -72,6 +72,11 @@ def decide(task: Task, plan: Plan | None, counting: bool = False) -> Iterator[Me
     if plan is None:
         yield from task.refuted()
         return
+    fixed = [domain.lowest for domain in plan.problem.domains if domain.size == 1]
+    needs_no_solver = task.auto and not (task.solver or task.every or task.proof)
+    if needs_no_solver and len(fixed) == len(plan.problem.domains) and plan.problem.holds(fixed):
+        yield Solution(fixed, task.native_stats)
+        return
     from encode.engines.sat.incremental import load
 
     yield from (yield from load(task, plan, counting)).decide()

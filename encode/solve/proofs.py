@@ -1,0 +1,132 @@
+"""DRAT proofs that there is no solution, or no better one: writing them, and checking them.
+
+The formula follows from the model, the cost and the settings alone, so `check` can build it again.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import time
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from typing import Any
+
+from encode.engines.messages import Loading, Solution
+from encode.engines.protocol import Task
+from encode.errors import InputError, SolverError, TooLargeError, warn_of_solver
+from encode.files import PathLike, replacing
+from encode.flatten import Problem, flatten
+from encode.model import Model
+from encode.presolve import symmetry
+from encode.settings import Settings
+from encode.solve.incumbent import Incumbent
+from encode.solve.result import Result
+from encode.solve.scheduler import schedule
+
+_SETTINGS = ("encoding", "level", "counter", "integers")
+# Where a count shows the optimum, a proof is worth only so many clauses and conflicts.
+_SMALL, _SHORT = 100_000, 1000
+_BY_COUNT = b"c The count in the answer's optimality refutes every better solution.\n"
+_COUNTED_PROOF, _COUNTED_FORMULA = _BY_COUNT + b"0\n", _BY_COUNT + b"p cnf 0 1\n0\n"
+
+
+def refuting(model: Model, problem: Problem, cost: int | None, settings: Settings) -> Task:
+    """The task of proving that no solution costs less than `cost`, or that there is none."""
+    from encode.explain.checker import Rejected, verify_renaming
+
+    if cost is not None:
+        problem = problem.with_cost_at_most(cost - 1, settings.size_limit)
+    task = Task(problem._replace(objective=None), settings, proof=True)
+    with suppress(Rejected):
+        verify_renaming(model, problem.domains, ())
+        task.renaming = symmetry.interchangeable(task.problem)
+    return task
+
+
+def recorded(settings: Settings) -> dict[str, Any]:
+    """What an answer's stats must say, for the same formula to be built again."""
+    usual = Settings(encoding="")
+    return {k: getattr(settings, k) for k in _SETTINGS if getattr(settings, k) != getattr(usual, k)}
+
+
+def prove(model: Model, searched: Task, result: Result, cost: int | None, path: PathLike) -> None:
+    """Write the proof of a verdict that a search has reached, by a second run."""
+    from encode.cnf.solvers import PROVING
+
+    counted, again = result.optimality is not None, Incumbent(model, None, "")
+    try:
+        task = refuting(model, searched.problem, cost, searched.settings)
+        task.solver = searched.solver if searched.solver in PROVING else None
+        # A solver reports its conflicts only under a time limit.
+        task.deadline = searched.deadline if searched.limited else time.monotonic() + 1e9
+        with closing(schedule(task, 1, path)) as reports:
+            for report in reports:
+                again.take(report)
+                if isinstance(message := report.message, Solution):
+                    raise SolverError("the verdict was wrong: the run for its proof has beaten it")
+                large = isinstance(message, Loading) and message.clauses > _SMALL
+                if counted and (large or again.result().stats.get("conflicts", 0) >= _SHORT):
+                    break
+        cause = "the time ran out"
+    except TooLargeError as error:
+        cause = error.cause
+    if again.finished:
+        return
+    if not counted:
+        warn_of_solver(f"no proof was written: {cause}")
+        return
+    with replacing(path) as proof, replacing(os.fspath(path) + ".cnf") as formula:
+        proof.write(_COUNTED_PROOF)
+        formula.write(_COUNTED_FORMULA)
+
+
+def verify(
+    model: Model,
+    cost: int | None,
+    answer: Mapping[str, Any],
+    settings: Settings,
+    path: PathLike,
+    counted: bool,
+    folder: str | None,
+) -> str | None:
+    """Say how the proof was verified, or raise Rejected. None if it only cites the count."""
+    from encode.cnf.build import build
+    from encode.cnf.dimacs import write_dimacs
+    from encode.explain import drat
+    from encode.explain.checker import Rejected, verify_renaming
+    from encode.presolve.integers import with_forms
+
+    proof, stored = _read(path), os.fspath(path) + ".cnf"
+    if proof == _COUNTED_PROOF and not counted:
+        raise Rejected("it cites a count, and the answer has none")
+    formula, how = _COUNTED_FORMULA, None
+    if proof != _COUNTED_PROOF:
+        how = f"the proof was verified by {drat.checker_name()}"
+        stats = answer["stats"] if isinstance(answer.get("stats"), dict) else {}
+        settings = settings._replace(**{k: stats[k] for k in _SETTINGS if k in stats}).checked()
+        task = refuting(model, flatten(model), cost, settings)
+        plan, text = task.plan(), io.BytesIO()
+        assert plan is not None  # a plan for a proof leaves everything to the solver
+        if plan.fixed or plan.precedence:
+            verify_renaming(model, task.problem.domains, plan.fixed)
+            how += f", with the values of a clique of {len(plan.fixed)} fixed by symmetry"
+        write_dimacs(text, build(with_forms(plan, settings, "solver"), settings).formula, None)
+        formula = text.getvalue()
+    if os.path.exists(stored) and _words(_read(stored)) != _words(formula):
+        raise Rejected(f"{stored} is not the formula of this model and this answer")
+    if how:
+        drat.verify_proof(formula, proof, folder)
+    return how
+
+
+def _read(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            return stream.read()
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}", os.fspath(path)) from None
+
+
+def _words(dimacs: bytes) -> bytes:
+    return b" ".join(line.strip() for line in dimacs.splitlines() if line[:1] not in b"c")
