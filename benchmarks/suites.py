@@ -81,6 +81,26 @@ def overlap(folder: Path) -> str:
     return f"{_families(folder)}\n\n{public.variation(folder)}"
 
 
+def what_if(_: Path) -> str:
+    words = data("toronto/sta-f-83.stu"), 13
+    tools = {
+        "incremental": "`IncrementalSolver`",
+        "solve": "`solve`, for each question",
+        "pysat": "CPMpy with PySAT",
+        "ortools": "CPMpy with OR-Tools",
+    }
+    runs = [script("what_if", tool, *words, 200, cap=300) for tool in tools]
+    solvable = agreed("what_if", runs, "verdicts").count("True")
+    seconds = [run.answer.get("seconds", run.seconds) for run in runs]
+    rows = [[t, f"{s:.2f}", f"{s / seconds[0]:.1f}"] for t, s in zip(tools.values(), seconds)]
+    early, late = script("what_if", "incremental", *words, 10_000, cap=300).answer["peaks"]
+    return (
+        f"{table(['asked of', 'seconds', 'ratio'], rows)}\n\n"
+        f"Of the 200, {solvable} have a timetable. When they are repeated, the peak memory is "
+        f"{early:.0f} MB after 1,000 questions, and {late:.0f} MB after 10,000."
+    )
+
+
 SUITES = [
     challenge.challenge,
     challenge.other_data,
@@ -90,6 +110,7 @@ SUITES = [
     evidence,
     toronto,
     nottingham,
+    what_if,
     written_cnf,
     overlap,
     ablation,

@@ -26,10 +26,12 @@ if TYPE_CHECKING:
     from encode.cnf.maxsat import to_wcnf
     from encode.frontends.cpmpy import register_cpmpy, solve_cpmpy
     from encode.mip import to_mip
+    from encode.solve.incremental import IncrementalSolver
 
 __version__ = "0.1.0"
 __all__ = [
     "Expression",
+    "IncrementalSolver",
     "InputError",
     "Model",
     "ModelWarning",
@@ -53,6 +55,7 @@ __all__ = [
 
 # These bring NumPy, PySAT, PuLP or CPMpy, which take longer to import than many problems to solve.
 _LATE = {
+    "IncrementalSolver": "encode.solve.incremental",
     "to_cnf": "encode.cnf",
     "to_mip": "encode.mip",
     "to_wcnf": "encode.cnf.maxsat",

@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import partial
+from numbers import Real
 from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO, NamedTuple, NoReturn, TypeVar
 
@@ -38,9 +39,9 @@ def deadline_after(seconds: float | None) -> float | None:
     """The moment, on `time.monotonic`, at which a time limit that starts now runs out."""
     if seconds is None:
         return None
-    if isinstance(seconds, bool) or not isinstance(seconds, (int, float)) or not seconds >= 0:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not float(seconds) >= 0:
         raise InputError(f"a time limit is a number of seconds, not {seconds!r}")
-    return time.monotonic() + seconds
+    return time.monotonic() + float(seconds)
 
 
 def cores() -> int:

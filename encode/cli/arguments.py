@@ -124,6 +124,7 @@ def _solve(command: ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="draw the solution, as .png, .svg or .pdf")
     add("--report", metavar="FILE.html", help="write a timetable as one page, with a search")
     add("--seed", type=int, default=0, metavar="N", help="for all that is random (default 0)")
+    add("--competition", action="store_true", help="for XCSP3: print its o, s and v lines")
     add("--hint", metavar="ANSWER", help="start from a saved answer, which may be partial")
     goal = command.add_mutually_exclusive_group().add_argument
     goal("--count", action="store_true", help="count the solutions")
@@ -230,7 +231,7 @@ def _minizinc(command: ArgumentParser) -> None:
     add("file", metavar="FILE.fzn")
     add("-a", dest="all", action="store_true", help="all solutions, or each better one")
     add("-i", dest="intermediate", action="store_true", help="each better solution")
-    add("-n", dest="most", type=_whole, metavar="N", help="stop after N solutions")
+    add("-n", dest="most", type=_whole, metavar="N", help="stop after N solutions; 0 for all")
     add("-t", dest="milliseconds", type=_whole, metavar="MS", help="the time limit")
     add("-p", dest="cores", type=_whole, metavar="N", help="use at most N cores")
     add("-r", dest="seed", type=int, default=0, metavar="N", help="the seed")

@@ -1,4 +1,4 @@
-"""Every command but `solve`."""
+"""The commands. Those that take more than a page have files of their own."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 import encode
 from encode.cli import report
 from encode.cli.inputs import Clock, OutOfTime, check_outputs, encoding_options, read_model
-from encode.cli.solving import check_extras, deliver, write_report
+from encode.cli.solving import check_extras, deliver, solve_files, write_report
 from encode.errors import InputError
 from encode.files import replacing
 from encode.formats.source import split_extension
@@ -164,6 +164,14 @@ def explain(arguments: Namespace, clock: Clock) -> int:
         model = read_model(arguments, arguments.files[0])
     result = encode.explain(model, time_limit=clock.left, size_limit=arguments.size_limit)
     return deliver(arguments, model, result)
+
+
+def solve(arguments: Namespace) -> int:
+    if not arguments.competition:
+        return solve_files(arguments)
+    from encode.cli.competition import main
+
+    return main(arguments)
 
 
 def minizinc(arguments: Namespace) -> int:

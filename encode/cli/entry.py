@@ -11,13 +11,13 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from encode.cli import commands, report, solving
+from encode.cli import commands, report
 from encode.cli.arguments import parser
 from encode.errors import InputError, ModelWarning, SolverError
 
 _COMMANDS = {
     "demo": commands.demo,
-    "solve": solving.solve_files,
+    "solve": commands.solve,
     "cnf": commands.cnf,
     "mip": commands.mip,
     "decode": commands.decode,

@@ -62,7 +62,7 @@ class _Answers:
     def __init__(self, translation: Translation, arguments: Namespace) -> None:
         self.model, self.outputs, self.arguments = translation.model, translation.outputs, arguments
         protocol.hide_the_rest(self.model, self.outputs)
-        self.several = arguments.all or (arguments.most or 1) > 1
+        self.several = arguments.all or arguments.most not in (None, 1)
         self.found = 0
         self.objective: int | None = None
         self.waiting: Mapping[str, int] | None = None

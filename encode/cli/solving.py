@@ -22,7 +22,7 @@ from encode.model import Model
 from encode.solve import Result, count, solve, solve_all
 
 
-def solve_files(arguments: Namespace) -> int:
+def check_options(arguments: Namespace) -> None:
     if (arguments.count or arguments.all) and (arguments.fewest or (arguments.workers or 1) > 1):
         raise InputError("--count and --all go with neither --fewest nor --workers")
     if (arguments.count or arguments.all) and arguments.hint:
@@ -35,10 +35,14 @@ def solve_files(arguments: Namespace) -> int:
     proof_files = (arguments.proof, arguments.proof + ".cnf") if arguments.proof else ()
     check_outputs(arguments, arguments.output, arguments.plot, arguments.report, *proof_files)
     check_extras(arguments)
+
+
+def solve_files(arguments: Namespace) -> int:
+    check_options(arguments)
     if len(arguments.files) > 1 or arguments.scheduler:
         return _solve_many(arguments)
     try:
-        model, call = _prepare(arguments, arguments.files[0], report.progress)
+        model, call = prepare(arguments, arguments.files[0], report.progress)
         result = call()
     except OutOfTime:
         model, result = Model(), Result("unknown")
@@ -72,6 +76,11 @@ def deliver(arguments: Namespace, model: Model, result: Result, name: str | None
     else:
         heading = [f"== {name}"] if name else []
         report.show([*heading, *report.result_lines(model, result)])
+    deliver_files(arguments, model, result)
+    return report.exit_status(result)
+
+
+def deliver_files(arguments: Namespace, model: Model, result: Result) -> None:
     solved = result.status in ("satisfiable", "optimal")
     if arguments.output not in (None, "-"):
         from encode.formats.answers import is_table, write_answer
@@ -86,7 +95,6 @@ def deliver(arguments: Namespace, model: Model, result: Result, name: str | None
         write_report(arguments.report, model, result.values)
     elif arguments.report:
         report.note(f"{arguments.report} was not written: there is no timetable")
-    return report.exit_status(result)
 
 
 def write_report(path: str, model: Model, values: Mapping[str, int]) -> None:
@@ -112,7 +120,7 @@ def _draw(path: str, model: Model, result: Result) -> None:
         plot.draw_solution(path, model, result.values)
 
 
-def _prepare(
+def prepare(
     arguments: Namespace, path: str, progress: Callable[[Result], None] | None
 ) -> tuple[Model, Callable[[], Result]]:
     clock = Clock(arguments.time_limit)
@@ -149,7 +157,7 @@ def _solve_many(arguments: Namespace) -> int:
     outcomes: dict[int, Result | Exception] = {}
     for number, path in enumerate(paths):
         try:
-            models[number], calls[number] = _prepare(arguments, path, None)
+            models[number], calls[number] = prepare(arguments, path, None)
         except OutOfTime:
             outcomes[number] = Result("unknown")
         except InputError as error:

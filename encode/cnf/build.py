@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from encode.cnf import auto, compact, decomposition, direct, hall, side
 from encode.cnf.formula import Formula
@@ -55,12 +55,14 @@ def check(plan: Plan, settings: Settings, size: Size) -> None:
     check_size(size.whole, settings.size_limit, f"the {name}CNF", settings.cheaper(), largest)
 
 
-def build(plan: Plan, settings: Settings, pool: Any = None, size: Size | None = None) -> Literals:
-    """The plan has its forms. Give the `size` if it has been estimated already."""
+def build(
+    plan: Plan, settings: Settings, formula: Formula | None = None, size: Size | None = None
+) -> Literals:
+    """The plan has its forms. Give a `formula` to add to, and the `size` if it is known."""
     problem, name = plan.problem, settings.encoding
     size = size or estimate(plan, settings)
     check(plan, settings, size)
-    literals = Literals(Formula(pool, settings.size_limit), problem)
+    literals = Literals(formula or Formula(None, settings.size_limit), problem)
     side.encode(literals, problem)
     if name == "auto":
         auto.encode(literals, plan, settings.size_limit - size.whole)

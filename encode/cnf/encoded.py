@@ -43,7 +43,8 @@ def to_cnf(
     settings = Settings(encoding, level, counter, size_limit, integers).checked()
     problem = flatten(model, with_objective=False)
     with blaming(model, problem):
-        return Cnf(model, build(fitting(problem, settings, break_symmetry), settings, pool))
+        plan = fitting(problem, settings, break_symmetry)
+        return Cnf(model, build(plan, settings, Formula(pool, settings.size_limit)))
 
 
 def fitting(problem: Problem, settings: Settings, break_symmetry: bool) -> Plan:

@@ -15,7 +15,7 @@ import numpy as np
 from encode.cnf.build import build
 from encode.cnf.dimacs import write_wcnf
 from encode.cnf.encoded import Cnf, fitting
-from encode.cnf.formula import FALSE, TRUE
+from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.literals import Literals
 from encode.errors import InputError
 from encode.files import PathLike, replacing
@@ -40,7 +40,8 @@ def to_wcnf(
     settings = Settings(encoding, integers=integers, **options).checked()
     with blaming(model, problem := flatten(model)):
         plan = fitting(problem, settings, break_symmetry)
-        return Wcnf(model, build(plan, settings, pool), plan.problem.objective, problem.objective)
+        literals = build(plan, settings, Formula(pool, settings.size_limit))
+        return Wcnf(model, literals, plan.problem.objective, problem.objective)
 
 
 class Wcnf(Cnf):

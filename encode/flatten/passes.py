@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from encode.errors import InputError
 from encode.flatten.polarity import needed
 from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
 from encode.model.constraints import Clause, Literal, Objective
+from encode.model.expressions import Operand
 from encode.model.statements import simplest
 
 if TYPE_CHECKING:
@@ -40,13 +40,19 @@ class _Draft:
         root.deadline = self.deadline
         return root
 
+    @cached_property
+    def shallow(self) -> Callable[[Operand], Operand]:
+        from encode.flatten.deep import Cutter
+
+        return Cutter(self.flattener).shallow
+
 
 def _flatten_constraints(draft: _Draft) -> None:
     """Replace each condition by primitives, with new variables for its parts."""
     for constraint in draft.stated:
         if isinstance(plain := simplest(constraint), Condition):
             draft.flattener.keep_time()
-            draft.flattener.require(plain.expression)
+            draft.flattener.require(draft.shallow(plain.expression))
             draft.flat[constraint] = draft.primitives[-1] if draft.primitives else constraint
         else:
             draft.primitives.append(plain)
@@ -55,7 +61,8 @@ def _flatten_constraints(draft: _Draft) -> None:
 
 def _flatten_objective(draft: _Draft) -> None:
     """Make the objective a sum, a maximum or a minimum of variables."""
-    goal = draft.flattener.objective(draft.goal) if isinstance(draft.goal, Goal) else draft.goal
+    if isinstance(goal := draft.goal, Goal):
+        goal = draft.flattener.objective(goal._replace(expression=draft.shallow(goal.expression)))
     draft.goal = goal and goal.simplest()
 
 
@@ -130,11 +137,8 @@ def flatten_constraints(
 ) -> Problem:
     draft = _Draft(domains, constraints, goal)
     draft.deadline = deadline
-    try:
-        for each_pass in PASSES:
-            each_pass(draft)
-    except RecursionError:
-        raise InputError("an expression is nested too deeply to be flattened") from None
+    for each_pass in PASSES:
+        each_pass(draft)
     return Problem(
         draft.domains,
         [scope for scope in dict.fromkeys(draft.scope_of.values()) if len(scope) > 1],

@@ -8,10 +8,11 @@ from typing import Any
 from encode.errors import InputError, brief, suggestion
 from encode.model import Domain, Model, library
 from encode.model.domain import integer
-from encode.model.expressions import MOST_DEPTH, Operand, call, times, total
+from encode.model.expressions import Operand, call, times, total
 from encode.model.operators import OPERATORS, parts
 
 _Fields = dict[str, Any]
+_MOST_LISTS = 240
 
 
 def expect(value: Any, kinds: type | tuple[type, ...], description: str) -> Any:
@@ -28,8 +29,10 @@ class Trees:
     def expression(self, tree: Any, depth: int = 0) -> Operand:
         if not isinstance(expect(tree, (str, int, list), "a name, an integer or a list"), list):
             return self.model[tree] if isinstance(tree, str) else integer(tree, "a constant")
-        if depth > 2 * MOST_DEPTH:
-            raise InputError(f"an expression is nested more than {MOST_DEPTH} deep")
+        if depth > _MOST_LISTS:
+            raise InputError(
+                f"lists are nested more than {_MOST_LISTS} deep; put parts in 'shared'"
+            )
         op, *rest = tree or [None]
         if op == "shared":
             if len(rest) != 1 or type(rest[0]) is not int or not 0 <= rest[0] < len(self.shared):

@@ -1,5 +1,6 @@
 """What a user writes: variables, expressions, constraints and an objective."""
 
+from encode.model.by_name import ByName
 from encode.model.constraints import (
     AllDifferent,
     Before,
@@ -14,7 +15,7 @@ from encode.model.constraints import (
 )
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Variable
-from encode.model.model import ByName, Model
+from encode.model.model import Model
 from encode.model.statements import Condition, Goal
 
 __all__ = [

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, SupportsIndex
 
 from encode.errors import InputError
 from encode.model import truth
@@ -13,7 +13,9 @@ from encode.model.domain import Domain, integer
 from encode.model.operators import CONDITIONS, LOGICAL, OPERATORS, PARTIAL
 from encode.model.text import as_text
 
-MOST_DEPTH = 120
+MOST_DEPTH = 100_000
+SHALLOW = 32
+"""A depth that recursion can always reach. Whatever walks a deeper expression takes it in parts."""
 
 
 class Expression:
@@ -36,9 +38,16 @@ class Expression:
         self.partial: bool = undefined and not self.is_condition
         """Whether it can be undefined, which a condition never is."""
         if depth >= MOST_DEPTH:
-            raise InputError(f"an expression is nested more than {MOST_DEPTH} deep")
+            raise InputError(f"an expression is nested more than {MOST_DEPTH:,} deep")
 
     __hash__ = object.__hash__
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if self.depth <= SHALLOW:
+            return super().__reduce_ex__(protocol)
+        deep = deep_nodes([self])
+        place = {id(node): (k,) for k, node in enumerate(deep)}
+        return _rebuilt, ([(n.op, [place.get(id(a), a) for a in n.args], n.data) for n in deep],)
 
     def __bool__(self) -> bool:
         # `x == y` and `x in scope` ask whether variables are the same, as they do of any object.
@@ -227,6 +236,50 @@ def nodes(root: Operand) -> Iterator[Expression]:
             stack += node.args[::-1]
 
 
+def deep_nodes(roots: Iterable[Operand], known: Container[int] = ()) -> list[Expression]:
+    """Those that are not shallow, each after its operands, but for any whose `id` is known."""
+    found, stack = dict[int, Expression](), list(roots)
+    while stack:
+        node = stack.pop()
+        if isinstance(node, int) or node.depth <= SHALLOW:
+            continue
+        if id(node) not in found and id(node) not in known:
+            found[id(node)] = node
+            stack += node.args
+    return sorted(found.values(), key=lambda node: node.depth)
+
+
+def structure(root: Operand) -> Hashable:
+    """The same for expressions that are written alike."""
+    listed = list(nodes(root))
+    place = {id(node): (k,) for k, node in enumerate(listed)}
+    return tuple(
+        node.index
+        if isinstance(node, Variable)
+        else (node.op, node.data, *(place.get(id(arg), arg) for arg in node.args))
+        for node in listed
+    )
+
+
+def deep_parts(roots: Iterable[Operand]) -> list[Expression]:
+    """Nodes at which to cut deep expressions into shallow ones, each after those below it."""
+    below = (
+        arg
+        for node in deep_nodes(roots)
+        for arg in node.args
+        if isinstance(arg, Expression) and 0 < arg.depth // SHALLOW < node.depth // SHALLOW
+    )
+    return sorted({id(part): part for part in below}.values(), key=lambda part: part.depth)
+
+
+def _rebuilt(steps: list[tuple[str, list[Any], Any]]) -> Expression:
+    made: list[Expression] = []
+    for op, args, data in steps:
+        own = tuple(made[arg[0]] if isinstance(arg, tuple) else arg for arg in args)
+        made.append(Expression(op, own, data))
+    return made[-1]
+
+
 def variables_in(root: Operand) -> list[Variable]:
     return [node for node in nodes(root) if isinstance(node, Variable)]
 
@@ -241,6 +294,8 @@ def value_of(
     if isinstance(root, (int, Variable)):
         return root if isinstance(root, int) else values[root.index]
     known = {} if known is None else known
+    for node in deep_nodes(root.args, known) if root.depth > SHALLOW else ():
+        value_of(node, values, known)
     if id(root) not in known:
         args = [a if isinstance(a, int) else value_of(a, values, known) for a in root.args]
         if None in args and root.op != "where":
@@ -282,11 +337,13 @@ def evaluate(root: Operand, columns: Mapping[int, Sequence[int]], rows: int) -> 
             known[id(node)] = list(map(int, results)) if is_condition else results
         return known[id(node)]
 
+    for node in deep_nodes([root]):
+        column(node)
     return list(column(root))
 
 
 def _identity(node: Expression) -> bool | None:
-    if node.op not in ("==", "!="):
+    if node.op not in ("==", "!=") or node.depth > SHALLOW:
         return None
     sides = [a if isinstance(a, (Variable, int)) else _identity(a) for a in node.args]
     if any(side is None for side in sides):

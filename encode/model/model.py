@@ -5,12 +5,14 @@ from __future__ import annotations
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from encode.errors import InputError, ModelWarning, brief, check_choice, suggestion
 from encode.files import PathLike, replacing
 from encode.model import library, truth
+from encode.model.arguments import amount, conditions_in, flattened, values_of
+from encode.model.by_name import ByName
 from encode.model.constraints import (
     COMPARISONS,
     AllDifferent,
@@ -34,20 +36,12 @@ from encode.model.guidance import Guidance
 from encode.model.originals import Original
 from encode.model.statements import Condition, Goal, as_linear, as_primitive
 from encode.model.style import Style
+from encode.words import counted
 
 T = TypeVar("T")
 C = TypeVar("C", bound=Constraint)
 Item = Expression | str | int
 """An expression, a variable or its name, or a constant."""
-
-
-class ByName(dict[str, T]):
-    """A dictionary keyed by name, in which a variable can stand for its name."""
-
-    def __missing__(self, key: object) -> T:
-        if isinstance(key, Variable):
-            return self[key.name]
-        raise KeyError(key)
 
 
 class Model:
@@ -86,9 +80,7 @@ class Model:
             raise InputError(f"variable {brief(name)}: {error.cause}") from None
         if not domain:
             raise InputError(f"variable {brief(name)} has no values")
-        variable = self._named[name] = Variable(name, domain, len(self.variables))
-        self.variables.append(variable)
-        return variable
+        return self.adopt(Variable(name, domain, len(self.variables)))
 
     def __getitem__(self, key: Variable | str) -> Variable:
         if isinstance(key, str):
@@ -104,14 +96,26 @@ class Model:
     def __contains__(self, name: str) -> bool:
         return name in self._named
 
+    def __repr__(self) -> str:
+        sizes = (
+            counted(len(self.variables), "variable"),
+            counted(len(self.constraints), "constraint"),
+        )
+        return f"<Model of {sizes[0]} and {sizes[1]}{', with an objective' * bool(self.objective)}>"
+
+    def _repr_html_(self) -> str:
+        from encode.model.notebook import MOST_SHOWN, summary
+
+        names, domains = self.names(), ((x.name, x.domain) for x in self.variables)
+        notes = [each.describe(names) for each in self.constraints[:MOST_SHOWN]]
+        notes += ["..."] * (len(self.constraints) > MOST_SHOWN)
+        return summary(repr(self)[1:-1], {}, domains, len(names), notes)
+
     def add(self, *conditions: Expression | Iterable[Expression], label: str = "") -> None:
         """Require conditions such as `abs(x - y) >= 3`, given singly or in collections."""
         truth.check_no_slip(sys._getframe(1))
-        for condition in _flattened(conditions):
-            if not isinstance(condition, Expression):
-                hint = "; Python has already worked it out" if isinstance(condition, bool) else ""
-                raise InputError(f"expected a condition on variables, not {brief(condition)}{hint}")
-            self.require(two_valued(self._operand(condition)), label)
+        for condition in conditions_in(conditions):
+            self.require(self._operand(condition), label)
 
     def all_different(
         self,
@@ -120,13 +124,13 @@ class Model:
         except_: int | Iterable[int] | None = None,
     ) -> Constraint:
         """Require different values of the members, but for any number that take `except_`."""
-        members = [self._operand(item, "a constant in a scope") for item in _flattened(scope)]
+        members = [self._operand(item, "a constant in a scope") for item in flattened(scope)]
         uses = Counter(member.name for member in members if isinstance(member, Variable))
         if except_ is None and len(uses) < uses.total():
             name = brief(uses.most_common(1)[0][0])
             message = f"variable {name} is repeated in an AllDifferent: no solution exists"
             warnings.warn(message, ModelWarning, stacklevel=2)
-        excepted = Domain() if except_ is None else _values(except_)
+        excepted = Domain() if except_ is None else values_of(except_)
         return self.require(call("all_different", *members, data=excepted), label)
 
     def capacity(
@@ -139,13 +143,13 @@ class Model:
 
         Members may map to their weights, and values to their limits; a value left out has none.
         """
-        items = list(_flattened([members]))
+        items = list(flattened([members]))
         weights = members.values() if isinstance(members, Mapping) else [1] * len(items)
         limits = limit.items() if isinstance(limit, Mapping) else ()
         data = (
-            tuple(_amount(weight, "a weight") for weight in weights),
-            None if isinstance(limit, Mapping) else _amount(limit, "a limit"),
-            tuple((Domain.of([value]), _amount(most, "a limit")) for value, most in limits),
+            tuple(amount(weight, "a weight") for weight in weights),
+            None if isinstance(limit, Mapping) else amount(limit, "a limit"),
+            tuple((Domain.of([value]), amount(most, "a limit")) for value, most in limits),
         )
         return self.require(call("capacity", *map(self._operand, items), data=data), label)
 
@@ -158,7 +162,7 @@ class Model:
         most: int,
     ) -> None:
         """In each run of `length` members, between `least` and `most` take one of `values`."""
-        chosen = _values(values)
+        chosen = values_of(values)
         allowed = Domain.between(integer(least, "a count"), integer(most, "a count"))
         if integer(length, "the length") < 1:
             raise InputError("the length of a run must be at least 1")
@@ -220,10 +224,10 @@ class Model:
         return call("distinct", *map(self._operand, members))
 
     def maximum(self, *members: Item | Iterable[Item]) -> Expression:
-        return call("max", *map(self._operand, _flattened(members)))
+        return call("max", *map(self._operand, flattened(members)))
 
     def minimum(self, *members: Item | Iterable[Item]) -> Expression:
-        return call("min", *map(self._operand, _flattened(members)))
+        return call("min", *map(self._operand, flattened(members)))
 
     def element(self, items: Iterable[Item], index: Item) -> Expression:
         """`items[index]`, counted from 0. A condition on it is false if the index is outside."""
@@ -280,6 +284,11 @@ class Model:
 
     # What follows serves the rest of the package, which works on values listed by position.
 
+    def adopt(self, variable: Variable) -> Variable:
+        self._named[variable.name] = variable
+        self.variables.append(variable)
+        return variable
+
     def require(self, condition: Operand, label: str = "") -> Constraint:
         """Add a condition that is known to be on this model's variables."""
         condition = as_condition(condition)
@@ -296,9 +305,15 @@ class Model:
             raise InputError(f"this would hold only if {self.assumed} is assumed; give it a domain")
 
     def broken(self, values: Sequence[int]) -> list[str]:
-        broken = [constraint for constraint in self.constraints if not constraint.holds(values)]
+        known: dict[int, int | None] = {}
+        broken = [
+            each
+            for each in self.constraints
+            if not (
+                each.holds(values, known) if isinstance(each, Condition) else each.holds(values)
+            )
+        ]
         if not broken:
-            known: dict[int, int | None] = {}
             return [f"broken: {c.place}" for c in self.originals if not c.holds(values, known)]
         names = self.names()
         return [f"broken: {constraint.describe(names)}" for constraint in broken]
@@ -338,7 +353,7 @@ class Model:
         return item
 
     def _operands(self, items: Iterable[Item]) -> list[Operand]:
-        return [self._operand(item) for item in _flattened([items])]
+        return [self._operand(item) for item in flattened([items])]
 
     def _sum(self, terms: Mapping[Any, int]) -> Expression:
         if not isinstance(terms, Mapping):
@@ -376,21 +391,3 @@ class Model:
             if len(plain) == len(node.args):
                 return Objective(node.op, tuple((1, index) for index in dict.fromkeys(plain)), sign)
         return Goal(node, sign)
-
-
-def _flattened(parts: Iterable[Any]) -> Iterator[Any]:
-    for part in parts:
-        if isinstance(part, str) or not isinstance(part, Iterable):
-            yield part
-        else:
-            yield from _flattened(part)
-
-
-def _values(values: int | Iterable[int]) -> Domain:
-    return Domain.of(values if isinstance(values, Iterable) else [values])
-
-
-def _amount(value: Any, role: str) -> int:
-    if (number := integer(value, role)) < 0:
-        raise InputError(f"{role} cannot be negative, as {number} is")
-    return number

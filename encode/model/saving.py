@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 from encode.errors import InputError
@@ -19,7 +19,7 @@ from encode.model.constraints import (
     Terms,
 )
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, call, nodes
+from encode.model.expressions import Expression, Operand, Variable, call, deep_parts, nodes
 from encode.model.statements import Condition, Goal
 
 
@@ -98,12 +98,16 @@ def _as_expression(constraint: Constraint, variables: list[Variable]) -> Operand
 class _Writer:
     """A deep part that is used several times is written once, since copies could multiply."""
 
-    def __init__(self, roots: Iterable[Operand]) -> None:
+    def __init__(self, roots: Sequence[Operand]) -> None:
         everything = {id(node): node for root in roots for node in nodes(root)}.values()
         uses = Counter(id(arg) for node in everything for arg in node.args)
         self._repeated = {key for key, count in uses.items() if count > 1}
         self._numbers: dict[int, int] = {}
         self.shared: list[Any] = []
+        # Readers of JSON recurse, so a deep expression is written in shallow parts.
+        for part in deep_parts(roots):
+            self._repeated.add(id(part))
+            self.tree(part)
 
     def tree(self, node: Operand) -> Any:
         if isinstance(node, (int, Variable)):

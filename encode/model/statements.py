@@ -10,6 +10,7 @@ from typing import NamedTuple
 from encode.errors import InputError
 from encode.model.constraints import (
     COMPARISONS,
+    OPPOSITES,
     AllDifferent,
     Before,
     Capacity,
@@ -19,7 +20,15 @@ from encode.model.constraints import (
     Terms,
 )
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, total, value_of, variables_in
+from encode.model.expressions import (
+    Expression,
+    Operand,
+    Variable,
+    call,
+    total,
+    value_of,
+    variables_in,
+)
 from encode.model.text import as_text
 from encode.words import remarked
 
@@ -34,8 +43,8 @@ class Condition:
     def variables(self) -> tuple[int, ...]:
         return tuple(variable.index for variable in variables_in(self.expression))
 
-    def holds(self, values: Sequence[int]) -> bool:
-        return bool(value_of(self.expression, values))
+    def holds(self, values: Sequence[int], known: dict[int, int | None] | None = None) -> bool:
+        return bool(value_of(self.expression, values, known))
 
     def describe(self, names: Sequence[str]) -> str:
         return remarked(as_text(self.expression), self.label)
@@ -113,3 +122,17 @@ def simplest(constraint: Constraint) -> Constraint:
         if plus == -minus and linear.op == "<=" and linear.bound < plus:
             return Before(first, second, -(linear.bound // plus))
     return linear
+
+
+def as_linear_condition(constraint: Constraint) -> Linear | None:
+    """A comparison of sums as one normalised row; None for any other constraint."""
+    if isinstance(constraint, Before):
+        return Linear(((1, constraint.first), (-1, constraint.second)), "<=", -constraint.gap)
+    node = constraint.expression if isinstance(constraint, Condition) else None
+    if isinstance(node, Expression) and node.op == "not" and isinstance(node.args[0], Expression):
+        inner = node.args[0]
+        node = call(OPPOSITES[inner.op], *inner.args) if inner.op in COMPARISONS else None
+    if isinstance(node, Expression) and node.op in COMPARISONS:
+        form = as_linear(total(node.args, (1, -1)))
+        return Linear(form[0], node.op, -form[1]).normalised() if form else None
+    return constraint.normalised() if isinstance(constraint, Linear) else None

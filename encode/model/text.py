@@ -6,10 +6,12 @@ Expressions print themselves with it, so it knows them only by their fields. A v
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from typing import Any
 
 from encode.model.constraints import COMPARISONS
+
+Pieces = Iterable["str | Pieces"]
+"""Text, in parts that are nested as deeply as the expression is."""
 
 _LONGEST = 400  # characters, past which the text is cut short
 _INFIX = {"and": "&", "or": "|", "xor": "^"} | {
@@ -19,43 +21,54 @@ _INFIX = {"and": "&", "or": "|", "xor": "^"} | {
 
 def as_text(expression: Any) -> str:
     text = ""
-    for piece in _pieces(expression):
+    for piece in _flat(_pieces(expression)):
         text += piece
         if len(text) > _LONGEST:
             return text[:_LONGEST] + "..."
     return text
 
 
-def _pieces(node: Any) -> Iterator[str]:
+def _flat(pieces: Pieces) -> Iterator[str]:
+    stack = [iter(pieces)]
+    while stack:
+        if (piece := next(stack[-1], None)) is None:
+            stack.pop()
+        elif isinstance(piece, str):
+            yield piece
+        else:
+            stack.append(iter(piece))
+
+
+def _pieces(node: Any) -> Pieces:
     if isinstance(node, int) or not node.op:
         yield str(node) if isinstance(node, int) else node.name
     elif node.op == "+":
-        yield from _sum(node)
+        yield _sum(node)
     elif node.op in _INFIX and node.args[1:]:
         loose = ("+", "*", "//", "%", "**") if node.op in COMPARISONS else ()
-        yield from _joined(f" {_INFIX[node.op]} ", (_bracketed(arg, loose) for arg in node.args))
+        yield _joined(f" {_INFIX[node.op]} ", (_bracketed(arg, loose) for arg in node.args))
     elif node.op == "not":
         yield "~"
-        yield from _bracketed(node.args[0])
+        yield _bracketed(node.args[0])
     elif node.op == "in":
-        yield from _bracketed(node.args[0])
+        yield _bracketed(node.args[0])
         yield f" in {node.data}"
     elif node.op == "element":
         yield "["
-        yield from _joined(", ", map(_pieces, node.args[1:]))
+        yield _joined(", ", map(_pieces, node.args[1:]))
         yield "]["
-        yield from _pieces(node.args[0])
+        yield _pieces(node.args[0])
         yield "]"
     elif node.op == "all_different":
-        yield from _joined(", ", map(_pieces, node.args))
+        yield _joined(", ", map(_pieces, node.args))
         yield f" all differ, except on {node.data}" if node.data else " all differ"
     else:
         yield f"{node.op}("
-        yield from _joined(", ", map(_pieces, node.args))
+        yield _joined(", ", map(_pieces, node.args))
         yield ")"
 
 
-def _sum(node: Any) -> Iterator[str]:
+def _sum(node: Any) -> Pieces:
     weights, constant = node.data
     for position, (weight, term) in enumerate(zip(weights, node.args)):
         if position:
@@ -64,7 +77,7 @@ def _sum(node: Any) -> Iterator[str]:
             yield "-"
         if abs(weight) != 1:
             yield f"{abs(weight)}*"
-        yield from _bracketed(term, ("*",))
+        yield _bracketed(term, ("*",))
     if not node.args:
         yield str(constant)
     elif constant:
@@ -75,15 +88,15 @@ def _sign(number: int) -> str:
     return " - " if number < 0 else " + "
 
 
-def _bracketed(node: Any, bare: Iterable[str] = ()) -> Iterator[str]:
+def _bracketed(node: Any, bare: Iterable[str] = ()) -> Pieces:
     loose = (*_INFIX, "+", "in", "all_different")
     if not isinstance(node, int) and node.op in loose and node.op not in bare:
-        return chain("(", _pieces(node), ")")
+        return "(", _pieces(node), ")"
     return _pieces(node)
 
 
-def _joined(separator: str, parts: Iterable[Iterator[str]]) -> Iterator[str]:
+def _joined(separator: str, parts: Iterable[Pieces]) -> Pieces:
     for position, part in enumerate(parts):
         if position:
             yield separator
-        yield from part
+        yield part

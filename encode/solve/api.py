@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from numbers import Integral
 from typing import Any
 
 from encode.engines.messages import Solution
@@ -58,7 +59,7 @@ def solve(
     `proof` + ".cnf" its formula.
     """
     settings = Settings(encoding, level, counter, size_limit, integers)
-    allowed = isinstance(workers, int) and 1 <= workers <= MOST_WORKERS
+    allowed = isinstance(workers, Integral) and 1 <= int(workers) <= MOST_WORKERS
     if workers is not None and not allowed:
         raise InputError(f"the number of workers must lie in 1..{MOST_WORKERS}")
     if (task := _task(model, settings, solver, time_limit)) is None:
@@ -71,7 +72,7 @@ def solve(
         task = proving.but(solver=task.solver, deadline=task.deadline)
     task.seed = integer(seed, "the seed")
     task.shared, task.cores = Shared(published), cores() if workers is None else 1
-    task.guidance = model.guidance if hint is None else _hinted(model, hint)
+    task.guidance = model.guidance if hint is None else hinted(model, hint)
     incumbent = Incumbent(model, model.goal(), encoding)
     try:
         with (
@@ -146,7 +147,7 @@ def visit_all(
     return result
 
 
-def _hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
+def hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
     if not isinstance(hint, Mapping):
         raise InputError(f"a hint maps variables to values, and cannot be {brief(hint)}")
     given = {model[key]: integer(value, "a value in a hint") for key, value in hint.items()}

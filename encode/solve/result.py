@@ -30,6 +30,8 @@ class Result:
         """From `explain`: the certificate, which `check` verifies."""
         self.reason: str | None = None
         """From `explain`: the same in words."""
+        self.core: list[Any] | None = None
+        """From `IncrementalSolver`: some of the assumptions, which cannot hold together."""
         self.stats = stats or {}
 
     def __getitem__(self, variable: Variable | str) -> int:
@@ -47,6 +49,15 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.as_json()}>"
+
+    def _repr_html_(self) -> str:
+        from encode.model.notebook import summary
+
+        facts = {"objective": self.objective, "bound": self.bound, "solutions": self.count}
+        notes = (
+            [self.reason] if self.reason else [f"cannot hold: {each}" for each in self.core or ()]
+        )
+        return summary(self.status, facts, self.values.items(), len(self.values), notes)
 
     def as_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""

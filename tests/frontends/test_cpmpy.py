@@ -1,7 +1,10 @@
 from random import Random
 
 import cpmpy as cp
+import numpy as np
 import pytest
+from cpmpy.exceptions import NotSupportedError
+from cpmpy.tools import explain
 
 from encode import InputError, register_cpmpy, solve_cpmpy
 from encode.flatten import flatten
@@ -131,3 +134,72 @@ def test_an_all_different_stays_whole():
 def test_what_cpmpy_cannot_decompose_is_refused_by_name():
     with pytest.raises(InputError, match=r"unsupported.*DirectConstraint"):
         solve_cpmpy(cp.Model(cp.DirectConstraint("AddCircuit", cp.intvar(0, 2, shape=3))))
+
+
+def conflicting(seed):
+    """Soft constraints with no solution."""
+    random, x = Random(seed), cp.intvar(0, 3, shape=4, name="x")
+    b, soft = cp.boolvar(name="b"), []
+    while cp.Model(soft).solve(solver="ortools"):
+        i, j = random.sample(range(4), 2)
+        plain = [x[i] < x[j], x[i] + x[j] == random.randint(1, 5), x[i] != random.randint(0, 3)]
+        soft.append(random.choice([*plain, random.choice(GLOBALS)(x, b)]))
+    return list({str(each): each for each in soft}.values())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_explanation_tools_agree_with_or_tools(seed):
+    register_cpmpy()
+    soft, both = conflicting(seed), {"solver": "encode", "hs_solver": "encode"}
+
+    def listed(**solvers):
+        return {(kind, frozenset(map(str, own))) for kind, own in explain.marco(soft, **solvers)}
+
+    expected = listed()
+    assert listed(solver="encode", map_solver="encode") == expected
+    minimal = {own for kind, own in expected if kind == "MUS"}
+    for tool in (explain.mus, explain.quickxplain):
+        assert frozenset(map(str, tool(soft, solver="encode"))) in minimal
+    assert len(explain.smus(soft, **both)) == min(map(len, minimal))
+    weight = {str(each): 2**k for k, each in enumerate(soft)}
+    lightest = explain.optimal_mus(soft, weights=list(weight.values()), **both)
+    assert set(map(str, lightest)) == min(minimal, key=lambda own: sum(map(weight.get, own)))
+
+
+def test_the_first_two_constraints_conflict():
+    register_cpmpy()
+    x, y = cp.intvar(0, 3, name="x"), cp.intvar(0, 3, name="y")
+    assert sorted(map(str, explain.mus([x > 1, x < 1, y > 0], solver="encode"))) == [
+        "x < 1",
+        "x > 1",
+    ]
+
+
+def test_display_hints_statuses_and_numpy_numbers(capsys):
+    register_cpmpy()
+    x, y = cp.intvar(0, 3, shape=2)
+    model = cp.Model(x != y, maximize=2 * x + y)
+    assert model.solve(
+        solver="encode", display=[x, y], time_limit=np.float32(600), seed=np.int64(1)
+    )
+    assert model.objective_value() == 8 and capsys.readouterr().out.endswith("[3, 2]\n")
+    assert model.status().exitstatus.name == "OPTIMAL" and model.status().runtime > 0
+    solver, b = cp.SolverLookup.get("encode", cp.Model(x != y)), cp.boolvar()
+    solver.solution_hint(cp.cpm_array([x, y]), np.array([3, 1]))
+    assert solver.solve() and (x.value(), y.value()) == (3, 1)
+    solver += (~b).implies(x == y)
+    assert not solver.solve(assumptions=[negated := ~b]) and solver.get_core()[0] is negated
+    assert solver.solveAll(workers=1, solution_limit=np.int64(20)) == 12
+    solver.minimize(x - y)
+    assert solver.solve(assumptions=[b]) and solver.objective_value() == -3
+
+
+def test_what_is_not_supported_raises_cpmpys_own_error():
+    register_cpmpy()
+    solver = cp.SolverLookup.get("encode", cp.Model(b := cp.boolvar()))
+    with pytest.raises(NotSupportedError, match="num_search_workers"):
+        solver.solve(num_search_workers=2)
+    with pytest.raises(NotSupportedError, match="assumptions with cbc"):
+        solver.solve(assumptions=[b], solver="cbc")
+    with pytest.raises(NotSupportedError, match="DirectConstraint"):
+        solver += cp.DirectConstraint("AddCircuit", cp.intvar(0, 2, shape=3))

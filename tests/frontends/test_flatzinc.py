@@ -18,7 +18,7 @@ from encode.frontends.flatzinc.builtins import BUILTINS
 from encode.model import View
 from encode.solve import api, scheduler
 from encode.solve.worker import Report
-from tests.support import PATIENCE, in_this_process, run, run_json
+from tests.support import FAULTS, PATIENCE, in_this_process, run, run_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 QUEENS = """% four queens
@@ -180,3 +180,14 @@ def test_an_interrupt_prints_the_best_solution_and_claims_nothing(tmp_path, answ
     monkeypatch.setattr(api, "schedule", reports)
     path = saved(tmp_path, "var 1..5: x :: output_var; solve minimize x;")
     assert answer(path) == "x = 3;\n----------\n"
+
+
+def test_minizinc_2_10_keeps_the_names_of_arrays_beside_the_flatzinc(tmp_path):
+    path = saved(tmp_path, (FAULTS / "names-2.10.fzn").read_text())
+    assert read(path).names()[0] == "X_INTRODUCED_16_[1]"
+    path.with_suffix(".ozn").write_text(
+        "array [0..1] of int: z = array1d(0..1,X_INTRODUCED_21_);\n"
+        "array [1..2,1..2] of int: grid = array2d(1..2,1..2,X_INTRODUCED_16_);\n"
+    )
+    expected = ["grid[1,1]", "grid[1,2]", "grid[2,1]", "grid[2,2]", "z[0]", "z[1]", "q[1]"]
+    assert read(path).names()[:7] == expected

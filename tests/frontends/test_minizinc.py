@@ -12,7 +12,7 @@ import pytest
 
 from encode.frontends.flatzinc.builtins import BUILTINS
 from tests.jobs import Job
-from tests.support import PATIENCE, run
+from tests.support import FAULTS, PATIENCE, run
 
 pytestmark = pytest.mark.skipif(not shutil.which("minizinc"), reason="MiniZinc is not installed")
 FOLDER = Path(__file__).parent / "minizinc"
@@ -129,3 +129,12 @@ def test_ctrl_c_keeps_the_best_solution_and_leaves_no_process(environment, tmp_p
     job.process.wait(PATIENCE)
     assert job.process.stdout.read().endswith("-" * 10 + "\n")
     job.finish(tidy=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "solutions"),
+    [("reified-table", ["-a"], 64), ("table-no-columns", ["-a"], 2), ("n-zero", ["-n", 0], 3)],
+)
+def test_what_once_failed(minizinc, name, flags, solutions):
+    found, end = answers(minizinc(*flags, *JSON, FAULTS / f"{name}.mzn"))
+    assert (len(found), end) == (solutions, "=" * 10)

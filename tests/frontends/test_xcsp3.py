@@ -235,16 +235,25 @@ def test_mixed_domains_and_symbols(tmp_path):
 @pytest.mark.parametrize(
     ("parts", "message"),
     [
-        ({"constraints": "<mdd>x[]</mdd>"}, ":3: unsupported: the constraint <mdd>"),
-        ({"constraints": "<group><knapsack/></group>"}, "<knapsack>"),
+        ({"constraints": "<flow>x[]</flow>"}, ":3: unsupported: the constraint <flow>"),
+        ({"constraints": "<group><stretch/></group>"}, "<stretch>"),
         (
             {"constraints": "<maximum><list>x[]</list><index>x[0]</index></maximum>"},
             "<index>",
         ),
         ({"constraints": '<allDifferent reifiedBy="b">x[]</allDifferent>'}, "reifiedBy"),
+        (
+            {
+                "constraints": '<slide circular="yes"><list>x[]</list>'
+                + intension("lt(%0,%1)")
+                + "</slide>"
+            },
+            "'yes'",
+        ),
+        ({"constraints": '<group><sum/><args collect="2">x[]</args></group>'}, "collect"),
         ({"constraints": intension("card(x[0])")}, "the operator 'card'"),
         ({"constraints": intension("eq(x[3],1)")}, "outside the array"),
-        ({"constraints": intension("not(" * 500)}, "nested more than 100"),
+        ({"constraints": intension("not(" * 100_001)}, "nested more than 100,000"),
         ({"constraints": "<block>" * 500}, "nested more than 100"),
         ({"variables": '<var id="r" type="real">1</var>'}, ":2: .*type 'real'"),
         ({"variables": '<array id="x" size="[99999][99999]">1</array>'}, "1,000,000 variables"),
@@ -267,10 +276,16 @@ def test_anything_else_is_refused_by_name(tmp_path, parts, message):
         ("range-argument", 25),
         ("chained-lt", 1),
         ("star", 2),
+        ("alldifferent-lists-except", 34),
     ],
 )
 def test_forms_that_were_once_refused(name, solutions):
     assert count(read(support.FAULTS / f"{name}.xml")).count == solutions
+
+
+def test_a_slide_that_collects_more_than_its_template_names_is_refused():
+    with pytest.raises(InputError, match="collect"):
+        read(support.FAULTS / "slide-collect.xml")
 
 
 def test_long_lists_and_a_wide_ruler():
@@ -284,7 +299,12 @@ SLOW = ("MagicSquare-4", "QuadraticAssignment", "Eternity", "NFractions", "v6-8"
 
 
 @pytest.mark.parametrize(
-    ("name", "answer", "quirks"), support.manifest("xcsp3/") + support.manifest("xcsp3-core/")
+    ("name", "answer", "quirks"),
+    [
+        row
+        for folder in ("xcsp3/", "xcsp3-core/", "scheduling/")
+        for row in support.manifest(folder)
+    ],
 )
 @pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 def test_public_instances_give_their_published_answer(name, answer, quirks):

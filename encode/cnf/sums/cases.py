@@ -15,7 +15,7 @@ _FEW = 4  # values, up to which trying each against a term with bits is smaller 
 def require(formula: Formula, terms: Sum, op: str, bound: int) -> bool:
     """Says whether this encoding applies. If not, it has added nothing."""
     if not terms[1:]:
-        formula.add_clause(_compared(*terms[0], op, bound))
+        formula.add_clause(compared(*terms[0], op, bound))
         return True
     (a, x), (b, y), *more = sorted(terms, key=lambda term: term[1].domain.size)
     if more or not isinstance(x, Order) or not (isinstance(y, Order) or x.domain.size <= _FEW):
@@ -26,9 +26,9 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> bool:
     elif op == "==" and isinstance(x, Values) and isinstance(y, Values):
         formula.add_clauses([*_supports(a, x, b, y, bound), *_supports(b, y, a, x, bound)])
     else:
-        cases = [(*x.other_than(v), *_compared(b, y, op, bound - a * v)) for v in x.values]
+        cases = [(*x.other_than(v), *compared(b, y, op, bound - a * v)) for v in x.values]
         for v in y.values if op == "==" and isinstance(y, Values) else ():
-            cases.append((-y.equals(v), *_compared(a, x, op, bound - b * v)))
+            cases.append((-y.equals(v), *compared(a, x, op, bound - b * v)))
         formula.add_clauses(cases)
     return True
 
@@ -43,7 +43,7 @@ def _at_most(weight: int, x: Integer, bound: int) -> int:
     return x.at_most(bound // weight) if weight > 0 else -x.at_most(-(bound // -weight) - 1)
 
 
-def _compared(weight: int, x: Integer, op: str, bound: int) -> list[int]:
+def compared(weight: int, x: Integer, op: str, bound: int) -> list[int]:
     """A clause for weight · x `op` bound."""
     if op == "<=":
         return [_at_most(weight, x, bound)]

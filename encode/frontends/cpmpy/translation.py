@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from cpmpy.exceptions import IncompleteFunctionError
+from cpmpy.exceptions import IncompleteFunctionError, NotSupportedError
 from cpmpy.expressions.utils import argval
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 from cpmpy.transformations.decompose_global import decompose_in_tree, decompose_objective
-from cpmpy.transformations.get_variables import get_variables, get_variables_model
+from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.normalize import toplevel_list
 from cpmpy.transformations.safening import no_partial_functions, safen_objective
 
@@ -60,36 +60,49 @@ _GLOBALS: dict[str, Callable[..., Operand]] = {
 }
 
 _PARTIAL = frozenset({"element", "nd_element", "div", "mod"})
-_WHOLE = {*_OPERATORS, *_GLOBALS} - {
-    "count",
-    "indomain",
-    "circuit",
-}  # each becomes one operator of ours
+_KNOWN = frozenset(_GLOBALS)
+_NESTED = _KNOWN - {"circuit"}
+_WHOLE = {*_OPERATORS, *_NESTED} - {"count", "indomain"}  # each becomes one operator of ours
+
+
+class Unsupported(InputError, NotSupportedError):  # type: ignore[misc]
+    """It is both our own error and CPMpy's."""
 
 
 class Translation:
-    def __init__(self, source: Any) -> None:
+    """It grows with what is added."""
+
+    def __init__(self, source: Any = None) -> None:
         self.model = Model()
-        self.variables = list(get_variables_model(source))
+        self.variables: list[Any] = []
+        """The user's own."""
         self._done: dict[int, tuple[Any, Operand]] = {}
-        known = frozenset(_GLOBALS)
-        nested = known - {"circuit"}
-        written, goal = toplevel_list(source.constraints), source.objective_
-        constraints = [safe for each in written for safe in _safened(each)]
-        if goal is not None:
-            goal, guards = safen_objective(goal)
-            goal, definitions = decompose_objective(goal, known, nested)
-            constraints += no_partial_functions([*guards, *definitions], safen_toplevel=_PARTIAL)
-        constraints = decompose_in_tree(constraints, known, nested)
-        self._declare(constraints, [] if goal is None else [goal])
-        for constraint in constraints:
-            self.model.require(self.translated(constraint))
-        if goal is not None:
-            optimise = self.model.minimize if source.objective_is_min else self.model.maximize
-            optimise(self.translated(goal))
-            self._keep(source.objective_, self.translated(goal))
+        if source is not None:
+            self.add(source.constraints)
+            if source.objective_ is not None:
+                self.optimise(source.objective_, source.objective_is_min)
+
+    def add(self, added: Any) -> None:
+        written = toplevel_list(added)
+        safe = [part for each in written for part in _safened(each)]
+        self._require(decompose_in_tree(safe, _KNOWN, _NESTED), get_variables(added))
         for constraint in written:
             self._keep(constraint, 1)
+
+    def optimise(self, written: Any, minimize: bool) -> None:
+        goal, guards = safen_objective(written)
+        goal, definitions = decompose_objective(goal, _KNOWN, _NESTED)
+        safe = no_partial_functions([*guards, *definitions], safen_toplevel=_PARTIAL)
+        self._require(decompose_in_tree(safe, _KNOWN, _NESTED), get_variables(written), [goal])
+        (self.model.minimize if minimize else self.model.maximize)(self.translated(goal))
+        self._keep(written, self.translated(goal))
+
+    def operand(self, node: Any) -> Any:
+        """A variable or its negation, which may be new."""
+        if not isinstance(node, _NumVarImpl):
+            raise Unsupported(f"unsupported: {brief(str(node))} where CPMpy expects a variable")
+        self._require([], get_variables(node))
+        return self.translated(node)
 
     def assign(self, values: Mapping[str, int]) -> None:
         _assign(self.variables, [values.get(variable.name) for variable in self.variables])
@@ -104,24 +117,24 @@ class Translation:
             return self.model[node.name]
         if not hasattr(node, "args"):
             if node != int(node):
-                raise InputError(f"unsupported in a CPMpy model: the fraction {node}")
+                raise Unsupported(f"unsupported in a CPMpy model: the fraction {node}")
             return int(node)
         if id(node) not in self._done:
             make = _OPERATORS.get(node.name) or _GLOBALS.get(node.name)
             if make is None:
                 name = f"{type(node).__name__} ({node.name})"
-                raise InputError(f"unsupported in a CPMpy model: {name}, in {brief(str(node))}")
+                raise Unsupported(f"unsupported in a CPMpy model: {name}, in {brief(str(node))}")
             self._done[id(node)] = node, make(*map(self.translated, node.args))
         return self._done[id(node)][1]
 
     def _keep(self, written: Any, value: Operand) -> None:
         """Have CPMpy itself confirm, of each solution, that what the user wrote has this value."""
-        own = get_variables(written)
+        self._require([], own := get_variables(written))
         arguments = [self.model[variable.name] for variable in own], value
         self.model.originals.append(Original(written, partial(_has_value, written, own), arguments))
 
-    def _declare(self, constraints: list[Any], goals: list[Any]) -> None:
-        """The user's variables, and then, hidden, those that CPMpy has added."""
+    def _require(self, constraints: list[Any], own: list[Any], goals: Sequence[Any] = ()) -> None:
+        """Declare the user's variables and then, hidden, those that CPMpy has added."""
         # InDomain on a variable is its domain, so that far-apart values cost nothing.
         listed = (each.args for each in constraints if each.name == "indomain")
         allowed = {
@@ -129,15 +142,18 @@ class Translation:
             for variable, values in listed
             if _is_variable(variable) and not get_variables([values])
         }
-        own = {variable.name for variable in self.variables}
-        for each in [*self.variables, *get_variables([constraints, goals])]:
+        for position, each in enumerate([*own, *get_variables([constraints, goals])]):
             if each.name not in self.model:
                 domain = Domain.between(int(each.lb), int(each.ub))
                 if each.name in allowed:
                     domain = domain & Domain.of(map(int, allowed[each.name])) or domain
                 variable = self.model.variable(each.name, domain)
-                if each.name not in own:
+                if position < len(own):
+                    self.variables.append(each)
+                else:
                     self.model.hidden.add(variable.index)
+        for condition in list(map(self.translated, constraints)):
+            self.model.require(condition)
 
 
 def _safened(constraint: Any) -> list[Any]:

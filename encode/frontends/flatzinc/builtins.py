@@ -83,6 +83,7 @@ _REIFIABLE = {
     **{f"bool_{name}": Builtin("vv", partial(call, _ORDERS[name])) for name in ("eq", "le", "lt")},
     **{f"int_lin_{n}": Builtin("IVi", partial(_linear, _ORDERS[n])) for n in ("eq", "ne", "le")},
     "bool_clause": Builtin("VV", _clause),
+    "encode_table": Builtin("VI", _table),
     "set_in": Builtin("vs", lambda x, values: call("in", x, data=values)),
 }
 _BINARY = {
@@ -124,7 +125,6 @@ _ALL = {
     "encode_global_cardinality": Builtin("VIV", _cardinality),
     "fzn_disjunctive": Builtin("VV", library.no_overlap),
     "fzn_cumulative": Builtin("VVVv", library.cumulative),
-    "encode_table": Builtin("VI", _table),
     "encode_circuit": Builtin("Vi", _circuit),
     "encode_subcircuit": Builtin("Vi", _subcircuit),
     "encode_inverse": Builtin("VVii", _inverse),

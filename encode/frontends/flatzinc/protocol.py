@@ -33,6 +33,7 @@ def install(folder: str, version: str) -> str:
         os.makedirs(folder, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make this folder: {error.strerror}", folder) from None
+    # FlatZinc is the default input. Old and new MiniZinc share no key that says so.
     configuration = {
         "id": "alldiff.encode",
         "name": "encode",
@@ -42,7 +43,6 @@ def install(folder: str, version: str) -> str:
         "executable": _launcher(folder),
         "tags": ["int"],
         "stdFlags": FLAGS,
-        "supportsFzn": True,
         "needsSolns2Out": True,
     }
     path = os.path.join(folder, "encode.msc")

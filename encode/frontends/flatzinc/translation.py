@@ -20,6 +20,7 @@ from encode.frontends.flatzinc.annotations import guidance
 from encode.frontends.flatzinc.bounds import Bounds
 from encode.frontends.flatzinc.builtins import BUILTINS, check_argument, weighted
 from encode.frontends.flatzinc.definitions import definitions, hull, names_in
+from encode.frontends.flatzinc.output_model import Aliases
 from encode.frontends.flatzinc.syntax import Item, Value
 from encode.model import Domain, Model
 from encode.model.expressions import Expression, Operand, call, total
@@ -40,7 +41,8 @@ class Output(NamedTuple):
 
 
 class Translation:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, aliases: Aliases | None = None) -> None:
+        self._aliases = aliases or {}
         self.source, self.model = source, Model()
         self._variables: dict[str, Item] = {}
         self._constants: dict[str, Value] = {}  # parameters, and arrays with names for variables
@@ -134,9 +136,11 @@ class Translation:
         if not indices or not ranges or prod(each.size for each in indices) != len(members):
             raise InputError("output_array needs ranges of indices that fit the array")
         check_argument("V", [0 if isinstance(x, str) else x for x in members], 0)
-        for index, member in zip(product(*indices) if members else (), members):
+        name, shape = self._aliases.get(item.name, (item.name, indices))
+        shape = shape if prod(each.size for each in shape) == len(members) else indices
+        for index, member in zip(product(*shape) if members else (), members):
             if isinstance(member, str):
-                self._titles.setdefault(member, f"{item.name}[{','.join(map(str, index))}]")
+                self._titles.setdefault(member, f"{name}[{','.join(map(str, index))}]")
         self._shown.append((item, indices, members))
 
     def _inferred(self, goal: Item) -> Bounds:

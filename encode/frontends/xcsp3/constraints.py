@@ -8,12 +8,13 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from encode.errors import InputError
-from encode.frontends.xcsp3 import meanings
+from encode.formats.source import MOST_VARIABLES
+from encode.frontends.xcsp3 import meanings, packing
 from encode.frontends.xcsp3.expressions import COMPARISONS
 from encode.frontends.xcsp3.terms import Terms, check_lengths, satisfying
 from encode.frontends.xcsp3.tree import Element
 from encode.model import Domain, library
-from encode.model.expressions import Operand, call, total
+from encode.model.expressions import Operand, Variable, call, total
 
 Conditions = Iterator[Operand]
 
@@ -28,10 +29,14 @@ _CASES = {
 def _all_different(read: Terms, element: Element) -> Conditions:
     tags = [child.tag for child in element.children]
     if tags.count("list") > 1:
-        lists = _lists(read, element)
-        for pair in combinations(lists, 2):
-            yield call("or", *(call("!=", *cells) for cells in zip(*pair)))
-        yield from read.stated(element, meanings.lists_differ, lists)
+        lists = _lists(read, element, "except")
+        texts = (read.text(child) for child in element.children if child.tag == "except")
+        free = [tuple(map(read.value, row)) for t in texts for row in read.tuples(t, len(lists[0]))]
+        excused = [library.table(each, free) if free else 0 for each in lists]
+        for (first, excuse), (second, _) in combinations(zip(lists, excused), 2):
+            differs = (call("!=", *cells) for cells in zip(first, second))
+            yield call("or", *differs, *[excuse] * bool(free))
+        yield from read.stated(element, meanings.lists_differ, lists, free)
         return
     parts = read.parts(element, "matrix" if "matrix" in tags else "list", "except")
     excepted = read.integers(parts["except"]) if "except" in parts else ()
@@ -41,9 +46,18 @@ def _all_different(read: Terms, element: Element) -> Conditions:
 
 
 def _all_equal(read: Terms, element: Element) -> Conditions:
-    members = read.operands(read.parts(element, "list")["list"])
-    yield library.chain("==", members)
-    yield from read.stated(element, meanings.all_equal, members)
+    parts = read.parts(element, "list", "except")
+    members = read.operands(parts["list"])
+    if excepted := read.integers(parts["except"]) if "except" in parts else Domain():
+        for pair in combinations(members, 2):
+            yield call("or", call("==", *pair), *(call("in", x, data=excepted) for x in pair))
+    else:
+        yield library.chain("==", members)
+    yield from read.stated(element, meanings.all_equal, members, excepted)
+
+
+def _clause(read: Terms, element: Element) -> Conditions:
+    yield call("or", *read.operands(read.parts(element, "list")["list"]))
 
 
 def _instantiation(read: Terms, element: Element) -> Conditions:
@@ -91,6 +105,40 @@ def _regular(read: Terms, element: Element) -> Conditions:
     transitions = [(state(source), read.value(letter), state(to)) for source, letter, to in arcs]
     finals = map(state, read.text(parts["final"]).split())
     yield library.regular(read.operands(parts["list"]), start, finals, transitions)
+
+
+def _mdd(read: Terms, element: Element) -> Conditions:
+    """An automaton from the one node that no arc enters, to the one that none leaves."""
+    parts = read.parts(element, "list transitions")
+    arcs = read.tuples(read.text(parts["transitions"]), 3)
+    sources, targets = ({arc[side] for arc in arcs} for side in (0, 2))
+    if len(sources - targets) != 1 or len(targets - sources) != 1:
+        raise InputError("an <mdd> needs one root and one terminal node")
+    node = {name: k for k, name in enumerate(sorted(sources | targets))}
+    (root,), (terminal,) = sources - targets, targets - sources
+    transitions = [(node[source], read.value(letter), node[to]) for source, letter, to in arcs]
+    yield library.regular(read.operands(parts["list"]), node[root], [node[terminal]], transitions)
+
+
+def _precedence(read: Terms, element: Element) -> Conditions:
+    parts = read.parts(element, "list", "values")
+    members, covered = read.operands(parts["list"]), False
+    if "values" in parts:
+        values = list(map(read.value, read.expanded(parts["values"], "covered")))
+        covered = parts["values"].flag("covered")
+    elif all(isinstance(x, Variable) and x.domain.size <= MOST_VARIABLES for x in members):
+        values = list(Domain.union(x.domain for x in members if isinstance(x, Variable)))
+    else:
+        raise InputError("a <precedence> with no <values> needs a list of narrow variables")
+    for earlier, later in pairwise(values):
+        seen: Operand = 0
+        for member in members:
+            yield call("or", call("!=", member, later), seen)
+            # As a test of its own, each prefix is one flag on the last, and not a longer clause.
+            seen = call("!=", call("or", seen, call("==", member, earlier)), 0)
+    if covered and values:
+        yield call("or", *(call("==", member, values[-1]) for member in members))
+    yield from read.stated(element, meanings.precedence, members, values, covered)
 
 
 def _ordered(read: Terms, element: Element) -> Conditions:
@@ -153,7 +201,7 @@ def _cardinality(read: Terms, element: Element) -> Conditions:
     if len(counts) != len(values):
         raise InputError("<values> and <occurs> must be equally long")
     yield from library.cardinality(members, values, counts)
-    if closed := parts["values"].attributes.get("closed") == "true":
+    if closed := parts["values"].flag("closed"):
         yield from (library.is_among(member, values) for member in members)
     yield from read.stated(element, meanings.cardinality, members, values, counts, closed)
 
@@ -225,28 +273,6 @@ def _circuit(read: Terms, element: Element) -> Conditions:
         yield total(call("!=", x, k) for k, x in enumerate(successors)) == read.one(parts["size"])
 
 
-def _no_overlap(read: Terms, element: Element) -> Conditions:
-    parts = read.parts(element, "origins lengths", attributes="zeroIgnored")
-    if read.text(parts["origins"]).startswith("("):
-        raise InputError("unsupported: <noOverlap> in several dimensions")
-    starts, lengths = read.operands(parts["origins"]), read.operands(parts["lengths"])
-    yield library.no_overlap(starts, lengths)
-    if element.attributes.get("zeroIgnored") == "false":
-        yield from library.strictly_apart(starts, lengths)
-
-
-def _cumulative(read: Terms, element: Element) -> Conditions:
-    parts = read.parts(element, "origins lengths heights condition", "ends")
-    starts, lengths, heights = (read.operands(parts[k]) for k in ("origins", "lengths", "heights"))
-    op, limit = read.condition(parts["condition"])
-    if op not in ("<=", "<") or isinstance(limit, (Domain, tuple)):
-        raise InputError("unsupported: a <cumulative> whose condition is neither le nor lt")
-    yield library.cumulative(starts, lengths, heights, limit - 1 if op == "<" else limit)
-    if "ends" in parts:
-        check_lengths(starts, ends := read.operands(parts["ends"]))
-        yield from (call("==", total(task), end) for *task, end in zip(starts, lengths, ends))
-
-
 def _order(read: Terms, element: Element, operator: Element | None) -> str:
     name = read.text(operator) if operator else _CASES.get(element.attributes.get("case", ""))
     if name is None or name not in _CASES.values():
@@ -267,21 +293,26 @@ def _lists(read: Terms, element: Element, *others: str) -> Sequence[Sequence[Ope
 CONSTRAINTS: dict[str, Callable[[Terms, Element], Conditions]] = {
     "allDifferent": _all_different,
     "allEqual": _all_equal,
+    "binPacking": packing.bin_packing,
     "cardinality": _cardinality,
     "channel": _channel,
     "circuit": _circuit,
+    "clause": _clause,
     "count": _count,
-    "cumulative": _cumulative,
+    "cumulative": packing.cumulative,
     "element": _element,
     "extension": _extension,
     "instantiation": _instantiation,
     "intension": _intension,
+    "knapsack": packing.knapsack,
     "lex": _lex,
     "maximum": _extreme,
+    "mdd": _mdd,
     "minimum": _extreme,
     "nValues": _n_values,
-    "noOverlap": _no_overlap,
+    "noOverlap": packing.no_overlap,
     "ordered": _ordered,
+    "precedence": _precedence,
     "regular": _regular,
     "sum": _sum,
 }

@@ -8,9 +8,8 @@ from functools import partial, reduce
 from typing import Any
 
 from encode.errors import InputError, brief
-from encode.frontends.xcsp3.tree import MOST_DEPTH
 from encode.model import Domain, library
-from encode.model.expressions import Operand, as_condition, call, times, total
+from encode.model.expressions import MOST_DEPTH, Operand, as_condition, call, times, total
 
 COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 
@@ -68,7 +67,7 @@ def parse(text: str, leaves: Callable[[str], Sequence[Term]]) -> list[Term]:
             if word not in _FUNCTIONS:
                 raise InputError(f"unsupported: the operator {brief(word)}")
             if len(stack) > MOST_DEPTH:
-                raise InputError(f"an expression is nested more than {MOST_DEPTH} deep")
+                raise InputError(f"an expression is nested more than {MOST_DEPTH:,} deep")
             stack.append((word, []))
         elif word:
             stack[-1][1].extend(leaves(word))

@@ -7,7 +7,7 @@ definition.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 from encode.model import Domain
@@ -24,12 +24,34 @@ def satisfies(subject: int, op: str, operand: int | Ints | Domain) -> bool:
     return (subject in ([operand] if isinstance(operand, int) else operand)) == (op == "in")
 
 
-def lists_differ(lists: Sequence[Ints]) -> bool:
-    return len(set(map(tuple, lists))) == len(lists)
+def lists_differ(lists: Sequence[Ints], excepted: Sequence[Ints]) -> bool:
+    kept = [tuple(each) for each in lists if each not in excepted]
+    return len(set(kept)) == len(kept)
 
 
-def all_equal(members: Ints) -> bool:
-    return len(set(members)) <= 1
+def all_equal(members: Ints, excepted: Domain) -> bool:
+    return len({member for member in members if member not in excepted}) <= 1
+
+
+def precedence(members: Ints, values: Ints, covered: bool) -> bool:
+    appearing = [value for value in dict.fromkeys(members) if value in values]
+    return appearing == (values if covered else values[: len(appearing)])
+
+
+def boxes_apart(origins: Sequence[Ints], sizes: Sequence[Ints], zero_ignored: bool) -> bool:
+    boxes = [list(zip(*box)) for box in zip(origins, sizes) if all(box[1]) or not zero_ignored]
+    return not any(
+        all(a < b + m and b < a + n for (a, n), (b, m) in zip(*pair))
+        for pair in combinations(boxes, 2)
+    )
+
+
+def bin_packing(items: Ints, sizes: Ints, conditions: Sequence[Any], only_used: bool) -> bool:
+    return all(
+        satisfies(sum(size for item, size in zip(items, sizes) if item == number), op, operand)
+        for number, op, operand in conditions
+        if number in items or not only_used
+    )
 
 
 def ordered(members: Ints, lengths: Ints, op: str) -> bool:

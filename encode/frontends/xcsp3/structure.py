@@ -71,11 +71,13 @@ def _slide(read: Terms, element: Element) -> None:
     if len(element.children) != 2 or element.children[0].tag != "list":
         raise InputError("unsupported: a <slide> with anything but one list and one constraint")
     listed, template = element.children
-    members, named = read.expanded(listed), _parameters(read, template)
+    members, named = read.expanded(listed, "collect offset"), _parameters(read, template)
     offset = parse_integer(listed.attributes.get("offset", "1"), "the offset")
     if offset < 1 or not named or named > len(members):
         raise InputError("a <slide> needs a positive offset, and a template that its list can fill")
-    circular = element.attributes.get("circular") == "true"
+    if parse_integer(listed.attributes.get("collect", str(named)), "collect") != named:
+        raise InputError(f"unsupported: a collect that is not the template's {named} parameters")
+    circular = element.flag("circular")
     for start in range(0, len(members) - (0 if circular else named - 1), offset):
         window = [members[(start + k) % len(members)] for k in range(named)]
         _fill(read, template, named, window, element.line)

@@ -117,7 +117,13 @@ class Terms:
 
     def condition(self, condition: Element) -> tuple[str, Term]:
         """The operator and the operand of a condition such as (le,5) or (in,1..3)."""
-        text = "".join(self.text(condition).split())
+        return self._condition("".join(self.text(condition).split()))
+
+    def conditions(self, element: Element, attributes: str) -> list[tuple[str, Term]]:
+        text = "".join(self.text(element, attributes).split())
+        return list(map(self._condition, re.split(r"(?<=\))(?=\()", text)))
+
+    def _condition(self, text: str) -> tuple[str, Term]:
         match = re.fullmatch(r"\((\w+),(.+)\)", text)
         if not match or match[1] not in (*COMPARISONS, "in", "notin"):
             raise InputError(f"unsupported: the condition {brief(text)}")
@@ -136,10 +142,10 @@ class Terms:
         self.model.originals.append(Original(place_of(element), meaning, arguments))
         return (call("==", each, each) for each in _partial(arguments))
 
-    def expanded(self, element: Element) -> Sequence[str]:
+    def expanded(self, element: Element, attributes: str = "") -> Sequence[str]:
         """The terms as text, with arrays and repeats spelt out."""
         spelt: list[str] = []
-        for word in expressions.words(self.text(element, "collect offset")):
+        for word in expressions.words(self.text(element, attributes)):
             compact = "(" not in word and re.search(r"\[\s*\]|\[[^\]]*\.\.", word)
             if compact:
                 spelt += self._cells(word)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from xml.parsers import expat
 
+from encode.errors import InputError, brief
 from encode.formats.source import Source
 
 MOST_DEPTH = 100
@@ -27,6 +28,11 @@ class Element:
         copy.text = change(self.text)
         copy.children = [child.rewritten(change, line) for child in self.children]
         return copy
+
+    def flag(self, attribute: str, default: bool = False) -> bool:
+        if (word := self.attributes.get(attribute, str(default).lower())) not in ("true", "false"):
+            raise InputError(f"{attribute} is true or false, not {brief(word)}")
+        return word == "true"
 
     def allow(self, source: Source, attributes: Sequence[str] = (), text: bool = True) -> None:
         for name in self.attributes:

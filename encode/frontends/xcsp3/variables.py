@@ -24,9 +24,25 @@ class Symbolic(Style):
 
     def __init__(self) -> None:
         self.symbols: dict[str, dict[int, str]] = {}
+        self.declared: list[str] = []
+        """Every variable, with the cells that the model leaves out."""
 
     def lines(self, values: Mapping[str, int]) -> Iterator[str]:
         return (f"{name} = {self.symbols.get(name, {}).get(v, v)}" for name, v in values.items())
+
+    def instantiation(self, values: Mapping[str, int], cost: int | None, optimal: bool) -> str:
+        """A solution in XCSP3's own form, where * stands for any value."""
+        words = (
+            self.symbols.get(name, {}).get(values[name], values[name]) if name in values else "*"
+            for name in self.declared
+        )
+        kind = 'type="optimum"' if optimal else 'type="solution"'
+        kind += "" if cost is None else f' cost="{cost}"'
+        return (
+            f"<instantiation {kind}> "
+            f"<list> {' '.join(self.declared)} </list> "
+            f"<values> {' '.join(map(str, words))} </values> </instantiation>"
+        )
 
 
 class Declarations:
@@ -53,6 +69,7 @@ class Declarations:
                         used.update(self.cells(match[0]))
         model, padding = Model(), []
         model.style = style = Symbolic()
+        style.declared = [name for name, domain in self.domains.items() if domain is not None]
         for name, domain in self.domains.items():
             if domain is not None and "[" in name and users and name not in used:
                 padding.append(name)

@@ -1,5 +1,6 @@
 % FlatZinc's arrays have one dimension, so the rows follow one another.
-predicate encode_table(array[int] of var int: x, array[int] of int: cells);
+predicate encode_table(array[int] of var int: xs, array[int] of int: cells);
 
-predicate fzn_table_int(array[int] of var int: x, array[int, int] of int: t) =
-  encode_table(x, array1d(t));
+predicate fzn_table_int(array[int] of var int: xs, array[int, int] of int: tuples) =
+  if length(xs) = 0 then card(index_set_1of2(tuples)) > 0
+  else encode_table(xs, array1d(tuples)) endif;
