@@ -82,22 +82,24 @@ def overlap(folder: Path) -> str:
 
 
 def what_if(_: Path) -> str:
-    words = data("toronto/sta-f-83.stu"), 13
     tools = {
         "incremental": "`IncrementalSolver`",
-        "solve": "`solve`, for each question",
+        "solve": "`solve` each time",
         "pysat": "CPMpy with PySAT",
         "ortools": "CPMpy with OR-Tools",
     }
-    runs = [script("what_if", tool, *words, 200, cap=300) for tool in tools]
-    solvable = agreed("what_if", runs, "verdicts").count("True")
-    seconds = [run.answer.get("seconds", run.seconds) for run in runs]
-    rows = [[t, f"{s:.2f}", f"{s / seconds[0]:.1f}"] for t, s in zip(tools.values(), seconds)]
+    rows = []
+    for name, periods in (("sta-f-83", 13), ("hec-s-92", 18)):
+        words = data(f"toronto/{name}.stu"), periods
+        runs = [script("what_if", tool, *words, 200, cap=120, once=True) for tool in tools]
+        seconds = [run.answer.get("seconds", run.seconds) for run in runs]
+        cells = [f"{each:.2f} ({each / seconds[0]:.1f})" for each in seconds]
+        rows.append([name, periods, agreed(name, runs, "verdicts").count("True"), *cells])
     early, late = script("what_if", "incremental", *words, 10_000, cap=300).answer["peaks"]
     return (
-        f"{table(['asked of', 'seconds', 'ratio'], rows)}\n\n"
-        f"Of the 200, {solvable} have a timetable. When they are repeated, the peak memory is "
-        f"{early:.0f} MB after 1,000 questions, and {late:.0f} MB after 10,000."
+        f"{table(['timetable', 'periods', 'solvable', *tools.values()], rows)}\n\n"
+        f"When the questions about {name} are repeated, the peak memory is "
+        f"{early:.0f} MB after 1,000 of them, and {late:.0f} MB after 10,000."
     )
 
 

@@ -59,6 +59,7 @@ def test_a_page_is_true(page, tmp_path, monkeypatch):
     ("script", "expected"),
     [
         ("exams_office", "period 4: Drama"),
+        ("what_if", "conflict: Algebra <= 2, Biology <= 2, Chemistry <= 2\n"),
         ("with_pysat", "{'art': 3, 'law': 1, 'maths': 2, 'music': 3}"),
         ("with_pulp", "cost 1600"),
         ("with_cpmpy", "optimal [2 1 4 3]"),

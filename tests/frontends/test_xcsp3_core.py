@@ -39,8 +39,8 @@ CONSTRAINTS = {
     "count": f"<count>{X}<values>1 2</values><condition>(eq,y[0])</condition></count>",
     "cumulative": f"{TASKS}<lengths>2 1 2 1</lengths><heights>1 2 2 1</heights>"
     "<condition>(le,3)</condition></cumulative>",
-    "cumulative-variable": f"{TASKS}<lengths>2 1 2 1</lengths><heights>y[0] 1 y[1] 2</heights>"
-    "<condition>(le,3)</condition></cumulative>",
+    "cumulative-variable": f"{TASKS}<lengths>2 1 2 1</lengths><heights>y[]</heights>"
+    "<condition>(le,2)</condition></cumulative>",
     "element": f"<element>{X}<index>y[0]</index><value>y[1]</value></element>",
     "extension": f"<extension>{X}<supports>(0,*,1,2)(3,3,*,*)</supports></extension>",
     "instantiation": "<instantiation><list>x[0..1]</list><values>2 3</values></instantiation>",
@@ -53,7 +53,7 @@ CONSTRAINTS = {
     "minimum": f"<minimum>{X}<condition>(gt,y[0])</condition></minimum>",
     "noOverlap": "<noOverlap><origins>x[0..2]</origins><lengths>1 2 1</lengths></noOverlap>",
     "noOverlap-boxes": f"<noOverlap>{BOXES}<lengths>(2,1)(1,3)(2,2)</lengths></noOverlap>",
-    "nValues": f"<nValues>{X}<condition>(eq,2)</condition></nValues>",
+    "nValues": f"<nValues>{X}<condition>(le,2)</condition></nValues>",
     "ordered": f"<ordered>{X}<lengths>0 1 0</lengths><operator>le</operator></ordered>",
     "precedence": "<precedence>x[]</precedence>",
     "precedence-values": f"<precedence>{X}<values>2 0 3</values></precedence>",
@@ -88,10 +88,11 @@ def saved(folder, constraint):
 @pytest.mark.parametrize("name", CONSTRAINTS)
 def test_the_number_of_solutions_is_aces(tmp_path, name):
     path = saved(tmp_path, CONSTRAINTS[name])
-    said = java("main.Head", path, "-s=all", "-v=0", "-xe=false", "-r_c=1000000000")
-    (expected,) = re.findall(r"SOLUTIONS?\s+([\d,]+)", said)
+    said = java("main.Head", path, "-s=all", "-v=0", "-xe=true", "-r_c=1000000000")
     assert "COMPLETE EXPLORATION" in said and "INCOMPLETE" not in said
-    assert count(read(path)).count == int(expected.replace(",", "")) > 0
+    # ACE gives a solution twice where its own auxiliary variables differ.
+    expected = {values.strip() for values in re.findall(r"<values>(.*?)</values>", said)}
+    assert count(read(path)).count == len(expected) > 0
 
 
 @pytest.mark.parametrize(
@@ -106,6 +107,8 @@ def test_the_number_of_solutions_is_aces(tmp_path, name):
             "<condition>(ge,1)</condition></knapsack>",
             4,
         ),
+        # 6 pairs of values, in 14 ways each. ACE 2.6 also takes 3, 3, 3, 3.
+        (f"<nValues>{X}<condition>(eq,2)</condition></nValues>", 84),
         (f"<noOverlap>{FLAT}", 256),
         (f'<noOverlap zeroIgnored="false">{FLAT}', 10 * 16),  # where x[0] <= x[2]
     ],
