@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date
 from itertools import combinations
@@ -80,3 +80,14 @@ def broken(everyone: Students, answer: Mapping[str, Any], rules: Mapping[str, An
         holds["seated"] = all(sum(answer["rooms"][exam].values()) == n for exam, n in sizes.items())
         holds["rooms"] = all(seats <= capacity[room] for (_, room), seats in used.items())
     return [rule for rule, kept in holds.items() if not kept]
+
+
+def room_use(answer: Mapping[str, Any], exams: Path) -> tuple[int, int, int, int]:
+    """The room sittings, those that mix durations, the further parts, and the least part."""
+    duration, sittings = {row["exam"]: row["duration"] for row in rows(exams)}, defaultdict(set)
+    for exam, own in answer["rooms"].items():
+        for room in own:
+            sittings[answer["values"][exam], room].add(duration[exam])
+    split = [own.values() for own in answer["rooms"].values() if len(own) > 1]
+    mixed = sum(len(own) > 1 for own in sittings.values())
+    return len(sittings), mixed, sum(map(len, split)) - len(split), min(map(min, split))

@@ -9,7 +9,7 @@ from benchmarks import challenge, public, written
 from benchmarks.ablation import ablation
 from benchmarks.evidence import evidence
 from benchmarks.measure import CAP, agreed, data, ours, script
-from benchmarks.timetables import nottingham, toronto
+from benchmarks.timetables import itc2007, nottingham, toronto
 from encode import families
 from encode.model.saving import dumps
 from experiments.present import table
@@ -93,7 +93,9 @@ def what_if(_: Path) -> str:
         words = data(f"toronto/{name}.stu"), periods
         runs = [script("what_if", tool, *words, 200, cap=120, once=True) for tool in tools]
         seconds = [run.answer.get("seconds", run.seconds) for run in runs]
-        cells = [f"{each:.2f} ({each / seconds[0]:.1f})" for each in seconds]
+        cells = [
+            f"{s:.2f} ({s / seconds[0]:.1f})" if r.answer else "–" for r, s in zip(runs, seconds)
+        ]
         rows.append([name, periods, agreed(name, runs, "verdicts").count("True"), *cells])
     early, late = script("what_if", "incremental", *words, 10_000, cap=300).answer["peaks"]
     return (
@@ -110,6 +112,7 @@ SUITES = [
     public.schedules,
     colouring,
     evidence,
+    itc2007,
     toronto,
     nottingham,
     what_if,

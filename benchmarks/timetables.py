@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
-from statistics import mean
+from statistics import geometric_mean, mean
 from typing import Any
 
-from benchmarks import judge
+from benchmarks import itc_judge, judge
 from benchmarks.measure import Run, data, ours
 from experiments.present import table
 
@@ -22,14 +23,26 @@ _TORONTO = {
     "car-s-91": (35, 4.24),
     "uta-s-92": (35, 2.95),
 }
+# Müller's best of ten runs in the competition, and the best known.
+_ITC = {
+    1: (4370, 3085),
+    2: (400, 380),
+    4: (18141, 10448),
+    5: (2988, 2327),
+    6: (26585, 25120),
+    8: (7742, 7077),
+    9: (1030, 898),
+    11: (34129, 22186),
+}
+_RECOMMENDED = "--cost", "mixed-durations=1", "--cost", "split=1"
 
 
-def _judged(path: Path, seconds: int = 60, /, **rules: Any) -> Run:
+def _judged(path: Path, seconds: int = 60, /, *weights: str, **rules: Any) -> Run:
     flags = [
         word for name, value in rules.items() for word in (f"--{name.replace('_', '-')}", value)
     ]
     run, everyone = (
-        ours("solve", path, *flags, "--time-limit", seconds, cap=70),
+        ours("solve", path, *flags, *weights, "--time-limit", seconds, cap=70),
         judge.students(path),
     )
     values = run.answer["values"]
@@ -37,9 +50,12 @@ def _judged(path: Path, seconds: int = 60, /, **rules: Any) -> Run:
         cost = judge.adjacent(everyone, values, judge.dates(rules["calendar"]))
     else:
         cost = judge.proximity(everyone, values)
-    if faults := judge.broken(everyone, run.answer, rules) + ["cost"] * (
-        cost != run.answer["objective"]
-    ):
+    run.answer["spread"] = cost
+    stated = sum(
+        run.answer["costs"].get(name, 0) for name in ("back-to-back", "overnight", "proximity")
+    )
+    right = cost == stated and run.answer["objective"] == sum(run.answer["costs"].values())
+    if faults := judge.broken(everyone, run.answer, rules) + ["cost"] * (not right):
         raise SystemExit(f"{path.name}: the timetable is wrong in its {faults}")
     return run
 
@@ -56,8 +72,25 @@ def toronto(_: Path) -> str:
     return f"{table(header, rows)}\n\nThe mean gap is **{mean(gaps):.1f}%**."
 
 
-def copies_of_nottingham(folder: Path, copies: int) -> Path:
-    """Renamed copies, joined in a ring by students who sit exams in two."""
+def itc2007(folder: Path) -> str:
+    rows, ratios, saved = [], [], folder / "answer.sln"
+    for number, (winner, best) in _ITC.items():
+        path = data(f"itc2007/exam_comp_set{number}.exam")
+        run = ours("solve", path, "--penalties", "--time-limit", 60, "-o", saved, cap=70)
+        if (cost := itc_judge.cost(path, saved)) != run.answer["objective"]:
+            raise SystemExit(f"{path.name}: the cost is {cost}, not {run.answer['objective']}")
+        ratios.append((cost / winner, cost / best))
+        rows.append([number, cost, winner, f"{cost / winner:.2f}", best, f"{cost / best:.2f}"])
+    to_winner, to_best = map(geometric_mean, zip(*ratios))
+    return (
+        f"{table(['set', 'encode', 'the winner', 'ratio', 'best known', 'ratio'], rows)}\n\n"
+        f"In geometric mean our cost is **{to_winner:.2f} times** the winner's, and "
+        f"{to_best:.2f} times the best known."
+    )
+
+
+def _copies_of_nottingham(folder: Path, copies: int) -> tuple[Path, dict[str, Path]]:
+    """Renamed copies of everything, joined in a ring by students who sit exams in two."""
     header, *lines = data("enrolments/nottingham-1994.csv").read_text().split()
     rows = (
         f"{student}-{k},{exam}-{(k + (number % 200 == 0)) % copies}"
@@ -65,24 +98,30 @@ def copies_of_nottingham(folder: Path, copies: int) -> Path:
         for number, (student, exam) in enumerate(line.split(",") for line in lines)
     )
     (folder / "big.csv").write_text("\n".join([header, *rows]))
-    return folder / "big.csv"
+    forms = {"exams": "{exam}-{k},{duration}", "rooms": "{room}-{k},{capacity}"}
+    for name, form in (forms := forms | {"together": "{group}-{k},{exam}-{k}"}).items():
+        own = judge.rows(data(f"nottingham/{name}.csv"))
+        listed = [form.format(**row, k=k) for k in range(copies) for row in own]
+        (folder / f"{name}.csv").write_text("\n".join([re.sub("-{k}|[{}]", "", form), *listed]))
+    return folder / "big.csv", {name: folder / f"{name}.csv" for name in forms}
 
 
 def nottingham(folder: Path) -> str:
     path = data("enrolments/nottingham-1994.csv")
     dated = {"calendar": data("nottingham/calendar.csv"), "spread": "adjacent"}
     tables = {name: data(f"nottingham/{name}.csv") for name in ("exams", "together", "rooms")}
-    runs = {
-        "23 periods, 1,550 seats": _judged(path, periods=23, seats=1550, **dated),
-        "32 periods, durations, groups, rooms, 2 a day": _judged(
-            path, most_per_day=2, **tables, **dated
-        ),
-        "ten times the size, 23 periods, 15,500 seats": _judged(
-            copies_of_nottingham(folder, 10), 55, periods=23, seats=15_500, **dated
-        ),
-    }
+    tight = _judged(path, periods=23, seats=1550, **dated)
     rows = [
-        [rules, run.answer["objective"], f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
-        for rules, run in runs.items()
+        ["23 periods, 1,550 seats", tight.answer["spread"], "", "", "", f"{tight.megabytes:.0f}"]
     ]
-    return table(["rules", "cost", "seconds", "peak MB"], rows)
+    for rules, (enrolments, own) in {
+        "32 periods, durations, groups and rooms": (path, tables),
+        "ten times the exams, students and rooms": _copies_of_nottingham(folder, 10),
+    }.items():
+        run = _judged(enrolments, 60, *_RECOMMENDED, **own, **dated)
+        sittings, mixed, *parts = judge.room_use(run.answer, own["exams"])
+        rows.append(
+            [rules, run.answer["spread"], f"{mixed} of {sittings}", *parts, f"{run.megabytes:.0f}"]
+        )
+    header = ["rules", "spread", "sittings that mix durations", "further parts", "least part"]
+    return table([*header, "peak MB"], rows)

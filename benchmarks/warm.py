@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import json
 from itertools import islice
+from pathlib import Path
 
-from encode import Model
+from encode import Model, read
 from encode.engines.local import variable_ejection
 from encode.engines.local.kempe_annealing import placement, schedule
 from encode.engines.local.value_annealing import schedule as value_annealing
 from encode.engines.local.vertex_tabu import evolution
 from encode.flatten import flatten
 
+OFFICE = Path(__file__).parents[1] / "examples" / "office"
+
 if __name__ == "__main__":
     model = Model()
     model.all_different(model.variable(name, "1..3") for name in "abc")
-    if placed := placement.placement(flatten(model)):
-        next(schedule.first_solution(placed, 0, {}))
+    seated = read(OFFICE / "enrolments.csv", periods=4, rooms=OFFICE / "rooms.csv", cost="split=1")
+    for each in (model, seated):
+        if placed := placement.placement(flatten(each, whole=True)):
+            next(schedule.first_solution(placed, 0, {}))
     model.minimize("max")
     for search in (variable_ejection, evolution, value_annealing):
         list(islice(search.solutions(flatten(model), 0, lambda: None), 3))

@@ -43,6 +43,7 @@ def read(path: PathLike, format: str | None = None, **options: Any) -> Model:
     unused = [] if module == "timetable.enrolments" else list(_FOR_ENROLMENTS)
     unused += _FOR_PERIODS if format in _GIVE_THEIR_VALUES else ()
     unused += RULES if format in (*_GIVE_THEIR_VALUES, "col") else ()
+    unused += [] if format == "exam" else ["penalties"]
     for option in unused:
         if options.get(option) not in (None, (), []) and options[option] is not False:
             raise source.error(f"--{option.replace('_', '-')} does not apply to {format} input")

@@ -9,7 +9,7 @@ import encode
 from encode import settings
 from encode.errors import SIZE_LIMIT
 from encode.reading import FORMATS
-from encode.timetable.options import LAYOUTS, SPREADS
+from encode.timetable.options import COSTS, LAYOUTS, SPREADS
 
 _EXIT = (
     "Exit status: 0 for an answer, solvable or not; 1 when check rejects; 2 for bad input or a "
@@ -71,20 +71,39 @@ def _input(command: ArgumentParser, several: bool = False) -> None:
     add(
         "--calendar",
         metavar="FILE",
-        help="date,start,minutes, and optionally seats, of each period",
+        help="date,start,minutes of each period; optionally seats and penalty",
     )
-    add("--exams", metavar="FILE", help="exam,duration: an exam must fit its period")
+    add("--exams", metavar="FILE", help="exam,duration; optionally title, needs and alone")
     add("--together", metavar="FILE", help="group,exam: the exams of a group share a period")
     add("--seats", type=_positive, metavar="N", help="the most students in one period")
-    add("--rooms", metavar="FILE", help="room,capacity: every exam gets its rooms")
+    add(
+        "--rooms",
+        metavar="FILE",
+        help="room,capacity; optionally available, features, shared and penalty",
+    )
+    add("--staff", metavar="FILE", help="person,exam: a person's exams do not clash")
     add(
         "--most-per-day",
         type=_positive,
         metavar="N",
         help="the most exams of a student on one date",
     )
+    add(
+        "--most-within",
+        metavar="N/H",
+        help="a student has at most N exams that start within H hours",
+    )
+    what = f"a weight, for {', '.join(COSTS)}; may be repeated"
+    add("--cost", action="append", metavar="NAME=W", help=what)
     add("--spread", choices=SPREADS, help="keep each student's exams apart, by one of two costs")
     add("--keep", metavar="FILE", help="move as few exams of this saved timetable as possible")
+    what = "for ITC 2007: model its rooms and costs, and write -o OUT.sln in its format"
+    add("--penalties", action="store_true", default=None, help=what)
+
+
+def _report(command: ArgumentParser, what: str) -> None:
+    command.add_argument("--report", metavar="FILE.html", help=what)
+    command.add_argument("--anonymous", action="store_true", help="leave the students out of that")
 
 
 def _limits(command: ArgumentParser, size: bool = True) -> None:
@@ -122,7 +141,7 @@ def _solve(command: ArgumentParser) -> None:
     _json(command)
     _output(command, "save the answer: a table for .csv, .tsv or .xlsx, and otherwise JSON")
     add("--plot", metavar="FILE", help="draw the solution, as .png, .svg or .pdf")
-    add("--report", metavar="FILE.html", help="write a timetable as one page, with a search")
+    _report(command, "write a timetable as one page, with a search")
     add("--seed", type=int, default=0, metavar="N", help="for all that is random (default 0)")
     add("--competition", action="store_true", help="for XCSP3: print its o, s and v lines")
     add("--hint", metavar="ANSWER", help="start from a saved answer, which may be partial")
@@ -167,9 +186,7 @@ def _decode(command: ArgumentParser) -> None:
 
 def _check(command: ArgumentParser) -> None:
     _input(command)
-    command.add_argument(
-        "--report", metavar="FILE.html", help="write an accepted timetable as a page"
-    )
+    _report(command, "write an accepted timetable as a page")
     command.add_argument("answer", metavar="ANSWER", help="what --json printed, or -o saved")
     command.add_argument("--proof", metavar="FILE", help="verify what solve --proof wrote")
     _json(command)

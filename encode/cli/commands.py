@@ -116,7 +116,10 @@ def check(arguments: Namespace, clock: Clock) -> int:
         # JSON is read first, since with no other flag, a bound can only have come from --fewest.
         answer = {} if is_table(arguments.answer) else read_answer(arguments.answer)
         if "bound" in answer and takes_periods(arguments.files[0], arguments.format):
-            arguments.fewest |= not (arguments.spread or arguments.keep or arguments.periods)
+            priced = arguments.spread or arguments.cost or arguments.penalties or "costs" in answer
+            arguments.fewest |= not (priced or arguments.keep or arguments.periods)
+        if "room_cells" in answer:  # only the competition's format has been read by now
+            arguments.penalties = True
         if arguments.fewest and not (arguments.periods or arguments.calendar):
             arguments.periods = _ANY_PERIOD
         model = read_model(arguments, arguments.files[0])
@@ -131,11 +134,14 @@ def check(arguments: Namespace, clock: Clock) -> int:
         report.note("the answer could not be verified")
         raise OutOfTime
     if verdict and arguments.report and "values" in answer:
-        write_report(arguments.report, model, answer["values"])
+        write_report(arguments, model, answer)
     if arguments.json:
         report.show_json(verdict.as_json())
     else:
         report.show(f"{'accepted' if verdict else 'rejected'}: {verdict.message}".split("\n"))
+        if verdict.costs:
+            terms = (f"cost of {name}: {cost}" for name, cost in verdict.costs.items())
+            report.show([f"objective: {verdict.objective}", *terms])
     return report.ANSWERED if verdict else report.REJECTED
 
 

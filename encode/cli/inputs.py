@@ -19,7 +19,7 @@ from encode.model import Model
 from encode.reading import read
 from encode.timetable.options import ReadOptions
 
-_TABLES = ("available", "before", "calendar", "exams", "together", "rooms", "keep")
+_TABLES = ("available", "before", "calendar", "exams", "together", "rooms", "staff", "keep")
 
 
 class OutOfTime(BaseException):
@@ -59,6 +59,8 @@ class Clock:
 
 
 def read_model(arguments: Namespace, path: str) -> Model:
+    if getattr(arguments, "anonymous", False) and not arguments.report:
+        raise InputError("--anonymous is for the page of --report")
     options = {name: getattr(arguments, name) for name in ReadOptions._fields}
     model = read(path, arguments.format, **options)
     if getattr(arguments, "report", None) and not office_of(model):

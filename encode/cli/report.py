@@ -103,7 +103,7 @@ def result_lines(model: Model, result: Result) -> Iterator[str]:
             yield from (f"  {line}" for line in model.style.lines(values))
     elif "solutions_found" not in result.stats:
         yield from model.style.lines(result.values)
-        yield from model.style.summary(result.values) if result.values else ()
+        yield from model.style.summary(result.as_json()) if result.values else ()
     if result.stats and not result.reason:
         yield stats_line(result.stats)
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
+from typing import Any
 
 from encode.cli import report
 from encode.cli.inputs import (
@@ -19,6 +20,7 @@ from encode.cli.inputs import (
 from encode.errors import InputError, SolverError, import_extra
 from encode.formats.source import split_extension
 from encode.model import Model
+from encode.model.style import Answer
 from encode.solve import Result, count, solve, solve_all
 
 
@@ -53,7 +55,7 @@ def solve_files(arguments: Namespace) -> int:
     status = deliver(arguments, model, result)
     if result.status == "unsatisfiable" and not arguments.json:
         report.note("`encode explain` says why")
-    plain = office_of(model) and not (arguments.spread or arguments.keep)
+    plain = (office := office_of(model)) and not (office.weights or arguments.keep)
     if plain and result.values and not (arguments.json or arguments.count or arguments.all):
         report.note("nothing keeps a student's exams apart; --spread does, given --periods")
     return status
@@ -85,23 +87,28 @@ def deliver_files(arguments: Namespace, model: Model, result: Result) -> None:
     if arguments.output not in (None, "-"):
         from encode.formats.answers import is_table, write_answer
 
-        if solved or not is_table(arguments.output):
+        entry = arguments.penalties and split_extension(arguments.output)[1] == ".sln"
+        if solved or not (entry or is_table(arguments.output)):
             write_answer(arguments.output, model, result.as_json())
         else:
             report.note(f"{arguments.output} was not written: there is no solution to save")
     if arguments.plot:
         _draw(arguments.plot, model, result)
     if arguments.report and solved:
-        write_report(arguments.report, model, result.values)
+        write_report(arguments, model, result.as_json())
     elif arguments.report:
         report.note(f"{arguments.report} was not written: there is no timetable")
 
 
-def write_report(path: str, model: Model, values: Mapping[str, int]) -> None:
-    from encode.timetable.handout import Handout
+def write_report(arguments: Namespace, model: Model, answer: Answer) -> None:
     from encode.timetable.page import write_page
 
-    write_page(path, Handout(office_of(model), values))
+    write_page(arguments.report, _handout(model, answer), arguments.anonymous)
+
+
+def _handout(model: Model, answer: Answer) -> Any:
+    style: Any = model.style
+    return style.handout(answer)
 
 
 def _draw(path: str, model: Model, result: Result) -> None:
@@ -111,11 +118,10 @@ def _draw(path: str, model: Model, result: Result) -> None:
         plot.draw_explanation(path, model, result.explanation)
     elif result.status not in ("satisfiable", "optimal"):
         report.note(f"{path} was not written: there is nothing to draw")
-    elif office := office_of(model):
-        from encode.timetable.handout import Handout
+    elif office_of(model):
         from encode.timetable.plot import draw_loads
 
-        draw_loads(path, Handout(office, result.values))
+        draw_loads(path, _handout(model, result.as_json()))
     else:
         plot.draw_solution(path, model, result.values)
 

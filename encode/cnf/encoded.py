@@ -90,7 +90,7 @@ class Cnf:
         values = self._literals.decode(ordered)
         if broken := self._model.broken(values):
             raise InputError(f"the assignment does not satisfy the formula ({broken[0]})")
-        return self._model.by_name(values)
+        return self._model.by_name(values, details=True)
 
     def write(self, path: PathLike) -> None:
         """Write DIMACS, with the variable map in its comments."""
@@ -110,7 +110,7 @@ class Cnf:
 
     def _variable_map(self) -> list[MapEntry]:
         entries: list[MapEntry] = []
-        for variable in self._model.visible():
+        for variable in self._model.visible(details=True):
             if isinstance(x := self._literals.integer(variable.index), Values):
                 entries.append((variable.name, x.values, list(map(self._real, x.exactly.values()))))
             else:

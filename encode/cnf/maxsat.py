@@ -67,7 +67,9 @@ class Wcnf(Cnf):
         self._objective = stated and {"sign": stated.sign, "offset": self.offset, "unit": unit}
         if self._objective and stated and stated.costs:
             # Only minimising makes their soft clauses exact, so `decode` prices the values itself.
-            self._objective |= {"costs": stated.costs}
+            self._objective |= {
+                "costs": stated.costs if any(stated.costs[3:]) else stated.costs[:3]
+            }
 
     @property
     def stats(self) -> dict[str, int]:

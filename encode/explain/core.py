@@ -12,6 +12,7 @@ from encode.cnf.solvers import SatSolver
 from encode.errors import TooLargeError
 from encode.flatten import Problem, flatten_constraints, tours
 from encode.model import AllDifferent, Constraint, Model
+from encode.model.seating import Seating
 from encode.overlap import maximal_scopes
 from encode.settings import DEFAULT_SAT_SOLVER
 
@@ -34,7 +35,7 @@ def shrinking_cores(
         # Variables that take no part are fixed, so that they cost nothing.
         used = {variable for constraint in chosen.values() for variable in constraint.variables}
         own = [d if k in used else d.clip(d.lowest, d.lowest) for k, d in enumerate(domains)]
-        return not solvable(flatten_constraints(own, chosen.values()))
+        return not solvable(flatten_constraints(own, chosen.values(), whole=True))
 
     if core is None:
         core = _without_contained(model)
@@ -97,6 +98,8 @@ def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Con
     domains, parts = [variable.domain for variable in model.variables], []
     # Each is rewritten alone, since a variable that two shared would tie them together.
     for constraint in constraints.values():
+        if isinstance(constraint, Seating):
+            return None  # it is far larger than the rest, and the deletions soon drop it or keep it
         part = tours.spelt_out(flatten_constraints(domains, [constraint]))
         domains = list(part.domains)
         parts.append(part._replace(domains=()))

@@ -140,10 +140,12 @@ class _Words:
         """Few scopes that between them hold every pair."""
         everyone = set(members)
         scopes = [(k, part) for k, scope in self._scopes() if len(part := scope & everyone) > 1]
-        verb = self.model.style.holds
+        verb = self.model.style.verb
         for label, part in scopes:
             if part == everyone:
-                return [f"{label[:1].upper()}{label[1:] or 'One AllDifferent'} {verb} them all."]
+                return [
+                    f"{label[:1].upper()}{label[1:] or 'One AllDifferent'} {verb(label)} them all."
+                ]
         open_pairs = {frozenset(pair) for pair in combinations(everyone, 2)}
         lines: list[str] = []
         while open_pairs and scopes and len(lines) < _MOST_LINES:
@@ -152,6 +154,6 @@ class _Words:
                 return ["Each two must differ:", *lines, "  orderings keep the other pairs apart"]
             open_pairs -= settled
             own = [member for member in members if member in part]
-            lines.append(f"  {label or 'an AllDifferent'} {verb} {_listed(own)}")
+            lines.append(f"  {label or 'an AllDifferent'} {verb(label)} {_listed(own)}")
         rest = [f"  and so on, for {counted(len(open_pairs), 'more pair')}"] if open_pairs else []
         return ["Each two must differ:", *lines, *rest]

@@ -4,21 +4,33 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from encode.model.constraints import Clause, Costs, Literal, Terms
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, total
 
+_MOST_CHARGED = 10_000  # values of one test, which are listed
+
 
 def recognised(goal: Operand) -> Costs | None:
-    """A sum of at most one `pair_costs` and any `moved`, on plain variables, with no negatives."""
-    summed, costs = total([goal]), Costs()
+    """A sum of at most one `pair_costs` and any `moved`, on plain variables, with no negatives.
+
+    Beside one of those it may have tests that a variable is `in` some values, and counts from 0.
+    """
+    summed, costs, charges = total([goal]), Costs(), []
+    if not any(getattr(node, "op", "") in ("moved", "pair_costs") for node in summed.args):
+        return None
     for weight, node in zip(summed.data[0], summed.args):
         assert isinstance(node, Expression)
         xs = [arg.index for arg in node.args if isinstance(arg, Variable)]
         if weight < 0 or len(xs) < len(node.args):
             return None
-        if node.op == "moved":
+        if isinstance(node, Variable) and node.domain.lowest == 0:
+            costs = costs._replace(counts=(*costs.counts, (weight, node.index)))
+        elif node.op == "in" and node.data.size <= _MOST_CHARGED:
+            charges.append((xs[0], _listed(node.data), weight))
+        elif node.op == "moved":
             costs = costs._replace(
                 moves=(*costs.moves, *((x, v, weight) for x, v in zip(xs, node.data)))
             )
@@ -33,12 +45,18 @@ def recognised(goal: Operand) -> Costs | None:
             )
         else:
             return None
-    return costs if summed.args and not summed.data[1] else None
+    return None if summed.data[1] else costs._replace(charges=tuple(charges))
+
+
+@lru_cache(maxsize=256)
+def _listed(values: Domain) -> tuple[int, ...]:
+    return tuple(values)
 
 
 def size(costs: Costs) -> int:
     """About how many clauses `spelt_out` makes."""
-    return len(costs.pairs) * len({(a, cost) for a, _, cost in costs.table}) + len(costs.moves)
+    cases = len({(a, cost) for a, _, cost in costs.table})
+    return len(costs.pairs) * cases + len(costs.moves) + len(costs.charges)
 
 
 def spelt_out(costs: Costs, domains: Sequence[Domain]) -> tuple[list[Domain], list[Clause], Terms]:
@@ -48,7 +66,7 @@ def spelt_out(costs: Costs, domains: Sequence[Domain]) -> tuple[list[Domain], li
     """
     added: list[Domain] = []
     clauses: list[Clause] = []
-    terms = []
+    terms = [(weight, x) for weight, x in costs.counts if weight]
     partners: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
     for a, b, cost in costs.table:
         partners[a, cost].append(b)
@@ -68,12 +86,12 @@ def spelt_out(costs: Costs, domains: Sequence[Domain]) -> tuple[list[Domain], li
             added.append(levels)
             clauses += own
             terms.append((weight, variable))
-    for x, old, cost in costs.moves:
+    free = [(x, Domain.of([old]), cost) for x, old, cost in costs.moves]
+    free += [(x, domains[x].without(dear), cost) for x, dear, cost in costs.charges]
+    for x, values, cost in free:
         variable = len(domains) + len(added)
         if cost:
             added.append(Domain.between(0, 1))
-            clauses.append(
-                Clause((Literal(x, Domain.of([old])), Literal(variable, Domain.of([1]))))
-            )
+            clauses.append(Clause((Literal(x, values), Literal(variable, Domain.of([1])))))
             terms.append((cost, variable))
     return added, clauses, tuple(terms)

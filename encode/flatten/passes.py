@@ -11,7 +11,8 @@ from encode.flatten.polarity import needed
 from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
 from encode.model.constraints import Clause, Literal, Objective
-from encode.model.expressions import Operand
+from encode.model.expressions import Operand, Variable
+from encode.model.seating import Seating
 from encode.model.statements import simplest
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class _Draft:
         self.impossible = False
         self.made_until: list[int] = []
         self.deadline: float | None = None
+        self.whole = False
 
     @cached_property
     def flattener(self) -> Root:
@@ -54,6 +56,11 @@ def _flatten_constraints(draft: _Draft) -> None:
             draft.flattener.keep_time()
             draft.flattener.require(draft.shallow(plain.expression))
             draft.flat[constraint] = draft.primitives[-1] if draft.primitives else constraint
+        elif isinstance(plain, Seating) and not draft.whole:
+            named = [Variable(f"x{k}", domain, k) for k, domain in enumerate(draft.domains)]
+            for condition in plain.conditions(named):
+                draft.flattener.keep_time()
+                draft.flattener.require(condition)
         else:
             draft.primitives.append(plain)
         draft.made_until.append(len(draft.domains))
@@ -118,14 +125,28 @@ PASSES = (
 )
 
 
-def flatten(model: Model, with_objective: bool = True, deadline: float | None = None) -> Problem:
-    """Raises TimeoutError past the deadline."""
+def flatten(
+    model: Model, with_objective: bool = True, deadline: float | None = None, whole: bool = False
+) -> Problem:
+    """Raises TimeoutError past the deadline.
+
+    With `whole`, a `Seating` stays as it is. Only the default choice of engines can take that.
+    """
     if not with_objective:
         model.check_nothing_assumed()
     domains = [variable.domain for variable in model.variables]
     goal = model.goal() if with_objective else None
-    problem = flatten_constraints(domains, model.constraints, model.groups, goal, deadline)
+    problem = flatten_constraints(domains, model.constraints, model.groups, goal, deadline, whole)
     return problem._replace(shown=tuple(variable.index for variable in model.visible()))
+
+
+def with_seating_spelt_out(problem: Problem) -> Problem:
+    """The problem in primitives alone, as a solver needs it."""
+    if not problem.every(Seating):
+        return problem
+    part = flatten_constraints(problem.domains, problem.every(Seating))
+    rest = problem.without(Seating).plus(each for own in part.side.values() for each in own)
+    return rest._replace(domains=part.domains, scopes=[*problem.scopes, *part.scopes])
 
 
 def flatten_constraints(
@@ -134,9 +155,10 @@ def flatten_constraints(
     groups: Iterable[Iterable[Constraint]] = (),
     goal: Objective | Goal | None = None,
     deadline: float | None = None,
+    whole: bool = False,
 ) -> Problem:
     draft = _Draft(domains, constraints, goal)
-    draft.deadline = deadline
+    draft.deadline, draft.whole = deadline, whole
     for each_pass in PASSES:
         each_pass(draft)
     return Problem(

@@ -81,6 +81,9 @@ class Problem(NamedTuple):
             side.setdefault(type(constraint), []).append(constraint)
         return self._replace(side=side)
 
+    def without(self, kind: type) -> Problem:
+        return self._replace(side={k: own for k, own in self.side.items() if k is not kind})
+
     def aliases(self) -> list[View]:
         """The views whose domains match those of their sources, each after any that it is of."""
         views, domains = {view.result: view for view in self.every(View)}, self.domains

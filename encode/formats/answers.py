@@ -19,6 +19,7 @@ from encode.model.domain import parse_integer
 
 _NAME = Column(("variable", "exam", "vertex", "name"))
 _VALUE = Column(("value", "period", "colour", "color"))
+_ROOMS = Column(("rooms", "room"), optional=True, prefer=lambda _, best: best[0])
 # A spreadsheet would run such text as a formula, unless an apostrophe comes first.
 _FORMULA = r"'*[\s=+\-@]"
 
@@ -41,9 +42,10 @@ def write_answer(path: str, model: Model, answer: dict[str, Any]) -> None:
     extension = split_extension(path)[1]
     with replacing(path) as stream:
         if not is_table(path):
-            stream.write(json.dumps(answer).encode() + b"\n")
+            own = model.style.own_format(extension, answer) if "values" in answer else None
+            stream.write((own or json.dumps(answer) + "\n").encode())
             return
-        sheets = model.style.sheets(answer.get("solutions") or [answer["values"]])
+        sheets = model.style.sheets(answer)
         if extension == ".xlsx":
             from encode.formats import workbook
 
@@ -64,21 +66,35 @@ def _delimited(rows: list[list[Any]], separator: str) -> bytes:
 def read_answer(path: str, names: Container[str] = ()) -> dict[str, Any]:
     """In a table, a name keeps its surrounding spaces only if it is among `names` with them."""
     source = Source(path)
+    if split_extension(path)[1] == ".sln" and not source.text.lstrip().startswith("{"):
+        return _competition_entry(source)
     if not is_table(path):
         answer = json_text.parse(source)
         if not isinstance(answer, dict):
             raise source.error("expected an object, as --json prints it", 1)
         return answer
-    values: dict[str, int] = {}
-    for line, (name, value) in read_columns(source, (_NAME, _VALUE), verbatim=True).rows:
+    values, cells = dict[str, int](), {}
+    for line, (name, value, rooms) in read_columns(source, (_NAME, _VALUE, _ROOMS), True).rows:
         if not source.data.startswith(b"PK"):
-            name = from_text_cell(name)
+            name, rooms = from_text_cell(name), from_text_cell(rooms)
         name = name if name in names else name.strip()
         with source.at(line):
             number = parse_integer(re.sub(r"\.0+$", "", value.strip()), "a value")
         if values.setdefault(name, number) != number:
             raise source.error(f"{brief(name)} has two values", line)
-    return {"values": values}
+        cells[name] = rooms.strip()
+    return {"values": values} | ({"room_cells": cells} if any(cells.values()) else {})
+
+
+def _competition_entry(source: Source) -> dict[str, Any]:
+    """ITC 2007: a line `period, room` for each exam, all counted from 0."""
+    values, cells = dict[str, int](), {}
+    for line, words in source.words():
+        if not (match := re.fullmatch(r"([0-9]{1,9}) ?[, ] ?([0-9]{1,9})", " ".join(words))):
+            raise source.error("expected a period and a room, as in: 9, 0", line)
+        cells[exam := str(len(values))] = str(int(match[2]))
+        values[exam] = int(match[1]) + 1
+    return {"values": values, "room_cells": cells}
 
 
 def read_values(path: str, names: Container[str]) -> dict[str, int]:

@@ -99,7 +99,7 @@ class Mip:
         values = self._program.solution()
         if broken := self._model.broken(values):
             raise InputError(f"the problem holds no solution ({broken[0]})")
-        return self._model.by_name(values)
+        return self._model.by_name(values, details=True)
 
     def write(self, path: PathLike, format: str | None = None) -> None:
         """Write `lp` or `mps`; by default MPS if the path ends in `.mps`.
@@ -139,7 +139,7 @@ class Mip:
         For a number: its name, a constant, and its columns with their weights.
         """
         program = self._program
-        for variable in self._model.visible():
+        for variable in self._model.visible(details=True):
             if variable.index in program.numbers:
                 columns, offset = program.numbers[variable.index]
                 named = [(weight, program.columns[x].name) for weight, x in columns]

@@ -263,11 +263,20 @@ class Costs(NamedTuple):
     """Two values and their cost. Any others cost nothing."""
     moves: tuple[tuple[int, int, int], ...] = ()
     """A variable, a value, and the cost of its taking any other."""
+    charges: tuple[tuple[int, tuple[int, ...], int], ...] = ()
+    """A variable, some values, and the cost of its taking one."""
+    counts: Terms = ()
 
     def total(self, values: Sequence[int]) -> int:
         cost_of = {(a, b): cost for a, b, cost in self.table}
         paired = sum(w * cost_of.get((values[x], values[y]), 0) for x, y, w in self.pairs)
-        return paired + sum(cost for x, old, cost in self.moves if values[x] != old)
+        moved = sum(cost for x, old, cost in self.moves if values[x] != old)
+        charged = sum(cost for x, dear, cost in self.charges if values[x] in dear)
+        return paired + moved + charged + sum(weight * values[x] for weight, x in self.counts)
+
+    def of_moving(self, variables: Collection[int]) -> Costs:
+        """Only what the moves of these variables cost."""
+        return Costs(moves=tuple(move for move in self.moves if move[0] in variables))
 
 
 class Objective(NamedTuple):

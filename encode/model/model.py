@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, TypeVar
 
 from encode.errors import InputError, ModelWarning, brief, check_choice, suggestion
@@ -62,6 +62,7 @@ class Model:
         self.groups: list[tuple[Constraint, ...]] = []
         # Readers set the rest.
         self.hidden: set[int] = set()  # variables that a front end has added, and answers leave out
+        self.detailed: set[int] = set()  # those of them that answers give in other words
         self.rewritten = False  # release 0.1 made other constraints of the same file
         self.originals: list[Original] = []  # what the constraints were translated from
         self.assumed = ""  # a bound on the objective that the input does not imply
@@ -280,7 +281,8 @@ class Model:
                 faults.append(f"{variable.name} = {brief(value)} is not an integer")
             elif value not in variable.domain:
                 faults.append(f"{variable.name} = {value} is outside {variable.domain}")
-        return faults or self.broken(self.listed(values))
+        absent = {index for index in self.hidden if self.variables[index].name not in values}
+        return faults or self.broken(self.listed(values), absent)
 
     # What follows serves the rest of the package, which works on values listed by position.
 
@@ -304,14 +306,13 @@ class Model:
         if self.assumed:
             raise InputError(f"this would hold only if {self.assumed} is assumed; give it a domain")
 
-    def broken(self, values: Sequence[int]) -> list[str]:
+    def broken(self, values: Sequence[int], absent: Set[int] = frozenset()) -> list[str]:
         known: dict[int, int | None] = {}
         broken = [
-            each
-            for each in self.constraints
-            if not (
-                each.holds(values, known) if isinstance(each, Condition) else each.holds(values)
-            )
+            c
+            for c in self.constraints
+            if not (c.holds(values, known) if isinstance(c, Condition) else c.holds(values))
+            and absent.isdisjoint(c.variables)
         ]
         if not broken:
             return [f"broken: {c.place}" for c in self.originals if not c.holds(values, known)]
@@ -321,14 +322,15 @@ class Model:
     def names(self) -> list[str]:
         return list(self._named)
 
-    def visible(self) -> list[Variable]:
-        return [variable for variable in self.variables if variable.index not in self.hidden]
+    def visible(self, details: bool = False) -> list[Variable]:
+        hidden = self.hidden - self.detailed if details else self.hidden
+        return [variable for variable in self.variables if variable.index not in hidden]
 
-    def by_name(self, items: Sequence[T]) -> ByName[T]:
-        return ByName((variable.name, items[variable.index]) for variable in self.visible())
+    def by_name(self, items: Sequence[T], details: bool = False) -> ByName[T]:
+        return ByName((variable.name, items[variable.index]) for variable in self.visible(details))
 
     def listed(self, values: Mapping[str, int]) -> list[int]:
-        return [int(values[variable.name]) for variable in self.variables]
+        return [int(values.get(x.name, x.domain.lowest)) for x in self.variables]
 
     def goal(self) -> Objective | Goal | None:
         """The objective, with the variables that it ranges over spelt out."""

@@ -20,6 +20,7 @@ from encode.model.constraints import (
 )
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, deep_parts, nodes
+from encode.model.seating import Seating
 from encode.model.statements import Condition, Goal
 
 
@@ -48,6 +49,8 @@ def dumps(model: Saved) -> str:
             lists["before"].append([names[each.first], names[each.second]])
         elif isinstance(each, Linear):
             lists["linear"].append({"terms": named(each.terms), "op": each.op, "bound": each.bound})
+        elif isinstance(each, Seating):
+            others += map(Condition, each.conditions(model.variables))
         else:
             others.append(each)
 

@@ -72,7 +72,7 @@ def propagate(model: Model) -> ByName[Domain] | None:
     No solution is lost. Every sunflower, ordering and inequality is bound consistent afterwards,
     each taken alone, which does not mean that the model has a solution.
     """
-    problem = flatten(model, with_objective=False)
+    problem = flatten(model, with_objective=False, whole=True)
     groups = sunflowers(problem) + capacity_sunflowers(problem)
     filters = cheap_filters(problem) + [sunflower_filter(group) for group in groups]
     domains = None if problem.impossible else Network(filters).run(problem.domains)

@@ -62,7 +62,8 @@ def solve(
     allowed = isinstance(workers, Integral) and 1 <= int(workers) <= MOST_WORKERS
     if workers is not None and not allowed:
         raise InputError(f"the number of workers must lie in 1..{MOST_WORKERS}")
-    if (task := _task(model, settings, solver, time_limit)) is None:
+    unnamed = encoding == "auto" and solver is None and proof is None and (workers or 1) == 1
+    if (task := _task(model, settings, solver, time_limit, whole=unnamed)) is None:
         return Result("unknown")
     published = SharedValue(Best())
     if proof is not None and not task.problem.objective:
@@ -94,10 +95,9 @@ def solve(
         if incumbent.best is None:
             raise
         warn_of_solver(f"the search for a better solution was given up: {error}")
-    result = incumbent.result()
+    result = incumbent.result(details=True)
     if result.status == "unsatisfiable":
         model.check_nothing_assumed()
-    result.details = model.style.details(result.values) if result.values else {}
     certify(model, task, result, incumbent, eager=proof is not None)
     if proof is not None and result.status in ("optimal", "unsatisfiable"):
         result.stats |= proofs.recorded(task.settings)
@@ -141,7 +141,7 @@ def visit_all(
             found = report.message
             if visit and isinstance(found, Solution) and visit(model.by_name(found.values)):
                 break
-    result = incumbent.result()
+    result = incumbent.result(details=bool(model.detailed))
     result.count = incumbent.found if incumbent.finished else None
     result.stats["solutions_found"] = incumbent.found
     return result
@@ -159,13 +159,18 @@ def hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
 
 
 def _task(
-    model: Model, settings: Settings, solver: str | None, limit: float | None, every: bool = False
+    model: Model,
+    settings: Settings,
+    solver: str | None,
+    limit: float | None,
+    every: bool = False,
+    whole: bool = False,
 ) -> Task | None:
     """None if the time runs out while the model is flattened."""
     solver, deadline = None if solver is None else solver_name(solver), deadline_after(limit)
     checked = settings.checked(mip=solver in MIP_SOLVERS)
     try:
-        problem = flatten(model, not every, deadline)
+        problem = flatten(model, not every, deadline, whole)
     except TimeoutError:
         return None
     log("the flattened model has {}", problem)

@@ -15,14 +15,13 @@ from encode.errors import SIZE_LIMIT, InputError, brief
 from encode.files import PathLike
 from encode.flatten import flatten_constraints
 from encode.model import Constraint, Model, Objective
+from encode.model.style import Answer
 from encode.process import deadline_after
 from encode.settings import Settings
 from encode.solve import proofs
 from encode.solve.reasons import REWRITING, within
 from encode.solve.result import Result
 from encode.solve.worker import subsolve
-
-Answer = Mapping[str, Any]
 
 _VALID, _NONE = "the solution satisfies every constraint", "there is no solution"
 
@@ -40,6 +39,9 @@ class Verdict(_Pair):
     """What was verified: the `solution` alone, a `count`, a `proof`, or a `search` of our own."""
     verified_bound: int | None = None
     """The bound that a count has shown, where that is short of the objective."""
+    objective: int | None = None
+    costs: dict[str, int] | None = None
+    """These two are worked out afresh, for a timetable whose cost has named terms."""
 
     def __bool__(self) -> bool:
         return bool(self.accepted)
@@ -59,7 +61,11 @@ def check(
     """Check an answer, given as `--json` prints it: its solutions, its counts, and its `proof`."""
     fields = answer.as_json() if isinstance(answer, Result) else answer
     settings, deadline = Settings(size_limit=size_limit).checked(), deadline_after(time_limit)
-    verdict = _check_values(model, fields, proof is not None)
+    verdict, costs = _check_values(model, fields, proof is not None), {}
+    if verdict:
+        fields = {**fields, "values": model.style.completed(fields)}
+        costs = model.style.costs(model.listed(fields["values"]))
+        verdict = _check_details(model, fields, costs)
     if verdict is not None and not verdict:
         return verdict
     if proof is not None or fields.keys() & {"explanation", "optimality", "bound_certificate"}:
@@ -69,7 +75,9 @@ def check(
             verdict = next(verdicts, late)
     assert verdict is not None
     if verdict and "count" in fields:
-        return _accepted(f"{verdict.message}; the count was not checked", str(verdict.evidence))
+        verdict = _accepted(f"{verdict.message}; the count was not checked", str(verdict.evidence))
+    if verdict and costs and (goal := model.goal()):
+        verdict.objective, verdict.costs = goal.value(model.listed(fields["values"])), costs
     return verdict
 
 
@@ -101,6 +109,15 @@ def _check_values(model: Model, fields: Answer, with_proof: bool) -> Verdict | N
             return Verdict(False, "\n  ".join(["this is not a solution", *faults[:10], *more]))
     if faults := list(islice(model.style.faults(fields), 10)):
         return Verdict(False, "\n  ".join(["the values are right, but", *faults]))
+    return Verdict(True, _VALID)
+
+
+def _check_details(model: Model, fields: Answer, costs: dict[str, int]) -> Verdict:
+    """The values now include those of the hidden variables."""
+    if model.detailed and (faults := model.violations(fields["values"])):
+        return Verdict(False, f"the values are right, but not the rest: {faults[0]}")
+    if costs and fields.get("costs", costs) != costs:
+        return Verdict(False, f"the costs are {costs}, not {brief(fields['costs'])}")
     return _check_objective(model, fields)
 
 
@@ -186,7 +203,9 @@ def _check_explanation(model: Model, fields: Answer, settings: Settings) -> Verd
             return Verdict(False, str(error))
     if core is None:
         return _accepted(f"{_NONE}; the explanation was verified by counting", "count")
-    problem = flatten_constraints([variable.domain for variable in model.variables], core)
+    problem = flatten_constraints(
+        [variable.domain for variable in model.variables], core, whole=True
+    )
     with closing(subsolve(Task(problem, settings))) as messages:
         ending = next(each for each in messages if isinstance(each, (Solution, Exhausted)))
     if isinstance(ending, Solution):

@@ -259,7 +259,7 @@ class _Question:
         self.best, result = values, self.result
         result.status, result.values = "satisfiable", model.by_name(values)
         result.objective = self.goal.value(values) if self.goal else None
-        result.details = model.style.details(result.values)
+        result.details = model.style.details(values)
         if self.progress:
             self._record()
             self.progress(copy(result))

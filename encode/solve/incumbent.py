@@ -78,17 +78,28 @@ class Incumbent:
             if self.best is not None and self.goal and self._bounds.get(source) != self.cost:
                 self._drop(source, "the solver ended its search, but missed a solution")
 
-    def result(self) -> Result:
+    def result(self, details: bool = False) -> Result:
+        """With `details`, it is the last: the solution is tidied, and has its further keys."""
+        if details and self.best is not None:
+            self._tidy(self.best)
         if self.best is None:
             result = Result("unsatisfiable" if self.finished else "unknown", self._effort())
         else:
             optimal = self.goal and self.finished
             result = Result("optimal" if optimal else "satisfiable", self._effort())
             result.values = self.model.by_name(self.best)
+            result.details = self.model.style.details(self.best) if details else {}
             result.objective = self.goal.value(self.best) if self.goal else None
         if self.goal and self.least_cost is not None and result.status != "unsatisfiable":
             result.bound = self._objective(self.least_cost)
         return result
+
+    def _tidy(self, best: list[int]) -> None:
+        if (tidier := self.model.style.tidied(best)) == best or self.model.broken(tidier):
+            return
+        cost = self.goal.cost(tidier) if self.goal else None
+        if cost is None or self.cost is None or cost <= self.cost:
+            self.best, self.cost = tidier, cost
 
     def _objective(self, cost: int) -> int:
         assert self.goal is not None

@@ -15,6 +15,7 @@ from encode.engines.sat.budgeted import SMALL
 from encode.engines.weighted_hall import WEIGHTED_HALL
 from encode.flatten import Problem
 from encode.model import Before, Capacity, Clause, Linear, Table, View
+from encode.model.seating import Seating
 from encode.presolve.integers import MOST_VALUES
 from encode.settings import DEFAULT_SAT_SOLVER
 
@@ -62,7 +63,8 @@ def _suits_annealing(task: Task, problem: Problem) -> bool:
     goal = problem.objective
     weighted = any(max(each.weights, default=0) > 1 for each in problem.every(Capacity))
     understood = problem.has_only(Before, Capacity, Linear) and (not goal or goal.binds_all)
-    return bool(goal and goal.costs) or (weighted and understood and problem.size > SMALL)
+    whole = bool(problem.every(Seating) or (goal and goal.costs))
+    return whole or (weighted and understood and problem.size > SMALL)
 
 
 def _open_choice(task: Task) -> bool:

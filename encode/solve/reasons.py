@@ -50,7 +50,7 @@ def explain(
                 incumbent.take(finding)
             else:
                 certificate = finding
-    result = incumbent.result()
+    result = incumbent.result(details=True)
     if certificate is not None:
         try:
             verify(model, certificate)
@@ -143,7 +143,7 @@ def _reasons(
 
     if (core := core_of_equals(model)) is None:
         weighed = False
-        for report in lead(Task(flatten(model, with_objective=False), settings)):
+        for report in lead(Task(flatten(model, with_objective=False, whole=True), settings)):
             yield report
             if isinstance(message := report.message, Solution):
                 return

@@ -47,6 +47,14 @@ class Result:
     def moves(self) -> dict[str, list[int]] | None:
         return self.details.get("moves")
 
+    @property
+    def costs(self) -> dict[str, int] | None:
+        return self.details.get("costs")
+
+    @property
+    def clashes(self) -> list[dict[str, Any]] | None:
+        return self.details.get("clashes")
+
     def __repr__(self) -> str:
         return f"<Result {self.as_json()}>"
 

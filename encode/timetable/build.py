@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from itertools import combinations, groupby
+from bisect import bisect_right
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import groupby
 
 from encode import graphs
 from encode.errors import InputError, brief
-from encode.model import AllDifferent, Capacity, Domain, Goal, Model, library
-from encode.model.expressions import Expression, call
+from encode.model import AllDifferent, Capacity, Domain, Model, library
 from encode.model.style import Style
-from encode.timetable.office import Office
+from encode.timetable.costs import Terms
+from encode.timetable.office import Competition, Office
 from encode.timetable.options import ReadOptions
-from encode.timetable.reasons import GROUP, PER_DAY, SEATS
+from encode.timetable.parties import Parties
+from encode.timetable.reasons import GROUP, PER_DAY, SEATS, STAFF, WITHIN
 from encode.timetable.style import Timetable
-
-_PROXIMITY = {1: 16, 2: 8, 3: 4, 4: 2, 5: 1}  # Carter's, by the periods between two exams
-_ADJACENT = {0: 3, 1: 1}  # by the days between consecutive periods
-_MOST_SPREAD_OVER = 10_000  # periods; the cost of each two that are near is listed
 
 
 def build(
@@ -27,19 +24,23 @@ def build(
     options: ReadOptions,
     style: Style | None = None,
     windows: Mapping[str, Domain] | None = None,
+    competition: Competition | None = None,
 ) -> Model:
     """`sittings` maps each label, such as "student 17", to exams that must not clash."""
-    office, model = Office(exams, sittings, options), Model()
-    model.style = style or Timetable(office)
+    office, model = Office(exams, sittings, options, competition), Model()
     position = {exam: index for index, exam in enumerate(exams)}
     scopes = {label: tuple(position[exam] for exam in of) for label, of in sittings.items()}
+    staff = {
+        STAFF + name: tuple(map(position.__getitem__, of)) for name, of in office.staff.items()
+    }
+    apart = staff if "clash" in office.weights else scopes | staff
     allowed = dict(windows or {})
     for exam, domain in office.available.items():
         allowed[exam] = domain & allowed.get(exam, domain)
     unit = "colors" if style else "periods"
-    last = office.last or _enough_periods(office, allowed, scopes.values(), unit)
+    last = office.last or _enough_periods(office, allowed, apart.values(), unit)
     _declare_exams(model, office, allowed, last)
-    model.constraints += [AllDifferent(scope, (), label) for label, scope in scopes.items()]
+    model.constraints += [AllDifferent(scope, (), label) for label, scope in apart.items()]
     for first, second in office.orderings:
         model.before(first, second)
     for name, members in office.groups.items():
@@ -47,10 +48,14 @@ def build(
             model.require(library.chain("==", [model[exam] for exam in members]), GROUP + name)
     _limit_seats(model, office)
     _limit_days(model, office, scopes)
+    _limit_hours(model, office, scopes)
+    parties = Parties(model, office) if office.seats_exams else None
+    terms = Terms(model, office, parties, last)
+    model.style = style or Timetable(office, parties, terms)
     if options.fewest:
         model.minimize("max")
-    elif options.spread or office.kept:
-        model.objective = _goal(model, office, scopes.values(), last)
+    elif office.weights or office.kept:
+        model.objective = terms.goal()
     return model
 
 
@@ -61,11 +66,11 @@ def _declare_exams(model: Model, office: Office, allowed: Mapping[str, Domain], 
         domain = allowed.get(exam, everywhen).clip(1, last)
         if not domain:
             raise InputError(f"{brief(exam)} is available in none of the periods 1..{last}")
-        if length := office.durations.get(exam):
+        if (length := office.durations.get(exam)) and office.calendar:
             domain &= fitting[length]
         if not domain:
             cause = f"takes {length} minutes, and no period open to it is as long"
-            raise InputError(f"{brief(exam)} {cause}")
+            raise office.error(exam, cause)
         model.variable(exam, domain)
 
 
@@ -84,7 +89,7 @@ def _enough_periods(
     if seats := office.seats():
         # Filling periods in turn leaves no two neighbours both half empty.
         last += min(count, 2 * office.sizes.total() // seats + 1)
-    if count > graphs.MOST_VERTICES:
+    if count > graphs.MOST_VERTICES or office.seats_exams:
         return last + count
     return last + max(graphs.greedy_colours(graphs.from_cliques(count, scopes)))
 
@@ -108,39 +113,37 @@ def _limit_days(model: Model, office: Office, scopes: Mapping[str, tuple[int, ..
     if (most := office.options.most_per_day) is None:
         return
     dates = groupby(enumerate(office.calendar, 1), key=lambda entry: entry[1].day)
-    days = [Domain.of([period for period, _ in own]) for _, own in dates]
-    bins = tuple((day, most) for day in days if day.size > most)
+    days = (Domain.of([period for period, _ in own]) for _, own in dates)
+    _limit_each_student(model, office, scopes, days, most, PER_DAY)
+
+
+def _limit_hours(model: Model, office: Office, scopes: Mapping[str, tuple[int, ...]]) -> None:
+    """The bins of one capacity are disjoint, so windows that overlap go to different ones."""
+    if office.window is None:
+        return
+    (most, minutes), starts = office.window, [period.begins for period in office.calendar]
+    ends = {
+        bisect_right(starts, start + minutes): k for k, start in reversed([*enumerate(starts, 1)])
+    }
+    layers: list[list[Domain]] = []
+    for last, first in sorted(ends.items()):
+        if not (layer := next((own for own in layers if own[-1].highest < first), [])):
+            layers.append(layer)
+        layer.append(Domain.between(first, last))
+    for layer in layers:
+        _limit_each_student(model, office, scopes, layer, most, WITHIN)
+
+
+def _limit_each_student(
+    model: Model,
+    office: Office,
+    scopes: Mapping[str, tuple[int, ...]],
+    spans: Iterable[Domain],
+    most: int,
+    rule: str,
+) -> None:
+    bins = tuple((span, most) for span in spans if span.size > most or "clash" in office.weights)
     # Of students with the same exams, the first speaks for all.
     busy = {scope: label for label, scope in reversed(list(scopes.items())) if len(scope) > most}
     for scope, label in reversed(busy.items()) if bins else ():
-        model.constraints.append(Capacity(scope, (1,) * len(scope), None, bins, label + PER_DAY))
-
-
-def _goal(model: Model, office: Office, scopes: Collection[tuple[int, ...]], last: int) -> Goal:
-    """The spread; or the number of moves, each of which outweighs any spread."""
-    parts: list[Expression] = []
-    unit = 1
-    if office.options.spread:
-        shared = Counter(pair for scope in scopes for pair in combinations(sorted(scope), 2))
-        pairs = tuple((*pair, students) for pair, students in sorted(shared.items()))
-        costs = _costs(office, last)
-        parts.append(call("pair_costs", *model.variables, data=(pairs, costs)))
-        if office.kept:
-            unit += shared.total() * max((cost for _, _, cost in costs), default=0)
-    if office.kept:
-        exams = [model[exam] for exam in office.kept]
-        parts.append(unit * call("moved", *exams, data=tuple(office.kept.values())))
-    return Goal(parts[0] + parts[1] if parts[1:] else parts[0], 1, unit)
-
-
-def _costs(office: Office, last: int) -> tuple[tuple[int, int, int], ...]:
-    if last > _MOST_SPREAD_OVER:
-        raise InputError(f"--spread takes at most {_MOST_SPREAD_OVER:,} periods")
-    if office.options.spread == "proximity":
-        apart = [(p, p + gap, cost) for p in range(1, last) for gap, cost in _PROXIMITY.items()]
-    else:
-        days = [period.day.number for period in office.calendar]
-        apart = [(p, p + 1, _ADJACENT.get(days[p] - days[p - 1], 0)) for p in range(1, last)]
-    return tuple(
-        (*ends, cost) for p, q, cost in apart if cost and q <= last for ends in ((p, q), (q, p))
-    )
+        model.constraints.append(Capacity(scope, (1,) * len(scope), None, bins, label + rule))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from datetime import date, time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from encode.errors import InputError, brief
 from encode.formats.source import Row, Source
@@ -18,27 +18,38 @@ class Day(NamedTuple):
     name: str
     date: date | None = None
 
+    @staticmethod
+    def on(day: Any) -> Day:
+        return Day(day.toordinal(), f"{times.WEEKDAYS[day.weekday()].title()} {day}", day)
+
 
 class Period(NamedTuple):
     day: Day
     start: time
     minutes: int
     seats: int | None
+    penalty: int = 0
+
+    @property
+    def begins(self) -> int:
+        """In minutes from some midnight."""
+        return 24 * 60 * self.day.number + times.between(time(), self.start)
 
     def __str__(self) -> str:
         return f"{self.day.name} {self.start:%H:%M}"
 
 
 def periods(source: Source, rows: list[Row]) -> Iterator[Period]:
-    """Each row has a day, a week, a start, minutes, hours, an end and seats; some may be empty."""
+    """Each row has a day, a week, a start, minutes, hours, an end, seats and a penalty."""
     days, last = _Days(source, [row[0] for _, row in rows]), None
-    for line, (day, week, start, *length, seats) in rows:
+    for line, (day, week, start, *length, seats, penalty) in rows:
         with source.at(line):
             period = Period(
                 days.read(day, week, line),
                 times.time_of_day(start),
                 times.length(start, *length),
                 times.count(seats, "the seats") if seats else None,
+                times.count(penalty or "0", "a penalty"),
             )
             if last and (period.day.number, period.start) <= (last.day.number, last.start):
                 raise InputError(f"{period} is not after {last}; list the periods in order")
@@ -64,8 +75,7 @@ class _Days:
             self._turn_to(week)
             name = f"day {number} of week {self.week}" if week else f"day {number}"
             return Day(number + 7 * self.week * (number <= 7 and bool(week)), name)
-        own = self.dates.read(cell)
-        return Day(own.toordinal(), f"{times.WEEKDAYS[own.weekday()].title()} {own}", own)
+        return Day.on(self.dates.read(cell))
 
     def _weekday(self, cell: str, week: str, line: int) -> Day:
         if (weekday := times.weekday(cell)) is None:

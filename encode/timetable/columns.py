@@ -93,3 +93,25 @@ AVAILABLE = Column(
     optional=True,
     rarer=r"(is|room)?(available|availability|open|active|usable|enabled|inuse)(periods|dates|slots)?",
 )
+PENALTY = Column(("penalty", "cost"), True, rf"(room|{_OF})(penalty|penalties|cost)")
+FEATURES = Column(("features", "feature", "equipment", "facilities"), True, r"roomfeatures?|tags")
+SHARED = Column(
+    ("shared", "shareable", "sharable", "sharing"), True, r"(is|can(be)?|allow)shar(ed?|ing)"
+)
+TITLE = Column(
+    ("title", "description"),
+    optional=True,
+    rarer=r"(exam|course|module|paper|subject|unit)?(title|name|description)",
+    prefer=lambda _, best: best[0],
+)
+NEEDS = Column(
+    ("needs", "need", "requires", "requirement"),
+    optional=True,
+    rarer=r"(needs?|requires?|required)(rooms?|features?)|(rooms?|features?)(needs|needed|required)",
+)
+ALONE = Column(("alone", "exclusive"), True, r"ownroom|roomexclusive|exclusiveroom")
+PERSON = Column(
+    ("person", "staff", "lecturer", "teacher", "examiner", "invigilator", "instructor"),
+    rarer=r"(staffmember|professor|tutor|supervisor|proctor)(id|name)?|name",
+    prefer=_one_to_one,
+)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from itertools import compress, pairwise
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import compress, groupby, pairwise
 from typing import Any
 
-from encode.timetable import rooms
 from encode.timetable.office import Office
+from encode.timetable.room_lists import as_cell
+from encode.timetable.rooms import Seated
 
 Rows = list[list[Any]]
 
@@ -16,15 +18,38 @@ _WHEN = ("period", "date", "start")
 
 
 class Handout:
-    def __init__(self, office: Office, values: Mapping[str, int]) -> None:
-        self.office, self.values = office, values
+    def __init__(
+        self, office: Office, values: Mapping[str, int], seated: Seated, costs: dict[str, int]
+    ) -> None:
+        self.office, self.values, self.seated, self.costs = office, values, seated, costs
         self.periods = office.by_period(values)
         self.loads = {k: sum(office.sizes[exam] for exam in own) for k, own in self.periods.items()}
-        self.seating = rooms.seating(office, values) if office.rooms else {}
         kept = office.kept.items()
         self.moves = {exam: [old, values[exam]] for exam, old in kept if values[exam] != old}
 
-    def summary(self) -> Iterator[str]:
+    @cached_property
+    def clashes(self) -> list[dict[str, Any]]:
+        """Each student who has several exams in one period."""
+        found = []
+        for student, exams in self.office.students.items() if "clash" in self.costs else ():
+            for period, group in groupby(self.in_order(exams), self.values.__getitem__):
+                if len(own := list(group)) > 1:
+                    found.append({"student": student, "period": period, "exams": own})
+        return found
+
+    @cached_property
+    def sittings(self) -> dict[tuple[str, int], dict[str, int]]:
+        """For a room and a period, the seats of each exam there."""
+        found = defaultdict[tuple[str, int], dict[str, int]](dict)
+        for exam in self.in_order(self.seated):
+            for room, seats in self.seated[exam].items():
+                found[room, self.values[exam]][exam] = seats
+        return found
+
+    def in_order(self, exams: Iterable[str]) -> list[str]:
+        return sorted(exams, key=self.values.__getitem__)
+
+    def summary(self, anonymous: bool = False) -> Iterator[str]:
         office, busiest = self.office, max(self.loads, key=self.loads.__getitem__)
         limit = "" if office.seats(busiest) is None else f" of {office.seats(busiest)}"
         empty = sum(not exams for exams in self.periods.values())
@@ -39,8 +64,19 @@ class Handout:
         for kind in kinds if office.students else ():
             yield f"students with {kind}: {crowded[kind]} of {len(office.students)}"
         if office.rooms:
-            split = sum(len(own) > 1 for own in self.seating.values())
+            split = sum(len(own) > 1 for own in self.seated.values())
             yield f"exams split between rooms: {split} of {len(self.values)}"
+        if office.rooms and office.durations:
+            lengths = (
+                set(map(office.durations.get, own)) - {None} for own in self.sittings.values()
+            )
+            mixed = sum(len(own) > 1 for own in lengths)
+            yield f"room sittings that mix durations: {mixed} of {len(self.sittings)}"
+        yield from (f"cost of {name}: {cost}" for name, cost in self.costs.items())
+        if "clash" in self.costs:
+            yield f"clashes: {len(self.clashes)}"
+        for student, period, exams in () if anonymous else map(dict.values, self.clashes):
+            yield f"  student {student}: {', '.join(exams)}, in {office.title(period)}"
         if office.kept:
             yield f"exams moved: {len(self.moves)}"
             for exam, (old, new) in self.moves.items():
@@ -53,34 +89,50 @@ class Handout:
         if office.rooms:
             sheets["rooms"] = self._room_rows()
         sheets["students"] = self._student_rows()
+        if office.staff:
+            sheets["staff"] = self._staff_rows()
+        if self.costs:
+            sheets["costs"] = iter([["term", "cost"], *map(list, self.costs.items())])
+        if "clash" in self.costs:
+            sheets["clashes"] = self._clash_rows()
         if office.kept:
             sheets["moves"] = self._move_rows()
         unknown = set() if office.calendar else {"date", "start"}
         unknown |= set() if office.rooms else {"room", "rooms"}
         unknown |= set() if office.durations else {"minutes"}
+        unknown |= set() if office.titles else {"title"}
         return {title: _without(unknown, rows) for title, rows in sheets.items()}
 
     def own_timetables(self) -> dict[str, list[tuple[str, str]]]:
         """Each student's exams in order, with the room. A split exam fills its rooms in turn."""
-        seats = {exam: Counter(own).elements() for exam, own in self.seating.items()}
+        seats = {exam: Counter(own).elements() for exam, own in self.seated.items()}
 
         def seated(exam: str) -> tuple[str, str]:
             return exam, next(seats[exam], "") if seats else ""
 
         return {
-            student: [seated(exam) for exam in sorted(exams, key=self.values.__getitem__)]
+            student: [seated(exam) for exam in self.in_order(exams)]
             for student, exams in self.office.students.items()
         }
 
     def rooms_of(self, exam: str) -> str:
-        own = self.seating.get(exam, {})
-        return ", ".join([f"{room} ({n})" for room, n in own.items()] if len(own) > 1 else own)
+        return as_cell(self.seated.get(exam, {}))
+
+    def title(self, exam: str) -> str:
+        return self.office.titles.get(exam, "")
 
     def _exam_rows(self) -> Iterator[list[Any]]:
-        yield ["exam", *_WHEN, "rooms", "students", "minutes"]
-        for exam in sorted(self.values, key=self.values.__getitem__):
+        yield ["exam", *_WHEN, "rooms", "students", "minutes", "title"]
+        for exam in self.in_order(self.values):
             size, minutes = self.office.sizes[exam], self.office.durations.get(exam, "")
-            yield [exam, *self._when(self.values[exam]), self.rooms_of(exam), size, minutes]
+            yield [
+                exam,
+                *self._when(self.values[exam]),
+                self.rooms_of(exam),
+                size,
+                minutes,
+                self.title(exam),
+            ]
 
     def _period_rows(self) -> Iterator[list[Any]]:
         yield [*_WHEN, "number of exams", "students", "seats"]
@@ -89,15 +141,34 @@ class Handout:
             yield [*self._when(k), len(exams), self.loads[k], "" if seats is None else seats]
 
     def _room_rows(self) -> Iterator[list[Any]]:
-        yield [*_WHEN, "room", "exam", "seats"]
-        for k, exams in self.periods.items():
-            used = ((room, exam, n) for exam in exams for room, n in self.seating[exam].items())
-            yield from ([*self._when(k), *entry] for entry in sorted(used))
+        """Day by day, and within a day room by room."""
+        calendar = self.office.calendar
+
+        def place(sitting: tuple[str, int]) -> tuple[int, str, int]:
+            return calendar[sitting[1] - 1].day.number if calendar else sitting[1], *sitting
+
+        yield [*_WHEN, "room", "exam", "seats", "title"]
+        for room, period in sorted(self.sittings, key=place):
+            for exam, seats in sorted(self.sittings[room, period].items()):
+                yield [*self._when(period), room, exam, seats, self.title(exam)]
 
     def _student_rows(self) -> Iterator[list[Any]]:
-        yield ["student", "exam", *_WHEN, "room"]
+        yield ["student", "exam", *_WHEN, "room", "title"]
         for student, own in self.own_timetables().items():
-            yield from ([student, exam, *self._when(self.values[exam]), room] for exam, room in own)
+            for exam, room in own:
+                yield [student, exam, *self._when(self.values[exam]), room, self.title(exam)]
+
+    def _staff_rows(self) -> Iterator[list[Any]]:
+        yield ["person", "exam", *_WHEN, "rooms", "title"]
+        for person, exams in self.office.staff.items():
+            for exam in self.in_order(exams):
+                when = self._when(self.values[exam])
+                yield [person, exam, *when, self.rooms_of(exam), self.title(exam)]
+
+    def _clash_rows(self) -> Iterator[list[Any]]:
+        yield ["student", *_WHEN, "exams"]
+        for student, period, exams in map(dict.values, self.clashes):
+            yield [student, *self._when(period), "; ".join(exams)]
 
     def _move_rows(self) -> Iterator[list[Any]]:
         yield ["exam", "from", "to"]

@@ -1,20 +1,39 @@
-"""The examination track of ITC 2007: clashes, durations and the hard period constraints.
-
-Rooms and penalties are outside the model, so a solution here is not yet a competition entry.
-"""
+"""The examination track of ITC 2007. Its rooms and costs are read only with `--penalties`."""
 
 from __future__ import annotations
 
 import re
+from datetime import datetime
 
-from encode.errors import InputError, brief
+from encode.errors import InputError, brief, check_choice
 from encode.formats.source import Source
 from encode.model import Domain, Model
 from encode.model.domain import parse_integer
+from encode.timetable import times
 from encode.timetable.build import build
+from encode.timetable.calendar import Day, Period
+from encode.timetable.office import Competition
 from encode.timetable.options import ReadOptions
+from encode.timetable.tables import Exam, Room
+from encode.words import counted
 
 _Section = list[tuple[int, list[str]]]
+
+_SECTIONS = {
+    "Exams",
+    "Periods",
+    "Rooms",
+    "PeriodHardConstraints",
+    "RoomHardConstraints",
+    "InstitutionalWeightings",
+}
+_WEIGHTINGS = {
+    "TWOINAROW": 1,
+    "TWOINADAY": 1,
+    "PERIODSPREAD": 1,
+    "NONMIXEDDURATIONS": 1,
+    "FRONTLOAD": 3,
+}
 
 
 def read(source: Source, options: ReadOptions) -> Model:
@@ -34,7 +53,8 @@ def read(source: Source, options: ReadOptions) -> Model:
         windows[str(number)] = Domain.of(fitting)
         for student in students:
             sittings.setdefault(f"student {student}", {})[str(number)] = None
-    model = build(list(windows), sittings, options, windows=windows)
+    competition = _competition(source, sections, options) if options.penalties else None
+    model = build(list(windows), sittings, options, None, windows, competition)
     for line, cells in sections.get("PeriodHardConstraints", []):
         with source.at(line):
             if cells[1:2] == ["EXAM_COINCIDENCE"] and _share_a_student(cells[::2], sittings):
@@ -42,8 +62,76 @@ def read(source: Source, options: ReadOptions) -> Model:
                 source.warn(f"exams {cells[0]} and {cells[2]} {cause}", line)
             else:
                 _add_rule(model, cells)
-    source.warn("rooms and penalties are not modelled")
+    if not competition:
+        source.warn("rooms and penalties are not modelled; --penalties reads them")
     return model
+
+
+def _competition(
+    source: Source, sections: dict[str, _Section], options: ReadOptions
+) -> Competition:
+    for name in ("periods", "fewest", "calendar", "exams", "rooms"):
+        if getattr(options, name):
+            raise source.error(f"--{name} does not go with --penalties, which reads the whole file")
+    if unknown := sections.keys() - _SECTIONS:
+        raise source.error(f"unsupported section [{min(unknown)}]")
+    if not sections.get("Rooms"):
+        raise source.error("the section [Rooms] is missing or empty", 1)
+    rooms, exams, places = {}, {}, {}
+    for number, (line, cells) in enumerate(sections["Rooms"]):
+        with source.at(line):
+            seats, penalty = _counts(cells, 2, "a room's seats and its penalty")
+        rooms[str(number)] = Room(seats, penalty=penalty)
+    for number, (line, cells) in enumerate(sections["Exams"]):
+        exams[str(number)], places[str(number)] = Exam(int(cells[0])), (source.name, line)
+    for line, cells in sections.get("RoomHardConstraints", []):
+        if cells[1:] != ["ROOM_EXCLUSIVE"] or cells[0] not in exams:
+            raise source.error(
+                f"expected an exam and ROOM_EXCLUSIVE, not {brief(', '.join(cells))}", line
+            )
+        exams[cells[0]] = exams[cells[0]]._replace(alone=True)
+    given = _weightings(source, sections.get("InstitutionalWeightings", []))
+    (row,), (day,), (spread,), (mixed,), (count, periods, front) = given.values()
+    weights = {"two-in-a-row": row, "two-in-a-day": day, "spread": 1, "mixed-durations": mixed}
+    weights |= {"front-load": front, "rooms": 1, "periods": 1}
+    calendar = _calendar(source, sections["Periods"])
+    return Competition(calendar, rooms, exams, places, weights, spread, (count, periods))
+
+
+def _weightings(source: Source, section: _Section) -> dict[str, list[int]]:
+    """One that is not given costs nothing."""
+    given: dict[str, list[int]] = {}
+    for line, (name, *cells) in section:
+        with source.at(line):
+            check_choice("weighting", name, _WEIGHTINGS)
+            if name in given:
+                raise InputError(f"{name} is given twice")
+            given[name] = _counts(
+                cells, _WEIGHTINGS[name], f"{counted(_WEIGHTINGS[name], 'number')} after {name}"
+            )
+    return {name: given.get(name, [0] * width) for name, width in _WEIGHTINGS.items()}
+
+
+def _calendar(source: Source, section: _Section) -> list[Period]:
+    periods: list[Period] = []
+    for line, cells in section:
+        with source.at(line):
+            minutes, penalty = _counts(cells[2:], 2, "a date, a time, a length and a penalty")
+            try:
+                when = datetime.strptime(" ".join(cells[:2]), "%d:%m:%Y %H:%M:%S")
+            except ValueError:
+                raise InputError("expected a date and a time, as in 15:04:2005, 09:30:00") from None
+            period = Period(Day.on(when.date()), when.time(), minutes, None, penalty)
+            if periods and period.day.number < periods[-1].day.number:
+                raise InputError(f"{period} is before {periods[-1]}; list the periods in order")
+        periods.append(period)
+    return periods
+
+
+def _counts(cells: list[str], width: int, what: str) -> list[int]:
+    if len(cells) != width:
+        raise InputError(f"expected {what}")
+    return [times.count(cell, "each number") for cell in cells]
 
 
 def _share_a_student(exams: list[str], sittings: dict[str, dict[str, None]]) -> bool:

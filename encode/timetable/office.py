@@ -8,47 +8,134 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
-from encode.errors import InputError, ModelWarning, check_choice
+from encode.errors import InputError, ModelWarning, brief
+from encode.files import PathLike
 from encode.formats.answers import read_answer
 from encode.model.domain import Domain, integer
-from encode.timetable.options import RULES, SPREADS, ReadOptions
-from encode.timetable.tables import Tables
+from encode.timetable import columns
+from encode.timetable.calendar import Period
+from encode.timetable.options import RULES, ReadOptions, weights, window
+from encode.timetable.room_lists import saved_rooms
+from encode.timetable.tables import Exam, Room, Tables, suitable
 
 _MOST_LISTED = 100_000  # periods
+_CALENDAR = "the dates and lengths of the periods; give --calendar"
+
+
+class Competition(NamedTuple):
+    """What an ITC 2007 file gives in place of an office's tables."""
+
+    calendar: list[Period]
+    rooms: dict[str, Room]
+    exams: dict[str, Exam]
+    places: dict[str, tuple[str, int]]
+    weights: dict[str, int]
+    spread: int
+    """The periods within which a student's exams cost something."""
+    front_load: tuple[int, int]
+    """So many of the largest exams should not be in so many of the last periods."""
 
 
 class Office:
     def __init__(
-        self, exams: Sequence[str], sittings: Mapping[str, Collection[str]], options: ReadOptions
+        self,
+        exams: Sequence[str],
+        sittings: Mapping[str, Collection[str]],
+        options: ReadOptions,
+        competition: Competition | None = None,
     ) -> None:
         """`sittings` maps each label, such as "student 17", to exams that must not clash."""
         self.exams, self.sittings, self.options = exams, sittings, options
-        self.has_rules = any(getattr(options, rule) is not None for rule in RULES)
+        self.competition, self.window = competition, window(options)
+        self.weights = (competition.weights if competition else {}) | weights(options)
+        """Of the terms of the cost, by name."""
+        self.has_rules = any(getattr(options, rule) not in (None, False, []) for rule in RULES)
         """Whether anything was asked for beyond clashes, availability and orderings."""
-        _check(options, has_students=len(self.students) == len(sittings))
+        _check(options, self.weights, has_students=len(self.students) == len(sittings))
         tables = Tables(dict.fromkeys(exams), options.charset)
-        calendar = [] if options.calendar is None else tables.calendar(options.calendar)
+        calendar, self.rooms, details, self.places = (competition or ([], {}, {}, tables.places))[
+            :4
+        ]
+        calendar = calendar if options.calendar is None else tables.calendar(options.calendar)
         if options.periods is not None and calendar and options.periods > len(calendar):
             cause = f"there are {len(calendar)} periods here, not {options.periods}"
             raise InputError(cause, os.fspath(options.calendar or ""))
         self.calendar = calendar[: options.periods]
         self.last = options.periods or len(calendar) or None
         """The number of periods, if it is given."""
-        self.durations = {} if options.exams is None else tables.durations(options.exams)
+        details = details if options.exams is None else tables.details(options.exams)
+        self.durations = {exam: own.minutes for exam, own in details.items() if own.minutes}
+        self.titles = {
+            exam: own.title for exam, own in details.items() if own.title not in ("", exam)
+        }
+        self.alone = {exam for exam, own in details.items() if own.alone}
         self.groups = {} if options.together is None else tables.groups(options.together)
-        self.rooms = (
-            {} if options.rooms is None else tables.rooms(options.rooms, calendar, self.last)
-        )
+        self.staff = {} if options.staff is None else tables.groups(options.staff, columns.PERSON)
+        if options.rooms is not None:
+            self.rooms = tables.rooms(options.rooms, calendar, self.last)
+        self.needs = self._needs(details)
+        """The rooms that an exam may use, if it has said."""
         self.available = {}
         if options.available is not None:
             self.available = tables.availability(options.available, calendar, self.last)
         self.orderings = [] if options.before is None else tables.orderings(options.before)
-        self.kept = {} if options.keep is None else _kept(os.fspath(options.keep), exams)
-        total = sum(room.seats for room in self.rooms.values())
+        self.kept, self.kept_rooms = _kept(options.keep, exams, self.rooms)
+        self._check_tables()
+
+    def error(self, exam: str, cause: str) -> InputError:
+        """A fault of an exam, at its row if it has one."""
+        return InputError(f"{brief(exam)} {cause}", *self.places.get(exam, self.places.get("", ())))
+
+    def _needs(self, details: Mapping[str, Exam]) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for exam, own in details.items():
+            if (own.needs or own.alone) and not self.rooms:
+                raise self.error(exam, "asks for a room, but no table lists any; give --rooms")
+            try:
+                if own.needs and own.needs not in found:
+                    found[own.needs] = suitable(own.needs, self.rooms)
+            except InputError as error:
+                raise self.error(exam, f"has a need that cannot be met: {error.cause}") from None
+        return {exam: found[own.needs] for exam, own in details.items() if own.needs}
+
+    def _check_tables(self) -> None:
+        options, total = self.options, sum(room.seats for room in self.rooms.values())
+        only_lengths = not (self.titles or self.needs or self.alone or self.rooms)
+        if self.durations and not self.calendar:
+            if only_lengths:
+                raise InputError(f"--exams needs {_CALENDAR}")
+            _warn("with no --calendar, every exam fits every period")
+        if "mixed-durations" in self.weights and not self.durations:
+            raise InputError("--cost mixed-durations needs the exams' durations; give --exams")
         if self.rooms and (options.seats or 0) > total:
-            message = f"the rooms have only {total} seats, so that is the limit"
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            _warn(f"the rooms have only {total} seats, so that is the limit")
+        penalties = {
+            "periods": [period.penalty for period in self.calendar],
+            "rooms": [room.penalty for room in self.rooms.values()],
+        }
+        for name in (name for name, own in penalties.items() if any(own)):
+            if options.fewest:
+                _warn(f"--fewest takes no account of the penalties of {name}")
+            else:
+                self.weights[name] = 1
+
+    @cached_property
+    def seats_exams(self) -> bool:
+        """Whether rooms have rules or costs. If not, the search needs only their total seats."""
+        priced = self.weights.keys() & {"rooms", "split", "mixed-durations"}
+        unshared = not all(room.shared for room in self.rooms.values())
+        return bool(priced or unshared or self.needs or self.alone or self.competition)
+
+    @cached_property
+    def blocks(self) -> list[list[str]]:
+        """The exams that must share a period, with groups that overlap joined. Most are alone."""
+        block = {exam: [exam] for exam in self.exams}
+        for members in self.groups.values():
+            joined = list(dict.fromkeys(exam for member in members for exam in block[member]))
+            block |= dict.fromkeys(joined, joined)
+        return [own for exam, own in block.items() if own[0] == exam]
 
     @cached_property
     def students(self) -> dict[str, Collection[str]]:
@@ -69,7 +156,7 @@ class Office:
         """With their seats. For no period, those that are always open."""
         return {
             name: seats
-            for name, (seats, periods) in self.rooms.items()
+            for name, (seats, periods, *_) in self.rooms.items()
             if periods is None or (period and period in periods)
         }
 
@@ -101,40 +188,53 @@ class Office:
         return dict(sorted(periods.items()))
 
 
-def _check(options: ReadOptions, has_students: bool) -> None:
+def _check(options: ReadOptions, priced: Collection[str], has_students: bool) -> None:
     for name in ("periods", "seats", "most_per_day"):
         role = "the number of periods" if name == "periods" else "--" + name.replace("_", "-")
         if getattr(options, name) is not None and integer(getattr(options, name), role) < 1:
             raise InputError(f"{role} must be at least 1")
-    if options.spread is not None:
-        check_choice("spread", options.spread, SPREADS)
     dated = {
-        "--exams": options.exams is not None,
         "--most-per-day": options.most_per_day is not None,
+        "--most-within": options.most_within is not None,
         "--spread adjacent": options.spread == "adjacent",
-    }
+    } | {f"--cost {name}": name in priced for name in ("back-to-back", "overnight", "same-day")}
     for flag, given in dated.items():
-        if given and options.calendar is None:
-            raise InputError(f"{flag} needs the dates and lengths of the periods; give --calendar")
-    if options.fewest and (options.spread or options.keep is not None):
+        if given and options.calendar is None and not options.penalties:
+            raise InputError(f"{flag} needs {_CALENDAR}")
+    for name in ("mixed-durations", "split"):
+        if name in priced and options.rooms is None and not options.penalties:
+            raise InputError(f"--cost {name} needs --rooms")
+    if options.fewest and (priced or options.keep is not None):
         raise InputError(
-            "find the --fewest periods first, then give them as --periods N to --spread or --keep"
+            "find the --fewest periods first, then give them as --periods N "
+            "to --spread, --cost or --keep"
         )
-    for name in ("seats", "rooms", "most_per_day", "spread"):
+    for name in ("seats", "rooms", "most_per_day", "most_within", "spread", "cost"):
         if getattr(options, name) is not None and not has_students:
             raise InputError(
                 f"--{name.replace('_', '-')} needs students, and this has only clashes"
             )
 
 
-def _kept(path: str, exams: Collection[str]) -> dict[str, int]:
+def _kept(
+    saved: PathLike | None, exams: Collection[str], rooms: Collection[str]
+) -> tuple[dict[str, int], dict[str, dict[str, int]]]:
+    """The periods of a saved timetable, and its seats in rooms that are still there."""
+    if saved is None:
+        return {}, {}
     names = set(exams)
-    values = read_answer(path, names).get("values")
+    answer = read_answer(path := os.fspath(saved), names)
+    values = answer.get("values")
     if not isinstance(values, dict) or any(type(period) is not int for period in values.values()):
         raise InputError("this is not a saved timetable", path)
     if names.isdisjoint(values):
         raise InputError("none of these exams is in the enrolments", path)
     if gone := [exam for exam in values if exam not in names]:
-        message = f"{path}: {len(gone)} exams are no longer in the enrolments, such as {gone[0]!r}"
-        warnings.warn(message, ModelWarning, stacklevel=2)
-    return {exam: values[exam] for exam in exams if exam in values}
+        _warn(f"{path}: {len(gone)} exams are no longer in the enrolments, such as {gone[0]!r}")
+    seated = saved_rooms(answer, rooms, {}).items()
+    left = {e: own for e, own in seated if e in names and own and own.keys() <= set(rooms)}
+    return {exam: values[exam] for exam in exams if exam in values}, left
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=3)

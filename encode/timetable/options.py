@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from encode.errors import InputError, brief, check_choice
 from encode.files import PathLike
 
 LAYOUTS = ("long", "wide", "list", "matrix", "by-exam", "clashes")
-SPREADS = ("adjacent", "proximity")
-RULES = ("calendar", "exams", "together", "seats", "rooms", "most_per_day", "spread", "keep")
+_SPREAD_WEIGHTS = {"adjacent": {"back-to-back": 3, "overnight": 1}, "proximity": {"proximity": 1}}
+SPREADS = tuple(_SPREAD_WEIGHTS)
+COSTS = ("back-to-back", "overnight", "same-day", "mixed-durations", "split", "clash")
+RULES = (
+    *("calendar", "exams", "together", "seats", "rooms", "staff", "most_per_day", "most_within"),
+    *("spread", "cost", "keep", "penalties"),
+)
 
 
 class ReadOptions(NamedTuple):
@@ -32,3 +39,40 @@ class ReadOptions(NamedTuple):
     spread: str | None = None
     keep: PathLike | None = None
     where: Sequence[str] | str | None = None
+    staff: PathLike | None = None
+    most_within: str | None = None
+    cost: Mapping[str, int] | Sequence[str] | str | None = None
+    penalties: bool | None = None
+
+
+def weights(options: ReadOptions) -> dict[str, int]:
+    """Those of `--cost`, over those that `--spread` stands for.
+
+    >>> weights(ReadOptions(spread="adjacent", cost=["overnight=2", "split=5"]))
+    {'back-to-back': 3, 'overnight': 2, 'split': 5}
+    """
+    cost, given = options.cost or (), dict[str, int]()
+    texts = [f"{name}={w}" for name, w in cost.items()] if isinstance(cost, Mapping) else cost
+    for text in [texts] if isinstance(texts, str) else texts:
+        if not (match := re.fullmatch(r"\s*([^=\s]+)\s*=\s*([0-9]{1,9})\s*", str(text))):
+            raise InputError(f"--cost takes NAME=W with a whole weight from 0, not {brief(text)}")
+        check_choice("cost", match[1], COSTS)
+        if given.setdefault(match[1], int(match[2])) != int(match[2]):
+            raise InputError(f"--cost gives {match[1]} two weights")
+    if options.spread is not None:
+        check_choice("spread", options.spread, SPREADS)
+    return _SPREAD_WEIGHTS.get(options.spread or "", {}) | given
+
+
+def window(options: ReadOptions) -> tuple[int, int] | None:
+    """The exams and the minutes of `--most-within`.
+
+    >>> window(ReadOptions(most_within="2/4.5"))
+    (2, 270)
+    """
+    if (text := options.most_within) is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,6}) ?/ ?([0-9]{1,6}(?:\.[0-9]{1,2})?)h?", str(text))
+    if not match or int(match[1]) < 1 or not float(match[2]):
+        raise InputError(f"--most-within takes exams/hours, such as 2/24, not {brief(text)}")
+    return int(match[1]), round(60 * float(match[2]))

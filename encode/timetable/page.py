@@ -1,32 +1,34 @@
-"""One self-contained HTML page: the calendar, each period's load, and a search."""
+"""One self-contained HTML page: the calendar, each room's and each person's exams, and a search."""
 
 from __future__ import annotations
 
 import json
 from html import escape
 from importlib.resources import files
-from itertools import groupby
+from itertools import compress, groupby
 from string import Template
 
 from encode.files import replacing
 from encode.timetable.handout import Handout
 from encode.words import counted
 
+Listing = dict[str, list[tuple[str, ...]]]
+
 _UNDATED_ROW = 4  # periods side by side where there are no days
 
 
-def write_page(path: str, handout: Handout) -> None:
+def write_page(path: str, handout: Handout, anonymous: bool = False) -> None:
     office = handout.office
     number = {exam: k for k, exam in enumerate(handout.values)}
     data = {
         "periods": {period: office.title(period) for period in handout.periods},
         "exams": [
-            [e, period, handout.rooms_of(e), office.sizes[e]]
+            [e, period, handout.rooms_of(e), office.sizes[e], handout.title(e)]
             for e, period in handout.values.items()
         ],
         "students": [
             [name, [[number[e], room] for e, room in own]]
-            for name, own in handout.own_timetables().items()
+            for name, own in ({} if anonymous else handout.own_timetables()).items()
         ],
     }
 
@@ -40,7 +42,10 @@ def write_page(path: str, handout: Handout) -> None:
         cells = "".join(_period(handout, period) for period in periods)
         days.append(f'<section class="day"><h3>{date}</h3><div>{cells}</div></section>')
     page = Template(files(__package__).joinpath("page.html").read_text("utf-8")).substitute(
-        summary="".join(f"<li>{escape(line)}</li>" for line in handout.summary()),
+        summary="".join(f"<li>{escape(line)}</li>" for line in handout.summary(anonymous)),
+        sought="an exam" if anonymous else "a student or an exam",
+        rooms=_section("Rooms", "seats", _room_days(handout)),
+        staff=_section("Staff", "rooms", _staff_days(handout)),
         calendar="\n".join(days),
         # Inside a script, no name may be able to close it.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -49,13 +54,45 @@ def write_page(path: str, handout: Handout) -> None:
         stream.write(page.encode("utf-8", "replace"))
 
 
+def _room_days(handout: Handout) -> Listing:
+    rooms: Listing = {room: [] for room in handout.office.rooms}
+    for (room, period), exams in handout.sittings.items():
+        when = handout.office.title(period)
+        rooms[room] += [(when, exam, handout.title(exam), str(n)) for exam, n in exams.items()]
+    return rooms
+
+
+def _staff_days(handout: Handout) -> Listing:
+    def row(exam: str) -> tuple[str, ...]:
+        when = handout.office.title(handout.values[exam])
+        return when, exam, handout.title(exam), handout.rooms_of(exam)
+
+    return {name: [*map(row, handout.in_order(own))] for name, own in handout.office.staff.items()}
+
+
+def _section(heading: str, last_column: str, listing: Listing) -> str:
+    """A table that unfolds, for each room or each person."""
+    parts = [f"<h2>{heading}</h2>"] if listing else []
+    for name, rows in listing.items():
+        used = [any(column) for column in zip(*rows)]
+        header = compress(("when", "exam", "title", last_column), used)
+        lines = ["".join(f"<th>{cell}" for cell in header)]
+        lines += ["".join(f"<td>{escape(cell)}" for cell in compress(row, used)) for row in rows]
+        parts.append(
+            f'<details class="{heading.lower()}"><summary>{escape(name)} '
+            f"<small>{counted(len(rows), 'exam')}</small></summary>"
+            f"<table><tr>{'<tr>'.join(lines)}</table></details>"
+        )
+    return "\n".join(parts)
+
+
 def _period(handout: Handout, period: int) -> str:
     office, exams, load = handout.office, handout.periods[period], handout.loads[period]
     seats = office.seats(period)
     start = f"{office.calendar[period - 1].start:%H:%M} · " if office.calendar else ""
     full = seats or max(1, *handout.loads.values())
     listed = "".join(
-        f"<li>{escape(exam)} <small>{office.sizes[exam]} "
+        f"<li>{escape(f'{exam} {handout.title(exam)}'.strip())} <small>{office.sizes[exam]} "
         f"{escape(handout.rooms_of(exam))}</small></li>"
         for exam in exams
     )

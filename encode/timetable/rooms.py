@@ -1,78 +1,202 @@
-"""Seating each period's exams in the rooms. Exams may share a room, and few are split."""
+"""Who sits where, once the periods are known: giving out rooms, tidying them and judging them."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from random import Random
-from typing import Any
 
 from encode.timetable.office import Office
+from encode.timetable.parties import LEAST_PART
+from encode.timetable.room_lists import Seats
 
-Seating = dict[str, dict[str, int]]
-"""Exam → room → seats."""
+Seated = dict[str, Seats]
+"""By exam."""
 
 _TRIES = 60  # orders of a period's exams, while some exam is split that need not be
 
 
-def seating(office: Office, values: Mapping[str, int]) -> Seating:
-    seated: Seating = {}
-    for period, exams in office.by_period(values).items():
-        seated |= _seat({exam: office.sizes[exam] for exam in exams}, office.open_rooms(period))
-    return {exam: seated[exam] for exam in values}
+class _Period:
+    """The rooms of one period, and who is in them."""
 
+    def __init__(self, office: Office, period: int) -> None:
+        self.office, self.free = office, office.open_rooms(period)
+        self.guests: defaultdict[str, list[str]] = defaultdict(list)
+        self.seated: Seated = {}
 
-def faults(office: Office, values: Mapping[str, int], rooms: Any) -> Iterator[str]:
-    """What is wrong with a saved seating."""
-    used = Counter[tuple[int, str]]()
-    for exam, period in values.items():
-        own = rooms.get(exam) if isinstance(rooms, Mapping) else None
-        if not isinstance(own, Mapping) or any(type(n) is not int or n < 0 for n in own.values()):
-            yield f"{exam} has no rooms"
-        elif sum(own.values()) != office.sizes[exam]:
-            yield f"{exam} has {sum(own.values())} seats for {office.sizes[exam]} students"
-        else:
-            used.update({(period, room): seats for room, seats in own.items()})
-    for (period, room), seats in used.items():
-        if seats > (free := office.open_rooms(period).get(room, 0)):
-            yield f"{room} has {free} seats, not {seats}, in period {period}"
+    def enter(self, exam: str, seats: Seats) -> None:
+        self.seated[exam] = seats
+        for room, size in seats.items():
+            self.free[room] = self.free.get(room, 0) - size
+            self.guests[room].append(exam)
 
+    def leave(self, exam: str) -> Seats:
+        for room, size in self.seated[exam].items():
+            self.free[room] += size
+            self.guests[room].remove(exam)
+        return self.seated.pop(exam)
 
-def _seat(sizes: dict[str, int], rooms: Mapping[str, int]) -> Seating:
-    """Best fit, the largest exam first; then again in orders that are shaken a little."""
-    random, largest = Random(0), max(rooms.values(), default=0)
-    unavoidable = sum(size > largest for size in sizes.values())
-    best: Seating = {}
-    for attempt in range(_TRIES):
-        order = sorted(
-            sizes, key=lambda exam: -sizes[exam] * random.uniform(1, 1 + attempt / _TRIES)
-        )
-        trial = _best_fit(order, sizes, dict(rooms), split_last=attempt % 2 == 1)
-        best = min(best, trial, key=_splits) if attempt else trial
-        if _splits(best)[0] <= unavoidable:
-            break
-    return best
+    def admits(self, exam: str, room: str) -> bool:
+        office, others = self.office, [each for each in self.guests[room] if each != exam]
+        crowded = others and (not office.rooms[room].shared or office.alone & {exam, *others})
+        return not crowded and room in office.needs.get(exam, [room])
 
+    def mixes(self, exam: str, room: str) -> bool:
+        lengths = {self.office.durations.get(each) for each in self.guests[room]}
+        return bool(lengths) and self.office.durations.get(exam) not in lengths
 
-def _best_fit(
-    order: Sequence[str], sizes: dict[str, int], free: dict[str, int], split_last: bool
-) -> Seating:
-    seated: Seating = {exam: {} for exam in order}
-    queue = list(order)
-    for turn, exam in enumerate(queue):
-        left = sizes[exam]
-        if split_last and turn < len(order) and left > max(free.values(), default=0):
-            queue.append(exam)  # it will be split anyway, so it can take what the others leave
-            continue
-        while left and any(free.values()):
-            fitting = [room for room in free if free[room] >= left]
+    def spread_over(self, rooms: Sequence[str], size: int) -> Seats | None:
+        """As evenly as the free seats allow, so that the least part is as large as it can be."""
+        seats = {}
+        for k, room in enumerate(sorted(rooms, key=self.free.__getitem__)):
+            seats[room] = min(self.free[room], size // (len(rooms) - k))
+            size -= seats[room]
+        return None if size else {room: seats[room] for room in rooms if seats[room]}
+
+    def fill(self, blocks: Sequence[list[str]], unmixed: bool, split_last: bool) -> _Period:
+        """Best fit, in this order. A block that fits no room is seated exam by exam."""
+        sizes, queue = self.office.sizes, list(blocks)
+        for turn, block in enumerate(queue):
+            exam, size = block[0], sum(sizes[each] for each in block)
+            if fitting := [room for room in self.free if self.free[room] >= size]:
+                room = min(fitting, key=lambda r: (unmixed and self.mixes(exam, r), self.free[r]))
+                for each in block:
+                    self.enter(each, {room: sizes[each]} if sizes[each] else {})
+            elif block[1:] or (split_last and turn < len(blocks)):
+                queue += [[each] for each in block]  # they can take what the others leave
+            else:
+                self.enter(exam, self._in_parts(size))
+        for exam in [exam for exam, seats in self.seated.items() if len(seats) > 1]:
+            self.enter(exam, self.spread_over(list(self.leave(exam)), sizes[exam]) or {})
+        return self
+
+    def _in_parts(self, size: int) -> Seats:
+        """The emptiest rooms are filled, and the tightest that is no tiny part takes the rest."""
+        seats, free = {}, {room: n for room, n in self.free.items() if n > 0}
+        while size and free:
+            fitting = [room for room in free if free[room] >= max(size, LEAST_PART)]
             room = (
                 min(fitting, key=free.__getitem__) if fitting else max(free, key=free.__getitem__)
             )
-            seated[exam][room] = seats = min(left, free[room])
-            free[room], left = free[room] - seats, left - seats
-    return seated
+            seats[room] = min(size, free.pop(room))
+            size -= seats[room]
+        return seats
+
+    def flaws(self, blocks: Sequence[list[str]]) -> tuple[int, int, int]:
+        """Tiny parts, blocks that are not in one room, and parts."""
+        split = [seats for seats in self.seated.values() if len(seats) > 1]
+        apart = sum(len({room for e in block for room in self.seated[e]}) > 1 for block in blocks)
+        return sum(min(seats.values()) < LEAST_PART for seats in split), apart, sum(map(len, split))
 
 
-def _splits(seated: Seating) -> tuple[int, int]:
-    return sum(len(rooms) > 1 for rooms in seated.values()), sum(map(len, seated.values()))
+def given_out(office: Office, values: Mapping[str, int]) -> Seated:
+    """For rooms that have no rules of their own, and so can seat whatever their total can."""
+    blocks, seated = defaultdict(list), Seated()
+    for block in office.blocks:
+        blocks[values[block[0]]].append(block)
+    for period, own in blocks.items():
+        best = _best_order(office, period, own, keeping=True)
+        if office.kept_rooms and best.flaws(own)[0]:
+            afresh = _best_order(office, period, own, keeping=False)
+            best = min(best, afresh, key=lambda each: each.flaws(own)[0])
+        seated |= best.seated
+    return {exam: seated[exam] for exam in values}
+
+
+def _best_order(office: Office, period: int, blocks: list[list[str]], keeping: bool) -> _Period:
+    """The largest first; then again in orders that are shaken a little."""
+    random, sizes = Random(0), {b[0]: sum(office.sizes[exam] for exam in b) for b in blocks}
+    largest, trials = max(office.open_rooms(period).values(), default=0), []
+    unavoidable = sum(size > largest for size in sizes.values())
+    for attempt in range(_TRIES):
+        rooms = _with_the_kept(office, period, blocks) if keeping else _Period(office, period)
+        shaken = {exam: -n * random.uniform(1, 1 + attempt / _TRIES) for exam, n in sizes.items()}
+        order = sorted(blocks, key=lambda block: shaken[block[0]])
+        waiting = [own for block in order if (own := [e for e in block if e not in rooms.seated])]
+        trials.append(rooms.fill(waiting, unmixed=attempt % 4 < 2, split_last=attempt % 2 == 1))
+        if rooms.flaws(blocks)[:2] <= (0, unavoidable):
+            break
+    return min(trials, key=lambda each: each.flaws(blocks))
+
+
+def _with_the_kept(office: Office, period: int, blocks: list[list[str]]) -> _Period:
+    """Exams that have not moved are in their old rooms, as far as those still hold them."""
+    rooms = _Period(office, period)
+    staying = [
+        e for b in blocks for e in b if office.kept.get(e) == period and e in office.kept_rooms
+    ]
+    for exam in sorted(staying, key=lambda exam: -len(office.kept_rooms[exam])):
+        old, size = office.kept_rooms[exam], office.sizes[exam]
+        if old.keys() <= rooms.free.keys():
+            same = sum(old.values()) == size and all(rooms.free[r] >= n for r, n in old.items())
+            if seats := old if same else rooms.spread_over(list(old), size):
+                rooms.enter(exam, seats)
+    return rooms
+
+
+def with_fewer_parts(office: Office, values: Mapping[str, int], seated: Seated) -> Seated:
+    """A split that saves nothing is undone. A solver makes such splits if they have no cost."""
+    periods = _filled(office, values, seated)
+    for rooms in periods.values():
+        split = [
+            e for e, own in rooms.seated.items() if len(own) > 1 and e not in office.kept_rooms
+        ]
+        if not _made_whole(rooms, sorted(split, key=lambda exam: -office.sizes[exam])):
+            for exam in (exam for exam in split if not _made_whole(rooms, [exam])):
+                own = sorted(old := rooms.leave(exam), key=lambda room: -rooms.free[room])
+                fewer = (
+                    rooms.spread_over(own[:k], office.sizes[exam]) for k in range(2, len(own) + 1)
+                )
+                rooms.enter(exam, next(filter(None, fewer), old))
+    return {exam: periods[values[exam]].seated[exam] for exam in seated}
+
+
+def _made_whole(rooms: _Period, exams: list[str]) -> bool:
+    """Put each in one room that costs no more; or else leave them all as they are."""
+    office, old = rooms.office, {exam: rooms.leave(exam) for exam in exams}
+    for turn, exam in enumerate(exams):
+        size, paid = office.sizes[exam], sum(office.rooms[room].penalty for room in old[exam])
+        options = [
+            room
+            for room, free in rooms.free.items()
+            if free >= size and rooms.admits(exam, room) and office.rooms[room].penalty <= paid
+            if room in old[exam]
+            or not (office.weights.get("mixed-durations") and rooms.mixes(exam, room))
+        ]
+        if not options:
+            for each in exams[:turn]:
+                rooms.leave(each)
+            for each in exams:
+                rooms.enter(each, old[each])
+            return False
+        rooms.enter(exam, {min(options, key=rooms.free.__getitem__): size})
+    return True
+
+
+def faults(office: Office, values: Mapping[str, int], seated: Seated) -> Iterator[str]:
+    """What is wrong with a saved seating, by the office's tables."""
+    for exam in office.exams:
+        if exam not in seated:
+            yield f"{exam} has no rooms"
+        elif (count := sum(seated[exam].values())) != office.sizes[exam]:
+            yield f"{exam} has {count} seats for {office.sizes[exam]} students"
+    listed = {exam: seated[exam] for exam in office.exams if exam in seated}
+    for period, rooms in _filled(office, values, listed).items():
+        seats = office.open_rooms(period)
+        for room, guests in rooms.guests.items():
+            if rooms.free[room] < 0 or room not in seats:
+                has = seats.get(room, 0)
+                yield f"{room} has {has} seats, not {has - rooms.free[room]}, in period {period}"
+            elif barred := [exam for exam in guests if not rooms.admits(exam, room)]:
+                suits = room in office.needs.get(barred[0], [room])
+                fault = (
+                    f"may not share {room} in period {period}" if suits else f"may not use {room}"
+                )
+                yield f"{barred[0]} {fault}"
+
+
+def _filled(office: Office, values: Mapping[str, int], seated: Seated) -> dict[int, _Period]:
+    periods = {period: _Period(office, period) for period in {values[exam] for exam in seated}}
+    for exam, seats in seated.items():
+        periods[values[exam]].enter(exam, seats)
+    return periods

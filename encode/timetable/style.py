@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from encode.model.style import Style
-from encode.timetable import rooms
+from encode.model.style import Answer, Style
+from encode.timetable import reasons, rooms
+from encode.timetable.costs import Terms
 from encode.timetable.handout import Handout
 from encode.timetable.office import Office
-from encode.timetable.reasons import in_office_words
+from encode.timetable.parties import Parties
+from encode.timetable.room_lists import saved_rooms
 
 
 class Colouring(Style):
@@ -26,33 +28,99 @@ class Colouring(Style):
 
 
 class Timetable(Colouring):
-    title, variable, value, holds = "timetable", "exam", "period", "sits"
+    title, variable, value = "timetable", "exam", "period"
 
-    def __init__(self, office: Office) -> None:
-        self.office = office
+    def __init__(self, office: Office, parties: Parties | None, terms: Terms) -> None:
+        self.office, self.parties, self.terms = office, parties, terms
 
     def heading(self, value: int) -> str:
         return self.office.title(value)
 
-    def summary(self, values: Mapping[str, int]) -> Iterable[str]:
-        return Handout(self.office, values).summary() if self.office.has_rules else ()
+    def verb(self, label: str) -> str:
+        return reasons.verb(label)
 
-    def sheets(self, solutions: Sequence[Mapping[str, int]]) -> dict[str, list[list[Any]]]:
-        if self.office.has_rules and not solutions[1:]:
-            return Handout(self.office, solutions[0]).sheets()
-        header, *body = super().sheets(solutions)[self.title]
+    def handout(self, answer: Answer) -> Handout:
+        """For an answer that has no faults."""
+        office, listed = self.office, self._listed(self.completed(answer))
+        values = dict(zip(office.exams, listed))
+        seated = self._saved(answer)
+        if self.parties or not seated or any(rooms.faults(office, values, seated)):
+            seated = self._seated(listed)
+        return Handout(office, values, seated, self.costs(listed))
+
+    def summary(self, answer: Answer) -> Iterable[str]:
+        return self.handout(answer).summary() if self.office.has_rules else ()
+
+    def sheets(self, answer: Answer) -> dict[str, list[list[Any]]]:
+        if self.office.has_rules and not answer.get("solutions", [])[1:]:
+            return self.handout(answer).sheets()
+        header, *body = super().sheets(answer)[self.title]
         return {self.title: [header, *sorted(body, key=lambda row: row[1])]}
 
-    def details(self, values: Mapping[str, int]) -> dict[str, Any]:
-        if not (self.office.rooms or self.office.kept):
-            return {}
-        handout = Handout(self.office, values)
-        moves = {"moves": handout.moves} if self.office.kept else {}
-        return moves | ({"rooms": handout.seating} if self.office.rooms else {})
+    def own_format(self, extension: str, answer: Answer) -> str | None:
+        if extension != ".sln" or not self.office.competition:
+            return None
+        placed = ((answer["values"][exam], *answer["rooms"][exam]) for exam in self.office.exams)
+        return "".join(f"{period - 1}, {room}\n" for period, room in placed)
 
-    def faults(self, answer: Mapping[str, Any]) -> Iterable[str]:
-        seated = self.office.rooms and "rooms" in answer
-        return rooms.faults(self.office, answer["values"], answer["rooms"]) if seated else ()
+    def tidied(self, values: list[int]) -> list[int]:
+        if not self.parties:
+            return values
+        periods, seated = dict(zip(self.office.exams, values)), self.parties.seats(values)
+        return self.parties.with_seats(values, rooms.with_fewer_parts(self.office, periods, seated))
+
+    def details(self, values: Sequence[int]) -> dict[str, Any]:
+        office = self.office
+        if not office.has_rules:
+            return {}
+        handout = Handout(
+            office, dict(zip(office.exams, values)), self._seated(values), self.costs(values)
+        )
+        found = {
+            "moves": handout.moves if office.kept else None,
+            "rooms": handout.seated if office.rooms else None,
+            "costs": handout.costs or None,
+            "clashes": handout.clashes if "clash" in office.weights else None,
+        }
+        return {key: each for key, each in found.items() if each is not None}
+
+    def costs(self, values: Sequence[int]) -> dict[str, int]:
+        return self.terms.totals(values)
+
+    def faults(self, answer: Answer) -> Iterable[str]:
+        # Rooms that are given out afterwards are stale in a table whose periods have been edited.
+        if not (self.parties or (self.office.rooms and "rooms" in answer)):
+            return ()
+        seated = self._saved(answer)
+        faults = list(rooms.faults(self.office, answer["values"], seated))
+        return faults or (self.parties.faults(seated) if self.parties else ())
+
+    def completed(self, answer: Answer) -> Mapping[str, int]:
+        if not self.parties:
+            return super().completed(answer)
+        values = self.parties.with_seats(self._listed(answer["values"]), self._saved(answer))
+        return self.terms.model.by_name(values, details=True)
 
     def reason(self, model: Any, certificate: Mapping[str, Any]) -> list[str] | None:
-        return in_office_words(self.office, model, certificate)
+        return reasons.in_office_words(self.office, model, certificate)
+
+    def _listed(self, values: Mapping[str, int]) -> list[int]:
+        return self.terms.model.listed(values)
+
+    def _seated(self, values: Sequence[int]) -> rooms.Seated:
+        if self.parties:
+            return self.parties.seats(values)
+        office = self.office
+        return rooms.given_out(office, dict(zip(office.exams, values))) if office.rooms else {}
+
+    def _saved(self, answer: Answer) -> rooms.Seated:
+        """What `decode` gives has the rooms among its values."""
+        if (
+            self.parties
+            and "rooms" not in answer
+            and len(answer["values"]) > len(self.office.exams)
+        ):
+            return self.parties.seats(self._listed(answer["values"]))
+        return (
+            saved_rooms(answer, self.office.rooms, self.office.sizes) if self.office.rooms else {}
+        )

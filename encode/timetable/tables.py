@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from encode.errors import InputError, brief, suggestion
@@ -23,6 +24,16 @@ class Room(NamedTuple):
     seats: int
     periods: Domain | None = None
     """Those in which it is open; None for all."""
+    features: frozenset[str] = frozenset()
+    shared: bool = True
+    penalty: int = 0
+
+
+class Exam(NamedTuple):
+    minutes: int = 0
+    title: str = ""
+    needs: str = ""
+    alone: bool = False
 
 
 class Tables:
@@ -30,43 +41,70 @@ class Tables:
 
     def __init__(self, exams: Collection[str], charset: str | None) -> None:
         self.exams, self.charset = exams, charset
+        self.places: dict[str, tuple[str, int]] = {}
+        """The file and the line that describe an exam; under "", those of the first room."""
 
     def calendar(self, path: PathLike) -> list[Period]:
         wanted = columns.DAY, columns.START, columns.PERIOD_LENGTH, columns.SEATS, columns.WEEK
-        source, rows = self._read(path, *wanted)
+        source, rows = self._read(path, *wanted, columns.PENALTY)
         for _, row in rows:
-            day, _, start, in_minutes, in_hours, end, _, seats, week = row
+            day, _, start, in_minutes, in_hours, end, _, seats, week, penalty = row
             # A start may have its date in it, or the end; and an end may have a date too.
             on, start = times.date_and_time(start)
             start, until = times.start_and_end(start)
             end = times.date_and_time(end)[1] or ("" if in_minutes or in_hours else until)
-            row[:] = day or on, week, start, in_minutes, in_hours, end, seats
+            row[:] = day or on, week, start, in_minutes, in_hours, end, seats, penalty
         return list(calendar.periods(source, rows))
 
-    def durations(self, path: PathLike) -> dict[str, int]:
-        start = columns.START._replace(optional=True)
-        source, rows = self._read(path, columns.exam(self.exams), columns.DURATION, start)
-        lengths: dict[str, int] = {}
-        for line, (exam, in_minutes, in_hours, *ends) in rows:
+    def details(self, path: PathLike) -> dict[str, Exam]:
+        source, rows = self._exam_rows(path)
+        found: dict[str, Exam] = {}
+        for line, (exam, in_minutes, in_hours, *ends, title, needs, alone) in rows:
             with source.at(line):
                 end, begins = (times.date_and_time(cell)[1] for cell in ends)
-                length = times.length(begins, in_minutes, in_hours, end)
-                if lengths.setdefault(exam, length) != length:
-                    raise InputError(f"{brief(exam)} has two durations")
-        if missing := [exam for exam in self.exams if exam not in lengths]:
-            hint = suggestion(missing[0], lengths.keys() - set(self.exams))
-            source.warn(
-                f"{len(missing)} exams have no duration and fit any period, "
-                f"such as {brief(missing[0])}{hint}"
-            )
+                timed = in_minutes or in_hours or end
+                length = times.length(begins, in_minutes, in_hours, end) if timed else 0
+                own = Exam(length, title, needs, _yes_or_no(alone, "alone", False))
+                if (first := found.setdefault(exam, own))._replace(title=title) != own:
+                    what = "durations" if first.minutes != length else "rows that disagree"
+                    raise InputError(f"{brief(exam)} has two {what}")
+            self.places.setdefault(exam, (source.name, line))
+        lengths = {exam: own.minutes for exam, own in found.items() if own.minutes}
+        if missing := [exam for exam in self.exams if exam not in (lengths or found)]:
+            hint = suggestion(missing[0], found.keys() - set(self.exams))
+            what = "have no duration and fit any period" if lengths else "are not in this table"
+            source.warn(f"{len(missing)} exams {what}, such as {brief(missing[0])}{hint}")
         if short := [exam for exam, length in lengths.items() if length < 10]:
             source.warn(
                 f"{brief(short[0])} is read as {lengths[short[0]]} minutes; write hours as 2:00"
             )
-        return {exam: length for exam, length in lengths.items() if exam in self.exams}
+        for exam, own in found.items():
+            if exam not in self.exams and (own.needs or own.alone):
+                cause = f"{brief(exam)} asks for a room, but is not in the enrolments"
+                source.warn(cause + suggestion(exam, self.exams), self.places[exam][1])
+        return {exam: own for exam, own in found.items() if exam in self.exams}
 
-    def groups(self, path: PathLike) -> dict[str, list[str]]:
-        source, rows = self._read(path, columns.GROUP, columns.exam(self.exams))
+    def _exam_rows(self, path: PathLike) -> tuple[Source, list[Row]]:
+        """Durations may be left out of a table that is there to say something else."""
+        exam, start = columns.exam(self.exams), columns.START._replace(optional=True)
+        rest = start, columns.TITLE, columns.NEEDS, columns.ALONE
+        try:
+            return self._read(path, exam, columns.DURATION, *rest)
+        except InputError:
+            with suppress(InputError):
+                source, rows = self._read(
+                    path, exam, columns.DURATION._replace(optional=True), *rest
+                )
+                timed = any(any(row[1:4]) for _, row in rows)
+                if not timed and any(
+                    any(row[-2:]) or row[-3] not in ("", row[0]) for _, row in rows
+                ):
+                    return source, rows
+            raise
+
+    def groups(self, path: PathLike, owner: Column = columns.GROUP) -> dict[str, list[str]]:
+        """The exams of each group, or of each other kind of owner."""
+        source, rows = self._read(path, owner, columns.exam(self.exams))
         groups: dict[str, dict[str, None]] = {}
         for line, (group, exam) in rows:
             groups.setdefault(group, {})[self._known(source, line, exam)] = None
@@ -74,21 +112,24 @@ class Tables:
 
     def rooms(self, path: PathLike, periods: list[Period], last: int | None) -> dict[str, Room]:
         """A room that is never available is left out."""
-        source, rows = self._read(path, columns.ROOM, columns.CAPACITY, columns.AVAILABLE)
+        wanted = columns.ROOM, columns.CAPACITY, columns.AVAILABLE
+        source, rows = self._read(path, *wanted, columns.FEATURES, columns.SHARED, columns.PENALTY)
+        self.places[""] = source.name, rows[0][0]
         rooms: dict[str, Room] = {}
-        openings = _openings(source, [(line, row[2:]) for line, row in rows], periods, last)
-        for (line, (room, capacity, _)), opening in zip(rows, openings):
+        openings = _openings(source, [(line, row[2:3]) for line, row in rows], periods, last)
+        for (line, (room, capacity, _, has, shared, penalty)), opening in zip(rows, openings):
             with source.at(line):
                 if room in rooms:
                     raise InputError(f"the room {brief(room)} is listed twice")
                 seats = times.count(capacity, "a capacity")
+                rules = _yes_or_no(shared, "shared", True), times.count(penalty or "0", "a penalty")
             if re.fullmatch(r"(?i)(grand |sub ?-?)?totals?( seats| capacity)?:?|sum:?", room):
                 source.warn(f"{brief(room)} is left out, as a total and not a room", line)
                 continue
             others = sum(each.seats for each in rooms.values())
             if line == rows[-1][0] and len(rooms) > 2 and seats == others:
                 source.warn(f"{brief(room)} is read as a room, but is the sum of the others", line)
-            rooms[room] = Room(seats, opening)
+            rooms[room] = Room(seats, opening, frozenset(_entries(has.casefold())), *rules)
         if not (usable := {name: room for name, room in rooms.items() if room.periods != Domain()}):
             raise source.error("no room is available", rows[0][0])
         return usable
@@ -131,6 +172,34 @@ class Tables:
                 f"{brief(exam)} is not in the enrolments{suggestion(exam, self.exams)}", line
             )
         return exam
+
+
+def suitable(needs: str, rooms: dict[str, Room]) -> list[str]:
+    """The rooms that have every feature in a cell, and are among any rooms that it names."""
+    named, features = set[str](), {f for room in rooms.values() for f in room.features}
+    chosen = list(rooms)
+    for need in [needs] if needs in rooms else _entries(needs):
+        alike = [name for name in rooms if name.casefold() == need.casefold()]
+        if need in rooms or (alike and need.casefold() not in features):
+            named.update([need] if need in rooms else alike)
+        elif need.casefold() in features:
+            chosen = [name for name in chosen if need.casefold() in rooms[name].features]
+        elif need.casefold() not in (*lapsed.NO, "none", "any"):
+            cause = "is neither a room that is available, nor a feature that one has"
+            raise InputError(f"{brief(need)} {cause}{suggestion(need, [*rooms, *features])}")
+    if not (chosen := [name for name in chosen if name in named or not named]):
+        raise InputError(f"no one room is all of {brief(needs)}")
+    return chosen
+
+
+def _entries(cell: str) -> list[str]:
+    return [entry for part in re.split(r"[;,|\n]", cell) if (entry := part.strip())]
+
+
+def _yes_or_no(cell: str, column: str, usual: bool) -> bool:
+    if cell and cell.casefold() not in lapsed.YES | lapsed.NO:
+        raise InputError(f"{brief(cell)} under {brief(column)} is neither yes nor no")
+    return cell.casefold() in lapsed.YES if cell else usual
 
 
 def _openings(

@@ -36,3 +36,9 @@ def labelled(truth):
 
 def pairs(groups):
     return {pair for group in groups for pair in combinations(sorted(group), 2)}
+
+
+def written(folder, name, header, rows):
+    path = folder / f"{name}.csv"
+    path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
+    return path

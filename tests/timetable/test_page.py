@@ -18,7 +18,10 @@ def test_the_page_shows_every_period_and_finds_names_as_text(tmp_path):
     (tmp_path / "c.csv").write_text(
         "date,start,minutes\n" + "".join(f"2027-06-0{d},9:00,60\n" for d in "789")
     )
+    (tmp_path / "x.csv").write_text(f"exam,title\nArt,<b>Paint\n{NASTY},\n")
+    (tmp_path / "s.csv").write_text(f"person,exam\n<i>Jo,{NASTY}\n")
     flags = [
+        *("--exams", "x.csv", "--staff", "s.csv"),
         "--calendar",
         "c.csv",
         "--rooms",
@@ -43,8 +46,12 @@ def test_the_page_shows_every_period_and_finds_names_as_text(tmp_path):
         assert all(
             text in page.inner_text("#found") for text in (NASTY, "Wed 2027-06-09 09:00", "<i>Hall")
         )
-        page.fill("#search", "art")
-        assert page.locator("#found td").all_inner_texts()[::3] == ["Art", "2"]
+        page.fill("#search", "paint")
+        assert page.locator("#found td").all_inner_texts()[::3] == ["Art <b>Paint", "2"]
+        for section, name in ((".rooms", "<i>Hall"), (".staff", "<i>Jo")):
+            page.click(f"{section} summary")
+            assert name in page.inner_text(section) and NASTY in page.inner_text(section)
+        assert "cost of back-to-back: 0" in page.inner_text("body")
         page.fill("#search", "nobody")
         assert "No student or exam" in page.inner_text("#found")
         assert page.locator("img, b, i").count() == 0 and page.title() == "Exam timetable"

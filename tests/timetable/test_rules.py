@@ -18,6 +18,7 @@ from encode.solve import portfolio, scheduler
 from encode.timetable import times
 from tests.jobs import Job
 from tests.support import COMMAND, as_tuples, data, in_this_process, run, run_json
+from tests.timetable.support import written
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 
@@ -29,12 +30,6 @@ SLOTS = [
     ("08", "15:00"),
     ("10", "09:00"),
 ]
-
-
-def written(folder, name, header, rows):
-    path = folder / f"{name}.csv"
-    path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
-    return path
 
 
 def random_office(folder, seed):
@@ -307,8 +302,8 @@ def test_a_chain_that_no_price_mends_returns_to_its_last_solution(office):
     start = placed.positions(
         dict(enumerate(next(filter(None, schedule.first_solution(placed, 0, {})))))
     )
-    chain = schedule._Chain(placed.arrays, start, [0], 1e9)
-    chain.state = metropolis.new_state(placed.arrays, 0 * start, chain.state.random)
+    chain = schedule._Chain(placed, start, [0], 1e9)
+    chain.state = metropolis.new_state(placed.arrays, None, 0 * start, chain.state.random)
     assert chain.state.totals[metropolis.CLASHES]
     chain.run(1.0, False, metropolis.NONE_YET)  # that cost is enough, so no move is made
     assert chain.state.at.tolist() == start.tolist()

@@ -9,13 +9,17 @@ from pathlib import Path
 import pytest
 
 from encode import InputError, ModelWarning, read, solve, solve_all
-from encode.timetable.tables import Tables
+from encode.timetable.tables import Room, Tables
 from tests.support import as_tuples, run
 from tests.timetable.support import sittings
 
 FAULTS = Path(__file__).parents[1] / "faults"
 OFFICE = Path(__file__).parents[2] / "examples" / "office"
 TABLES = Tables(["Algebra", "Biology"], None)
+
+
+def durations(path):
+    return {exam: own.minutes for exam, own in TABLES.details(path).items()}
 
 
 @pytest.fixture
@@ -155,12 +159,12 @@ def test_the_tables_of_the_fault_reports_are_read():
     assert [period.minutes for period in TABLES.calendar(FAULTS / "calendar-end-time.csv")] == [
         180
     ] * 3
-    assert TABLES.durations(FAULTS / "durations-subcode.csv") == {"Algebra": 90, "Biology": 120}
+    assert durations(FAULTS / "durations-subcode.csv") == {"Algebra": 90, "Biology": 120}
     assert TABLES.rooms(FAULTS / "rooms-id-and-code.csv", [], 3) == {
-        "N10": (30, None),
-        "S20": (40, None),
+        "N10": Room(30),
+        "S20": Room(40),
     }
-    assert TABLES.rooms(FAULTS / "room-not-available.csv", [], 3) == {"Open Room": (2, None)}
+    assert TABLES.rooms(FAULTS / "room-not-available.csv", [], 3) == {"Open Room": Room(2)}
 
 
 @pytest.mark.parametrize(
@@ -171,7 +175,7 @@ def test_the_tables_of_the_fault_reports_are_read():
      "exam,start,end\nAlgebra,9:00,10:30\nBiology,1 pm,3 pm"],
 )  # fmt: skip
 def test_durations_read_the_same_however_they_are_saved(table, text):
-    assert TABLES.durations(table(text)) == {"Algebra": 90, "Biology": 120}
+    assert durations(table(text)) == {"Algebra": 90, "Biology": 120}
 
 
 @pytest.mark.parametrize(
@@ -180,7 +184,7 @@ def test_durations_read_the_same_however_they_are_saved(table, text):
       "'minutes'.*found 'date', 'start', 'notes'"),
      (TABLES.calendar, "date,time\n2027-06-07,09:00", ":2: .*(length|end)"),
      (TABLES.calendar, "date,start,end\n2027-06-07,14:00,09:00", ":2: .*(before|after)"),
-     (TABLES.durations, "exam,weight\nAlgebra,3", "'duration'.*found 'exam', 'weight'"),
+     (durations, "exam,weight\nAlgebra,3", "'duration'.*found 'exam', 'weight'"),
      (lambda path: TABLES.rooms(path, [], 3), "room,floor\nA,1",
       "'capacity'.*found 'room', 'floor'"),
      (lambda path: TABLES.rooms(path, [], 3), "room,seats,available\nA,1,maybe", ":2: 'maybe'")],

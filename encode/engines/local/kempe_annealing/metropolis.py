@@ -1,8 +1,9 @@
 """Simulated annealing on a placement.
 
 A move takes one item to another value, swaps two items, or swaps two values along a Kempe chain:
-everything on them that neighbours connect to the item. Broken constraints are let through at a
-price. Tables of each item's cost on each value price a move without visiting its neighbours.
+everything on them that neighbours connect to the item. Where there are rooms, what moves is seated
+again, and a further move changes only the rooms of a few items. Broken constraints are let through
+at a price. Tables of each item's cost on each value price a move without visiting its neighbours.
 """
 
 from __future__ import annotations
@@ -13,7 +14,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from encode.engines.local.compiled import NONE_YET, Array, compiled
+from encode.engines.local.kempe_annealing.floor import COUNTED, Floor
 from encode.engines.local.kempe_annealing.placement import Arrays
+from encode.engines.local.kempe_annealing.reseating import NOWHERE, relief, reseat, seat_everyone
 from encode.engines.local.random_numbers import THRESHOLDS, below
 
 COST, CLASHES, EXCESS, BEST = range(4)
@@ -22,8 +25,8 @@ _LOOKS = 20  # for an item that clashes, until there is a solution; more would s
 
 Heat = tuple[float, float, float]
 """The temperature, and the prices of a clash and of an excess."""
-Mix = tuple[int, int]
-"""How many of 256 moves are Kempe chains, and how many are swaps."""
+Mix = tuple[int, int, int]
+"""How many of 256 moves are Kempe chains, how many are swaps, and how many change rooms."""
 
 
 class State(NamedTuple):
@@ -47,7 +50,8 @@ class State(NamedTuple):
     """The last three are scratch space."""
 
 
-def new_state(arrays: Arrays, at: Array, random: Array) -> State:
+def new_state(arrays: Arrays, floor: Floor | None, at: Array, random: Array) -> State:
+    """The floor must be empty, and is filled."""
     n, d = arrays.allowed.shape
     cost, clashes, weight = np.zeros((3, n, d), np.int32)
     members, totals = np.zeros((d, n // 64 + 1), np.uint64), np.zeros(4, np.int64)
@@ -55,13 +59,17 @@ def new_state(arrays: Arrays, at: Array, random: Array) -> State:
     tables = cost, clashes, weight, members, arrays.limits.copy()
     state = State(at.copy(), at.copy(), *tables, totals, random, *scratch)
     _fill(arrays, state)
+    if floor:
+        totals[[COST, EXCESS]] += seat_everyone(floor, state.at, random)
+        state.best[:] = state.at
+    totals[BEST] = NONE_YET if totals[CLASHES] or totals[EXCESS] else totals[COST]
     return state
 
 
 @compiled
 def _fill(arrays: Arrays, state: State) -> None:
     at, totals, (start, neighbours) = state.at, state.totals, arrays.neighbours
-    for item in range(len(at)):
+    for item in range(len(arrays.allowed)):
         value = at[item]
         state.members[value, item >> 6] |= np.uint64(1) << np.uint64(item & 63)
         totals[COST] += arrays.own_cost[item, value]
@@ -83,27 +91,45 @@ def _fill(arrays: Arrays, state: State) -> None:
                 totals[EXCESS] += max(0, arrays.values[value] + gap - arrays.values[at[other]])
     for room in state.room:
         totals[EXCESS] += max(0, -room)
-    totals[BEST] = NONE_YET if totals[CLASHES] or totals[EXCESS] else totals[COST]
 
 
 @compiled
-def anneal(arrays: Arrays, state: State, moves: int, heat: Heat, mix: Mix, enough: int) -> None:
-    """Try `moves` moves, or until the best cost is `enough`."""
-    (temperature, clash_price, excess_price), (chains, swaps) = heat, mix
+def anneal(
+    arrays: Arrays, floor: Floor | None, state: State, moves: int, heat: Heat, mix: Mix, enough: int
+) -> None:
+    """Try `moves` moves, or until the best cost is `enough`. Numba drops what None rules out."""
+    (temperature, clash_price, excess_price), (chains, swaps, reseatings) = heat, mix
     at, best, cost, clashes, weight, members, room, totals, random, moved, unseen, change = state
     (first_option, options), allowed, (start, neighbours), (first_mask, masks) = arrays[:4]
     pair_cost, own_cost = arrays.pair_cost, arrays.own_cost
     n, d = allowed.shape
     total, clashing, excess, least = totals[COST], totals[CLASHES], totals[EXCESS], totals[BEST]
 
-    for _ in range(moves):
-        if least <= enough:
+    for tried in range(moves + 1):
+        if total < least and clashing + excess == 0:
+            least = total
+            for k in range(len(at)):
+                best[k] = at[k]
+        if least <= enough or tried == moves:
             break
         item, kind = below(random, n), below(random, 256)
         for _ in range(_LOOKS if clashing and least == NONE_YET else 0):
             if not clashes[item, at[item]]:
                 item = below(random, n)
         p = at[item]
+        if floor is not None and kind >= 256 - reseatings:
+            moved[0], count = item, 1
+            for _ in range(below(random, 3)):
+                other = _some_member(members, p, random)
+                if other != item and other != moved[count - 1]:
+                    moved[count], count = other, count + 1
+            given = below(random, floor.cells.shape[1]) if kind & 1 else NOWHERE
+            slack = temperature * THRESHOLDS[below(random, 4096)]
+            _, dearer, fuller = reseat(
+                floor, at, moved[:count], 2 * p, given, excess_price, slack, random
+            )
+            total, excess = total + dearer, excess + fuller
+            continue
         first = first_option[item]
         q = options[first + below(random, first_option[item + 1] - first), 0]
         if chains <= kind < chains + swaps:
@@ -144,7 +170,7 @@ def anneal(arrays: Arrays, state: State, moves: int, heat: Heat, mix: Mix, enoug
                             found &= found - np.uint64(1)
                 if done < count:
                     continue
-                delta += within * np.int64(pair_cost[p, q])
+                delta += within * np.int64(pair_cost[p, q] - pair_cost[p, p])
         elif kind < chains + swaps:
             moved[1], count = partner, 2
             delta += cost[partner, p] - cost[partner, q]
@@ -153,15 +179,26 @@ def anneal(arrays: Arrays, state: State, moves: int, heat: Heat, mix: Mix, enoug
             if clashes[item, q] or weight[item, q]:
                 k = _find(neighbours, start[item], start[item + 1], partner)
                 if k >= 0:
-                    delta += 2 * neighbours[k, 1] * np.int64(pair_cost[p, q])
+                    delta += 2 * neighbours[k, 1] * np.int64(pair_cost[p, q] - pair_cost[p, p])
                     clash -= 2 * neighbours[k, 2]
         slack = temperature * THRESHOLDS[below(random, 4096)] - delta - clash_price * clash
-        if slack + excess_price * excess < 0:
+        hope = 0
+        if floor is not None:
+            for k in range(count if slack < 0 and floor.weights[COUNTED] else 0):
+                hope += relief(floor, at, moved[k])
+        if slack + hope + excess_price * excess < 0:
             continue
         more = 0
         for k in range(count):
             more += _shift(arrays, at, room, moved[k], p + q - at[moved[k]])
-        if excess_price * more > slack:
+        slack -= excess_price * more
+        accepted = slack >= 0
+        if floor is not None:
+            accepted, dearer, fuller = reseat(
+                floor, at, moved[:count], p + q, NOWHERE, excess_price, slack, random
+            )
+            delta, more = delta + dearer, more + fuller
+        if not accepted:
             for k in range(count):
                 _shift(arrays, at, room, moved[k], p + q - at[moved[k]])
             continue
@@ -184,11 +221,19 @@ def anneal(arrays: Arrays, state: State, moves: int, heat: Heat, mix: Mix, enoug
                 for value in range(d if shared else 0):
                     cost[other, value] += np.int32(signed * change[value])
         total, clashing, excess = total + delta, clashing + clash, excess + more
-        if total < least and clashing + excess == 0:
-            least = total
-            for k in range(n):
-                best[k] = at[k]
     totals[COST], totals[CLASHES], totals[EXCESS], totals[BEST] = total, clashing, excess, least
+
+
+@compiled
+def _some_member(members: Array, value: int, random: Array) -> int:
+    """The first item on a value from a random place on. There must be one."""
+    words = members.shape[1]
+    word = below(random, words)
+    found = members[value, word] & (~np.uint64(0) << np.uint64(below(random, 64)))
+    while not found:
+        word = (word + 1) % words
+        found = members[value, word]
+    return int(64 * word + np.int64(trailing_zeros(found)))
 
 
 @compiled

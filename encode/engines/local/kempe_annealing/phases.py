@@ -16,6 +16,7 @@ from encode.engines.local.kempe_annealing.placement import Placement, placement
 from encode.engines.messages import Message, Pause
 from encode.engines.protocol import Task
 from encode.model import Objective
+from encode.model.constraints import Costs
 
 _FIRST_ROUNDS, _ROUNDS_A_TURN = 40, 10  # the latter take about as long as a short SAT call
 _MOVING_ROUNDS = 60  # for the fewest moves; more would delay their proof
@@ -29,7 +30,8 @@ def run(task: Task) -> Iterator[Message]:
     goal = task.problem.objective
     if (placed := placement(task.facts.problem)) is None:
         return
-    moves = goal.costs.moves if goal and goal.costs else ()
+    moving = goal.costs.of_moving(placed.item_of) if goal and goal.costs else Costs()
+    moves = moving.moves
     rounds = schedule.first_solution(placed, task.seed, {x: old for x, old, _ in moves})
     length = _FIRST_ROUNDS
     while task.shared.best.solution is None:
@@ -44,7 +46,7 @@ def run(task: Task) -> Iterator[Message]:
         yield from reported(task, found, _REPORT_EVERY, time.monotonic())
     if goal and not goal.costs:
         yield from _lower_the_extreme(task, goal)
-    elif goal and goal.costs and goal.costs.pairs:
+    elif goal and goal.costs != moving:
         yield Pause()
         yield from _cheapest(task, placed)
 

@@ -1,28 +1,32 @@
 """A problem as items to be placed on a few values, in the arrays that `metropolis` works on.
 
-It understands AllDifferents, capacities, orderings, equalities and costs on pairs. Variables that
-must be equal become one item.
+It understands AllDifferents, capacities, orderings, equalities, one seating and `Costs`. Variables
+that must be equal become one item.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, combinations, count
 from typing import NamedTuple
 
 import numpy as np
 
 from encode.engines.local.adjacency import Lists, Triples
 from encode.engines.local.compiled import Array
+from encode.engines.local.kempe_annealing.floor import FIRST, SIZE, Floor, floor, in_order
 from encode.flatten import Problem
 from encode.model import Before, Capacity, Domain, Linear
 from encode.model.constraints import Costs
+from encode.model.seating import Seating
 from encode.overlap.equalities import equal_classes, is_equality
 
 _MOST_CELLS = 20_000_000  # items times values, for each of which a thread keeps three numbers
 _MOST_COST = 2**30  # of one item, so that its costs fit 32 bits
 _MOST_VALUE = 2**30  # likewise for a value or a gap
+
+Items = Mapping[int, int]
 
 
 class Arrays(NamedTuple):
@@ -47,22 +51,51 @@ class Arrays(NamedTuple):
 
 class Placement(NamedTuple):
     arrays: Arrays
-    item_of: list[int]
+    item_of: dict[int, int]
+    """For each variable but those of the seating."""
     values: list[int]
+    move_cost: Array
+    """The part of `own_cost` that is for leaving an old value."""
+    seating: Seating | None
+    floor: Floor | None
 
-    def solution(self, positions: Array) -> list[int]:
-        return [self.values[position] for position in positions[self.item_of].tolist()]
+    def solution(self, at: Array) -> list[int]:
+        listed, seating = at.tolist(), self.seating
+        found = {variable: self.values[listed[item]] for variable, item in self.item_of.items()}
+        for place, room, share in self._parts():
+            found |= {room: listed[place] + 1} | dict.fromkeys(share, listed[place + 1])
+        values = [found.get(variable, 0) for variable in range(len(found) + bool(seating))]
+        if seating:
+            values[seating.mixed] = seating.count_mixed(values)
+        return values
+
+    def restored(self, solution: Sequence[int]) -> Array:
+        """The inverse of `solution`."""
+        at = self.positions(dict(enumerate(solution)))
+        for place, room, share in self._parts():
+            at[place] = solution[room] - 1
+            at[place + 1] = solution[share[0]] if share else at[place + 1]
+        return at
+
+    def _parts(self) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+        """The place of each in `at`, and its variables for the room and for any share."""
+        places = count(len(self.arrays.allowed), 2)
+        for party in in_order(self.seating, self.item_of) if self.seating else ():
+            for k, room in enumerate(party.rooms):
+                yield next(places), room, party.shares[k : k + 1]
 
     def positions(self, near: Mapping[int, int], seed: int = 0) -> Array:
-        """Each item on the value that `near` gives one of its variables.
+        """Each item on the value that `near` gives one of its variables, and in no room yet.
 
         The others follow, those with most neighbours first, each where it clashes least: once the
         small ones are in the way, no short run of moves makes room for a large one.
         """
         allowed, (start, neighbours) = self.arrays.allowed, self.arrays.neighbours
-        placed = np.full(len(allowed), -1, np.int32)
+        placed = np.full(len(self.floor.parts if self.floor else allowed), -1, np.int32)
+        if self.floor:
+            placed[self.floor.parties[:, FIRST] + 1] = self.floor.parties[:, SIZE]
         position = {value: k for k, value in enumerate(self.values)}
-        for item, value in ((self.item_of[v], near[v]) for v in near if v < len(self.item_of)):
+        for item, value in ((self.item_of[v], near[v]) for v in near if v in self.item_of):
             if value in position and allowed[item, position[value]]:
                 placed[item] = position[value]
         random = np.random.default_rng(seed % 2**64)
@@ -80,24 +113,30 @@ def placement(problem: Problem) -> Placement | None:
     """None if the problem has anything that is not understood, or is too large."""
     if not _understands(problem):
         return None
-    item_of = equal_classes(len(problem.domains), problem.every(Linear))
-    n, everything = max(item_of) + 1, Domain.union(problem.domains)
+    seating, numbers = next(iter(problem.every(Seating)), None), dict[int, int]()
+    seated = set(seating.own_variables if seating else ())
+    classes = enumerate(equal_classes(len(problem.domains), problem.every(Linear)))
+    item_of = {v: numbers.setdefault(own, len(numbers)) for v, own in classes if v not in seated}
+    n, everything = len(numbers), problem.values(item_of)
     too_far = max(map(abs, everything.hull)) > _MOST_VALUE
     if too_far or everything.size * max(n, everything.size) > _MOST_CELLS:
         return None
     values = list(everything)
     allowed = np.ones((n, len(values)), np.uint8)
-    rows = {d: np.array([value in d for value in values], np.uint8) for d in set(problem.domains)}
-    for variable, domain in enumerate(problem.domains):
-        allowed[item_of[variable]] &= rows[domain]
+    domains = {problem.domains[variable] for variable in item_of}
+    rows = {d: np.array([value in d for value in values], np.uint8) for d in domains}
+    for variable, item in item_of.items():
+        allowed[item] &= rows[problem.domains[variable]]
 
     costs = (problem.objective and problem.objective.costs) or Costs()
-    if not _fits(costs):
+    if not _fits(costs) or not allowed.any(axis=1).all():
         return None
-    pair_cost, own_cost = _cost_tables(costs, item_of, values)
+    pair_cost, move_cost, own_cost = _cost_tables(costs, item_of, values)
     # A chain of moves is priced quickly only if it keeps the costs of the pairs within it.
-    even = (pair_cost == pair_cost.T).all() and not pair_cost.diagonal().any()
-    if not even or not allowed.any(axis=1).all():
+    if (pair_cost != pair_cost.T).any() or np.ptp(pair_cost.diagonal()):
+        return None
+    rooms = seating and floor(seating, problem.domains, costs, item_of, values)
+    if seating and not rooms:
         return None
     neighbours = _neighbours(problem, costs, item_of, dearest=int(pair_cost.max()))
     orderings = _orderings(problem, item_of)
@@ -114,39 +153,54 @@ def placement(problem: Problem) -> Placement | None:
         Lists.of(orderings, 3),
         np.array(values, np.int64),
     )
-    return Placement(arrays, item_of, values)
+    return Placement(arrays, item_of, values, move_cost, seating, rooms)
 
 
 def _understands(problem: Problem) -> bool:
+    seatings, goal = problem.every(Seating), problem.objective
+    seated = {variable for seating in seatings for variable in seating.own_variables}
+    others = (c.variables for own in problem.without(Seating).side.values() for c in own)
+    pairs = (pair[:2] for pair in goal.costs.pairs) if goal and goal.costs else ()
     return (
         bool(problem.domains)
-        and problem.has_only(Before, Capacity, Linear)
+        and problem.has_only(Before, Capacity, Linear, Seating)
+        and len(seatings) <= 1
+        and (not seated or all(map(seated.isdisjoint, chain(problem.scopes, others, pairs))))
         and all(map(is_equality, problem.every(Linear)))
         and all(sum(capacity.weights) <= _MOST_COST for capacity in problem.every(Capacity))
     )
 
 
 def _fits(costs: Costs) -> bool:
-    """Whether the cost of two values fits 32 bits, and that of all the moves 64."""
+    """Whether the cost of two values fits 32 bits, and the sum of all the others 64."""
     dearest = max((cost for _, _, cost in costs.table), default=0)
-    return dearest <= _MOST_COST and sum(cost for _, _, cost in costs.moves) <= _MOST_COST**2
+    others = sum(cost for _, _, cost in (*costs.moves, *costs.charges))
+    others += _MOST_VALUE * sum(weight for weight, _ in costs.counts)
+    return dearest <= _MOST_COST and others <= _MOST_COST**2
 
 
-def _cost_tables(costs: Costs, item_of: list[int], values: list[int]) -> tuple[Array, Array]:
-    """The cost of each two values, and that of each item on each value."""
-    position = {value: k for k, value in enumerate(values)}
+def _cost_tables(costs: Costs, item_of: Items, values: list[int]) -> tuple[Array, Array, Array]:
+    """The cost of each two values; and of each item on each value, for moving and in all."""
+    position, listed = {value: k for k, value in enumerate(values)}, np.array(values)
     pair_cost = np.zeros((len(values), len(values)), np.int32)
     for a, b, cost in costs.table:
         if a in position and b in position:
             pair_cost[position[a], position[b]] = cost
-    own_cost = np.zeros((max(item_of) + 1, len(values)), np.int64)
-    for variable, old, weight in costs.moves:
-        own_cost[item_of[variable], np.arange(len(values)) != position.get(old, -1)] += weight
-    return pair_cost, own_cost
+    move_cost = np.zeros((max(item_of.values()) + 1, len(values)), np.int64)
+    for variable, old, weight in costs.of_moving(item_of).moves:
+        move_cost[item_of[variable], np.arange(len(values)) != position.get(old, -1)] += weight
+    own_cost = move_cost.copy()
+    for variable, dear, weight in (each for each in costs.charges if each[0] in item_of):
+        own_cost[item_of[variable], [position[v] for v in dear if v in position]] += weight
+    for weight, variable in (each for each in costs.counts if each[1] in item_of):
+        own_cost[item_of[variable]] += weight * listed
+    for x, _, weight in (each for each in costs.pairs if item_of[each[0]] == item_of[each[1]]):
+        own_cost[item_of[x]] += weight * int(pair_cost[0, 0])
+    return pair_cost, move_cost, own_cost
 
 
 def _neighbours(
-    problem: Problem, costs: Costs, item_of: list[int], dearest: int
+    problem: Problem, costs: Costs, item_of: Items, dearest: int
 ) -> list[Triples] | None:
     """None if an item clashes with itself, or could cost too much."""
     weights = Counter[tuple[int, int]]()
@@ -156,7 +210,7 @@ def _neighbours(
     clashes = {pair for scope in scopes for pair in combinations(scope, 2)}
     if any(a == b for a, b in clashes):
         return None
-    neighbours: list[Triples] = [[] for _ in range(max(item_of) + 1)]
+    neighbours: list[Triples] = [[] for _ in range(max(item_of.values()) + 1)]
     for a, b in sorted(pair for pair in clashes | weights.keys() if pair[0] != pair[1]):
         penalty = 1 + dearest * (weights[a, b] + 1) if (a, b) in clashes else 0
         neighbours[a].append((b, weights[a, b], penalty))
@@ -165,9 +219,9 @@ def _neighbours(
     return neighbours if most <= _MOST_COST else None
 
 
-def _orderings(problem: Problem, item_of: list[int]) -> list[Triples] | None:
+def _orderings(problem: Problem, item_of: Items) -> list[Triples] | None:
     """None if an item is before itself, or a gap is too wide."""
-    orderings: list[Triples] = [[] for _ in range(max(item_of) + 1)]
+    orderings: list[Triples] = [[] for _ in range(max(item_of.values()) + 1)]
     for first, second, gap in problem.orderings:
         if gap > _MOST_VALUE or (gap and item_of[first] == item_of[second]):
             return None
@@ -183,11 +237,9 @@ def _words(items: Iterable[int]) -> list[tuple[int, int]]:
     return list(words.items())
 
 
-def _capacities(
-    problem: Problem, item_of: list[int], values: list[int]
-) -> tuple[Lists, Array, Array]:
+def _capacities(problem: Problem, item_of: Items, values: list[int]) -> tuple[Lists, Array, Array]:
     """Capacities with the same bins share a layout, whose bin 0 holds the values with no limit."""
-    loads: list[Triples] = [[] for _ in range(max(item_of) + 1)]
+    loads: list[Triples] = [[] for _ in range(max(item_of.values()) + 1)]
     layouts: dict[object, tuple[int, list[int]]] = {}
     bin_of, limits = list[list[int]](), list[int]()
     for capacity in problem.every(Capacity):

@@ -9,8 +9,9 @@ import numpy as np
 
 from encode.engines.local.compiled import Array
 from encode.engines.local.kempe_annealing import metropolis
+from encode.engines.local.kempe_annealing.floor import COUNTED, EXTRA, MIXING
 from encode.engines.local.kempe_annealing.metropolis import BEST, CLASHES, COST, EXCESS
-from encode.engines.local.kempe_annealing.placement import Arrays, Placement
+from encode.engines.local.kempe_annealing.placement import Placement
 from encode.engines.local.random_numbers import random_state
 
 MOVES_A_ROUND = 500_000
@@ -19,7 +20,7 @@ MOVES_A_ROUND = 500_000
 _MOVES_A_PRICING = 50_000  # fewer steer the prices more closely, and spend longer in Python
 _PRICE_STEP = 1.01  # each pricing; larger steps keep up with the cooling, but overshoot
 # Of 256 moves. A Kempe chain takes many times as long as the others, and gets much further.
-_MIX = 24, 30
+_MIX = 24, 30, 16
 # The first temperature, as a share of an item's cost at random; and the last, as one of the first.
 # Hotter is a random walk, and colder is frozen: either wastes time.
 _HOT, _COLD = 0.7, 1 / 200
@@ -35,15 +36,23 @@ Progress = Iterable[float]
 
 
 class _Chain:
-    def __init__(self, arrays: Arrays, at: Array, seeds: Sequence[int], price: float) -> None:
-        self.arrays, self.state = arrays, metropolis.new_state(arrays, at, random_state(*seeds))
-        self.prices, self.sound = {CLASHES: price, EXCESS: price}, at.copy()
+    def __init__(self, placed: Placement, at: Array, seeds: Sequence[int], price: float) -> None:
+        self.placed, self.prices = placed, {CLASHES: price, EXCESS: price}
+        self._start(at, random_state(*seeds))
+        self.sound = self.state.at.copy()
+
+    def _start(self, at: Array, random: Array) -> None:
+        self.floor = self.placed.floor and self.placed.floor.copy()
+        self.state = metropolis.new_state(self.placed.arrays, self.floor, at, random)
+
+    def anneal(self, moves: int, heat: metropolis.Heat, mix: metropolis.Mix, enough: int) -> None:
+        metropolis.anneal(self.placed.arrays, self.floor, self.state, moves, heat, mix, enough)
 
     def run(self, temperature: float, closing: bool, enough: int) -> None:
         """A price rises while its constraints are broken, so that they hold half of the time."""
         for _ in range(MOVES_A_ROUND // _MOVES_A_PRICING):
             heat = temperature, self.prices[CLASHES], self.prices[EXCESS]
-            metropolis.anneal(self.arrays, self.state, _MOVES_A_PRICING, heat, _MIX, enough)
+            self.anneal(_MOVES_A_PRICING, heat, _MIX, enough)
             for kind, price in self.prices.items():
                 step = _PRICE_STEP ** (10 if closing else 1 if self.state.totals[kind] else -1)
                 self.prices[kind] = min(max(price * step, temperature / 50), temperature * _DEAREST)
@@ -56,12 +65,12 @@ class _Chain:
     def _go_back(self) -> None:
         """What no price mends is frozen in, so return to the last solution; but keep the best."""
         old = self.state
-        self.state = metropolis.new_state(self.arrays, self.sound, old.random)
+        self._start(self.sound, old.random)
         self.state.best[:], self.state.totals[BEST] = old.best, old.totals[BEST]
         self.prices = {kind: price / _RELIEF for kind, price in self.prices.items()}
 
     def follow(self, leader: _Chain) -> None:
-        self.state = metropolis.new_state(self.arrays, leader.state.at, self.state.random)
+        self._start(leader.state.at, self.state.random)
         self.prices, self.sound = dict(leader.prices), leader.sound
 
     @property
@@ -74,16 +83,17 @@ def first_solution(
     placed: Placement, seed: int, near: Mapping[int, int]
 ) -> Iterator[list[int] | None]:
     """Seek any solution, starting `near` some values. Gives None after each round without one."""
-    arrays = _with_only(placed.arrays, 0 * placed.arrays.own_cost)
-    state = metropolis.new_state(arrays, placed.positions(near, seed), random_state(seed))
-    random = np.random.default_rng(seed % 2**64)
+    chain = _Chain(
+        _with_only(placed, 0 * placed.move_cost), placed.positions(near, seed), [seed], 0
+    )
+    random, state = np.random.default_rng(seed % 2**64), chain.state
     while True:
         # No one pair of prices suits both tight clashes and tight capacities.
         clash, excess = random.uniform(3.5, 8), np.exp(random.uniform(-2, 2))
         # The more items there are, the less likely that all are in order at once while warm.
         for temperature in (1.0, 1.0, 0.7, 0.4):
             heat = temperature, float(clash), float(excess)
-            metropolis.anneal(arrays, state, MOVES_A_ROUND // 4, heat, (2, 60), 0)
+            chain.anneal(MOVES_A_ROUND // 4, heat, (2, 60, 16), 0)
         yield None if state.totals[BEST] else placed.solution(state.best)
 
 
@@ -91,23 +101,17 @@ def fewest_moves(
     placed: Placement, start: list[int], seed: int, least: int, rounds: int
 ) -> Iterator[list[int]]:
     """Ever better solutions by the number of moves alone, until that is `least`."""
-    own = placed.arrays.own_cost
-    arrays = _with_only(placed.arrays, own // (np.gcd.reduce(own, None) or 1))
+    moving = _with_only(placed, placed.move_cost // (np.gcd.reduce(placed.move_cost, None) or 1))
     progress = np.linspace(0, 1, rounds).tolist()
-    return _cooled(placed._replace(arrays=arrays), start, [(seed,)], (0.6, 0.08), progress, least)
+    return _cooled(moving, start, [(seed,)], (0.6, 0.08), progress, least)
 
 
 def cheapest(
     placed: Placement, start: list[int], seeds: Seeds, cores: int, least: int, progress: Progress
 ) -> Iterator[list[int]]:
     """Ever cheaper solutions, from a chain for each of the seeds."""
-    arrays = placed.arrays
-    weights = arrays.neighbours.rows[:, 1]
-    if not weights.any() or not arrays.pair_cost.any():
-        return
-    hot = _HOT * float(weights.sum()) / len(arrays.allowed) * float(arrays.pair_cost.mean())
-    unit = float(weights[weights > 0].min()) * float(arrays.pair_cost[arrays.pair_cost > 0].min())
-    temperatures = max(hot, unit), max(hot * _COLD, unit * _COLDEST)
+    typical, unit = _scales(placed)
+    temperatures = max(_HOT * typical, unit), max(_HOT * typical * _COLD, unit * _COLDEST)
     yield from _cooled(placed, start, seeds, temperatures, progress, least, cores)
 
 
@@ -121,8 +125,8 @@ def _cooled(
     cores: int = 1,
 ) -> Iterator[list[int]]:
     (hot, cold), selections = temperatures, list(_SELECTIONS)
-    at = placed.positions(dict(enumerate(start)))
-    chains = [_Chain(placed.arrays, at, own, hot / 3) for own in seeds]
+    at = placed.restored(start)
+    chains = [_Chain(placed, at, own, hot / 3) for own in seeds]
     best = int(chains[0].state.totals[BEST])
     with ThreadPoolExecutor(cores) as pool:
         for done in progress:
@@ -142,9 +146,29 @@ def _cooled(
                     chain.follow(leader)
 
 
-def _with_only(arrays: Arrays, own_cost: Array) -> Arrays:
-    """The same constraints, with no costs on pairs."""
+def _scales(placed: Placement) -> tuple[float, float]:
+    """An item's cost on a random value, and the least step of the cost. Moves count for neither."""
+    arrays, floor = placed.arrays, placed.floor
+    weights, others = arrays.neighbours.rows[:, 1], [arrays.own_cost - placed.move_cost]
+    typical = float(weights.sum()) / len(arrays.allowed) * float(arrays.pair_cost.mean())
+    steps = [arrays.pair_cost * weights[weights > 0].min()] if weights.any() else []
+    if floor:
+        others += [np.maximum(floor.prices, 0), floor.weights[[MIXING]]]
+        steps.append(floor.parts[:, EXTRA])
+    typical += sum(float(each.mean()) for each in others)
+    return typical, min((float(s[s > 0].min()) for s in steps + others if s.any()), default=1.0)
+
+
+def _with_only(placed: Placement, own_cost: Array) -> Placement:
+    """The same constraints, with no costs on pairs or rooms."""
+    arrays, floor = placed.arrays, placed.floor
     rows = arrays.neighbours.rows.copy()
     rows[:, 1], rows[:, 2] = 0, rows[:, 2] > 0
     neighbours = arrays.neighbours._replace(rows=rows)
-    return arrays._replace(neighbours=neighbours, pair_cost=0 * arrays.pair_cost, own_cost=own_cost)
+    arrays = arrays._replace(
+        neighbours=neighbours, pair_cost=0 * arrays.pair_cost, own_cost=own_cost
+    )
+    if floor:
+        floor = floor._replace(weights=floor.weights.copy())
+        floor.weights[COUNTED] = 0
+    return placed._replace(arrays=arrays, floor=floor)
