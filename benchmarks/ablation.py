@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from random import Random
 
 from benchmarks import variations
 from benchmarks.challenge import instances
 from benchmarks.measure import ROOT, Run, data, script
 from benchmarks.through_minizinc import install, through
-from encode import families
+from encode import Model, families, read
 from experiments.present import table
 
 _LIMIT = 12
@@ -18,12 +20,10 @@ _LIMIT = 12
 _CASES = [
     ("large-neighbourhood search", "lot-sizing"),
     ("large-neighbourhood search", "tdtsp"),
-    ("core-guided search", "team-assignment"),
+    ("core-guided search", "wishes"),
     ("core-guided search", "l2p"),
     ("phases", "tdtsp"),
-    ("annotations", "tdtsp"),
     ("annotations", "lot-sizing"),
-    ("rewarded turns", "tdtsp"),
     ("rewarded turns", "lot-sizing"),
     ("subtour cuts", "mario"),
     ("rounded totalizer", "liner-sf-repositioning"),
@@ -32,16 +32,29 @@ _CASES = [
     ("SAT with counting", "open_shop"),
     ("relaxation", "ordered"),
     ("glucose42", "soccer-computational"),
-    ("cbc", "concert-hall-cap"),
+    ("cbc", "weighted"),
     ("cbc within a budget", "budget"),
     ("weighted Hall", "col-hard/DSJC125.5.col.xz --fewest"),
-    ("vertex tabu", "col-hard/le450_15c.col.xz --fewest"),
-    ("variable ejection", "schedules/tim7.json"),
+    ("vertex tabu", "col-hard/DSJC250.5.col.xz --fewest"),
+    ("variable ejection", "schedules/fet-FGPS.json"),
     ("value annealing", "xcsp3-hard/MagicSquare-10-sum.xml"),
     ("Kempe annealing", "toronto/hec-s-92.stu --periods 18 --spread proximity"),
 ]
-_GENERATED = {
-    "open_shop": lambda: variations.open_shop(20, 10, 1),
+
+
+def _wishes() -> Model:
+    """Each exam of a timetable would like a period, with some weight."""
+    model, random = read(data("toronto/lse-f-91.stu"), periods=24), Random(0)
+    model.maximize(
+        sum(random.randint(1, 9) * (x == random.randint(1, 24)) for x in model.variables)
+    )
+    return model
+
+
+_GENERATED: dict[str, Callable[[], Model]] = {
+    "open_shop": lambda: variations.open_shop(30, 12, 2),
+    "weighted": lambda: variations.weighted(30, 2),
+    "wishes": _wishes,
     "ordered": lambda: families.ordered(24, 73, 48, 255, 1),
 }
 

@@ -206,6 +206,8 @@ class _Question:
             cost = self._take()
             if limits:
                 self._descend([defined, *literals], limits, least, cost)
+        if self._left > 0 and literals and not limits:
+            growing.answered(len(self.model.constraints) + len(self.constraints), literals)
         self._record()
 
     def _descend(self, assumed: list[int], limits: CostLimits, least: int, cost: int) -> None:

@@ -111,6 +111,11 @@ def _schedule(task: Task, most_values: float = math.inf) -> bool:
     return ordered and task.problem.size <= most_values
 
 
+def _no_schedule(task: Task) -> bool:
+    """A last period has few values to try, and counting settles those sooner."""
+    return not _schedule(task)
+
+
 def _only_sums(task: Task) -> bool:
     problem, linears = task.problem, task.problem.every(Linear)
     long = any(each.terms[3:] for each in linears) and not any(each.unless for each in linears)
@@ -148,11 +153,11 @@ TABLE = [
     Row(HELPER, [RESTARTED_CBC], "it is an assignment", lambda t: _weighted(t) and _only_counts(t)),
     Row(HELPER, [sat.COUNTING], "it is a small schedule", lambda t: _schedule(t, _QUICK_TO_BUILD)),
     Row(HELPER, _LOCAL, "there is little but AllDifferents", _only_counts),
-    Row(HELPER, [sat.LNS], "there is an objective"),
-    Row(HELPER, [sat.CORE_GUIDED], "there is an objective"),
+    Row(HELPER, [sat.COUNTING], "there are orderings, and no sums or tables", _schedule),
+    Row(HELPER, [sat.LNS], "there is an objective", _no_schedule),
+    Row(HELPER, [sat.CORE_GUIDED], "there is an objective", _no_schedule),
     Row(HELPER, _LOCAL, "there is little logic", _little_logic),
     Row(HELPER, [RESTARTED_CBC], "the objective is a weighted sum", _suits_a_relaxation),
-    Row(HELPER, [sat.COUNTING], "there are orderings, and no sums or tables", _schedule),
     Row(HELPER, [RESTARTED_CBC], "a linear relaxation may refute the sums", _only_sums),
     Row(HELPER, [sat.with_solver("glucose42")], "there is much logic to decide", _decides_logic),
     Row(SHARER, [RESTARTED_CBC], "the objective is a weighted sum", _suits_a_relaxation),

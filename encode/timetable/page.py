@@ -92,7 +92,8 @@ def _period(handout: Handout, period: int) -> str:
     start = f"{office.calendar[period - 1].start:%H:%M} · " if office.calendar else ""
     full = seats or max(1, *handout.loads.values())
     listed = "".join(
-        f"<li>{escape(f'{exam} {handout.title(exam)}'.strip())} <small>{office.sizes[exam]} "
+        f"<li>{escape(exam)} {escape(handout.title(exam))} "
+        f"<small>{counted(office.sizes[exam], 'student')} "
         f"{escape(handout.rooms_of(exam))}</small></li>"
         for exam in exams
     )

@@ -33,6 +33,7 @@ class Parties:
             for exams in [block] if together else [[exam] for exam in block]:
                 party, rooms = self._party(exams, together or self._usable(exams[0]))
                 self.exams[party], fewest[party] = exams, rooms
+        del self._best_split, self._holding  # a model must be able to go to another process
         most = sum(len(party.rooms) * len(party.kinds) for party in self.exams)
         mixed = self._variable("(mixed durations)", Domain.between(0, most))
         self.seating = Seating(tuple(self.rooms), tuple(self.exams), mixed, ROOMS)

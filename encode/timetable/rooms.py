@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 from random import Random
 
 from encode.timetable.office import Office
@@ -66,9 +67,24 @@ class _Period:
                 queue += [[each] for each in block]  # they can take what the others leave
             else:
                 self.enter(exam, self._in_parts(size))
-        for exam in [exam for exam, seats in self.seated.items() if len(seats) > 1]:
+        for exam in (exam for block in blocks for exam in block if len(self.seated[exam]) > 1):
             self.enter(exam, self.spread_over(list(self.leave(exam)), sizes[exam]) or {})
         return self
+
+    def pack(self, blocks: Sequence[list[str]]) -> list[list[str]]:
+        """Fill each room as nearly as whole blocks can, the smallest first. Gives the rest."""
+        sizes, left = self.office.sizes, list(blocks)
+        for room in sorted(self.free, key=self.free.__getitem__)[:-1]:
+            weights = [sum(sizes[exam] for exam in block) for block in left]
+            # Bit n of the kth says that some of the first k blocks have n students in all.
+            sums = list(accumulate(weights, lambda bits, n: bits | bits << n, initial=1))
+            goal = (sums[-1] % (2 << min(self.free[room], sum(weights)))).bit_length() - 1
+            for k in reversed(range(len(left))):
+                if not sums[k] >> goal & 1:
+                    goal -= weights[k]
+                    for exam in left.pop(k):
+                        self.enter(exam, {room: sizes[exam]} if sizes[exam] else {})
+        return left
 
     def _in_parts(self, size: int) -> Seats:
         """The emptiest rooms are filled, and the tightest that is no tiny part takes the rest."""
@@ -80,13 +96,21 @@ class _Period:
             )
             seats[room] = min(size, free.pop(room))
             size -= seats[room]
-        return seats
+        first, *_, last = seats
+        short = min(
+            LEAST_PART - seats[last], self.free[last] - seats[last], seats[first] - LEAST_PART
+        )
+        return (
+            seats | {first: seats[first] - short, last: seats[last] + short} if short > 0 else seats
+        )
 
     def flaws(self, blocks: Sequence[list[str]]) -> tuple[int, int, int]:
-        """Tiny parts, blocks that are not in one room, and parts."""
-        split = [seats for seats in self.seated.values() if len(seats) > 1]
+        """Tiny parts that are new, blocks that are not in one room, and parts."""
+        split = {exam: own for exam, own in self.seated.items() if len(own) > 1}
         apart = sum(len({room for e in block for room in self.seated[e]}) > 1 for block in blocks)
-        return sum(min(seats.values()) < LEAST_PART for seats in split), apart, sum(map(len, split))
+        new = (own for exam, own in split.items() if own != self.office.kept_rooms.get(exam))
+        tiny = sum(min(own.values()) < LEAST_PART for own in new)
+        return tiny, apart, sum(map(len, split.values()))
 
 
 def given_out(office: Office, values: Mapping[str, int]) -> Seated:
@@ -113,6 +137,7 @@ def _best_order(office: Office, period: int, blocks: list[list[str]], keeping: b
         shaken = {exam: -n * random.uniform(1, 1 + attempt / _TRIES) for exam, n in sizes.items()}
         order = sorted(blocks, key=lambda block: shaken[block[0]])
         waiting = [own for block in order if (own := [e for e in block if e not in rooms.seated])]
+        waiting = rooms.pack(waiting) if attempt % 5 == 4 else waiting
         trials.append(rooms.fill(waiting, unmixed=attempt % 4 < 2, split_last=attempt % 2 == 1))
         if rooms.flaws(blocks)[:2] <= (0, unavoidable):
             break

@@ -1,6 +1,7 @@
 """Every engine on small offices with every rule and cost, against brute force."""
 
 import os
+import pickle
 from collections import Counter
 from itertools import islice
 from random import Random
@@ -141,3 +142,11 @@ def test_a_saved_model_has_the_same_optimum(tmp_path):
         read(office.path, **office.options).save(tmp_path / "m.json")
         best = min((costs.total() for _, _, costs in office.timetables()), default=None)
         assert solve(read(tmp_path / "m.json"), solver="glucose4").objective == best
+
+
+def test_costs_past_32_bits_are_priced_and_a_model_goes_to_another_process(tmp_path):
+    office = SmallOffice(tmp_path, 1)
+    office.weights |= {"clash": 999_999_999, "same-day": 2}
+    model = pickle.loads(pickle.dumps(read(office.path, **office.options)))
+    best = min(costs.total() for _, _, costs in office.timetables())
+    assert model.goal().value(by_annealing(model)) == best

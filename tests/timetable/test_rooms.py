@@ -132,3 +132,9 @@ def test_the_new_sheets_hold_names_as_text_and_list_every_clash(tmp_path):
         run("solve", enrolments, *rules, "--report", page := tmp_path / "t.html", *flags)
         text = page.read_text()
         assert "Bees" in text and ("=ann" in text, '"bo"' in text) == (not flags, not flags)
+
+
+def test_full_rooms_with_no_rules_are_packed_without_a_split(office):
+    sizes = dict(zip("ABCDEFG", (12, 12, 8, 8, 8, 6, 6)))
+    result = solve(office(sizes, periods=1, rooms="room,seats\nP,20\nQ,20\nR,20"))
+    assert all(len(own) == 1 for own in result.rooms.values())

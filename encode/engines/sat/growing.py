@@ -89,6 +89,10 @@ class Growing:
         most = -own._replace(sign=-own.sign).least_cost(domains)
         return defined, CostLimits(literals, plan, own.least_cost(domains), most)
 
+    def answered(self, constraints: int, assumed: Sequence[int]) -> None:
+        """A question that needed no counting gets none when it is asked again, however it goes."""
+        self._asked.add((constraints, frozenset(assumed)))
+
     def count_overlaps(self, constraints: Sequence[Constraint], assumed: Sequence[int]) -> None:
         """Count what these constraints make tight. They must hold wherever `assumed` all do."""
         if (asked := (len(constraints), frozenset(assumed))) in self._asked or not self.task.auto:

@@ -53,9 +53,9 @@ class State(NamedTuple):
 def new_state(arrays: Arrays, floor: Floor | None, at: Array, random: Array) -> State:
     """The floor must be empty, and is filled."""
     n, d = arrays.allowed.shape
-    cost, clashes, weight = np.zeros((3, n, d), np.int32)
+    cost, clashes, weight = np.zeros((3, n, d), kind := arrays.pair_cost.dtype)
     members, totals = np.zeros((d, n // 64 + 1), np.uint64), np.zeros(4, np.int64)
-    scratch = np.zeros(n + 1, np.int32), members[0].copy(), np.zeros(d, np.int32)
+    scratch = np.zeros(n + 1, np.int32), members[0].copy(), np.zeros(d, kind)
     tables = cost, clashes, weight, members, arrays.limits.copy()
     state = State(at.copy(), at.copy(), *tables, totals, random, *scratch)
     _fill(arrays, state)
@@ -102,7 +102,7 @@ def anneal(
     at, best, cost, clashes, weight, members, room, totals, random, moved, unseen, change = state
     (first_option, options), allowed, (start, neighbours), (first_mask, masks) = arrays[:4]
     pair_cost, own_cost = arrays.pair_cost, arrays.own_cost
-    n, d = allowed.shape
+    (n, d), narrow = allowed.shape, cost.dtype.type
     total, clashing, excess, least = totals[COST], totals[CLASHES], totals[EXCESS], totals[BEST]
 
     for tried in range(moves + 1):
@@ -217,9 +217,9 @@ def anneal(
                 clashes[other, new] += neighbours[k, 2]
                 weight[other, old] -= shared
                 weight[other, new] += shared
-                signed = np.int32(sign * shared)
+                signed = narrow(sign * shared)
                 for value in range(d if shared else 0):
-                    cost[other, value] += np.int32(signed * change[value])
+                    cost[other, value] += narrow(signed * change[value])
         total, clashing, excess = total + delta, clashing + clash, excess + more
     totals[COST], totals[CLASHES], totals[EXCESS], totals[BEST] = total, clashing, excess, least
 

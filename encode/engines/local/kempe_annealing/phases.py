@@ -32,7 +32,8 @@ def run(task: Task) -> Iterator[Message]:
         return
     moving = goal.costs.of_moving(placed.item_of) if goal and goal.costs else Costs()
     moves = moving.moves
-    rounds = schedule.first_solution(placed, task.seed, {x: old for x, old, _ in moves})
+    old = {x: value for x, value, _ in moves}
+    rounds = schedule.first_solution(placed, task.seed, old)
     length = _FIRST_ROUNDS
     while task.shared.best.solution is None:
         yield from _first(task, islice(rounds, length))
@@ -42,7 +43,7 @@ def run(task: Task) -> Iterator[Message]:
     if moves:
         unit = math.gcd(*(cost for _, _, cost in moves)) or 1
         start, least = _best(task)
-        found = schedule.fewest_moves(placed, start, task.seed, least // unit, _MOVING_ROUNDS)
+        found = schedule.fewest_moves(placed, start, old, task.seed, least // unit, _MOVING_ROUNDS)
         yield from reported(task, found, _REPORT_EVERY, time.monotonic())
     if goal and not goal.costs:
         yield from _lower_the_extreme(task, goal)

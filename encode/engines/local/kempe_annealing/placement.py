@@ -23,8 +23,8 @@ from encode.model.seating import Seating
 from encode.overlap.equalities import equal_classes, is_equality
 
 _MOST_CELLS = 20_000_000  # items times values, for each of which a thread keeps three numbers
-_MOST_COST = 2**30  # of one item, so that its costs fit 32 bits
-_MOST_VALUE = 2**30  # likewise for a value or a gap
+_MOST_VALUE = 2**30  # or gap, or load, so that it fits 32 bits. Costs that fit them are quicker too
+_MOST_COST = 2**60  # of all the costs together
 
 Items = Mapping[int, int]
 
@@ -138,16 +138,20 @@ def placement(problem: Problem) -> Placement | None:
     rooms = seating and floor(seating, problem.domains, costs, item_of, values)
     if seating and not rooms:
         return None
-    neighbours = _neighbours(problem, costs, item_of, dearest=int(pair_cost.max()))
+    neighbours = _neighbours(problem, costs, item_of, dearest := int(pair_cost.max()))
     orderings = _orderings(problem, item_of)
     if neighbours is None or orderings is None:
         return None
+    most = max(sum(w * max(dearest, 1) + penalty for _, w, penalty in own) for own in neighbours)
+    if most * n > _MOST_COST:
+        return None
+    kind = np.int32 if max(most, dearest) <= _MOST_VALUE else np.int64
     arrays = Arrays(
         Lists.of([[(k,) for k in np.flatnonzero(row).tolist()] for row in allowed], 1),
         allowed,
-        Lists.of(neighbours, 3),
+        Lists.of(neighbours, 3, kind),
         Lists.of([_words(other for other, _, _ in own) for own in neighbours], 2, np.uint64),
-        pair_cost,
+        pair_cost.astype(kind),
         own_cost,
         *_capacities(problem, item_of, values),
         Lists.of(orderings, 3),
@@ -167,22 +171,22 @@ def _understands(problem: Problem) -> bool:
         and len(seatings) <= 1
         and (not seated or all(map(seated.isdisjoint, chain(problem.scopes, others, pairs))))
         and all(map(is_equality, problem.every(Linear)))
-        and all(sum(capacity.weights) <= _MOST_COST for capacity in problem.every(Capacity))
+        and all(sum(capacity.weights) <= _MOST_VALUE for capacity in problem.every(Capacity))
     )
 
 
 def _fits(costs: Costs) -> bool:
-    """Whether the cost of two values fits 32 bits, and the sum of all the others 64."""
+    """Whether the costs fit 64 bits."""
     dearest = max((cost for _, _, cost in costs.table), default=0)
     others = sum(cost for _, _, cost in (*costs.moves, *costs.charges))
     others += _MOST_VALUE * sum(weight for weight, _ in costs.counts)
-    return dearest <= _MOST_COST and others <= _MOST_COST**2
+    return dearest * (1 + sum(weight for _, _, weight in costs.pairs)) + others <= _MOST_COST
 
 
 def _cost_tables(costs: Costs, item_of: Items, values: list[int]) -> tuple[Array, Array, Array]:
     """The cost of each two values; and of each item on each value, for moving and in all."""
     position, listed = {value: k for k, value in enumerate(values)}, np.array(values)
-    pair_cost = np.zeros((len(values), len(values)), np.int32)
+    pair_cost = np.zeros((len(values), len(values)), np.int64)
     for a, b, cost in costs.table:
         if a in position and b in position:
             pair_cost[position[a], position[b]] = cost
@@ -202,7 +206,7 @@ def _cost_tables(costs: Costs, item_of: Items, values: list[int]) -> tuple[Array
 def _neighbours(
     problem: Problem, costs: Costs, item_of: Items, dearest: int
 ) -> list[Triples] | None:
-    """None if an item clashes with itself, or could cost too much."""
+    """None if an item clashes with itself."""
     weights = Counter[tuple[int, int]]()
     for x, y, weight in costs.pairs:
         weights[min(item_of[x], item_of[y]), max(item_of[x], item_of[y])] += weight
@@ -215,8 +219,7 @@ def _neighbours(
         penalty = 1 + dearest * (weights[a, b] + 1) if (a, b) in clashes else 0
         neighbours[a].append((b, weights[a, b], penalty))
         neighbours[b].append((a, weights[a, b], penalty))
-    most = max(sum(w * max(dearest, 1) + penalty for _, w, penalty in own) for own in neighbours)
-    return neighbours if most <= _MOST_COST else None
+    return neighbours
 
 
 def _orderings(problem: Problem, item_of: Items) -> list[Triples] | None:
@@ -246,7 +249,10 @@ def _capacities(problem: Problem, item_of: Items, values: list[int]) -> tuple[Li
         if (key := (capacity.each, capacity.bins)) not in layouts:
             bins = list(capacity.bins_over(Domain.of(values)))
             number = {value: k for k, (own, _) in enumerate(bins, 1) for value in own}
-            layouts[key] = len(bin_of), [_MOST_COST, *(min(limit, _MOST_COST) for _, limit in bins)]
+            layouts[key] = (
+                len(bin_of),
+                [_MOST_VALUE, *(min(limit, _MOST_VALUE) for _, limit in bins)],
+            )
             bin_of.append([number.get(value, 0) for value in values])
         layout, own_limits = layouts[key]
         weights = Counter[int]()

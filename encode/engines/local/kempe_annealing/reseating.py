@@ -43,14 +43,19 @@ _RELUCTANCE = 0.5  # to make a further part, beside its cost: half of the least 
 def seat_everyone(floor: Floor, at: Array, random: Array) -> tuple[int, int]:
     """Fill the cells, choosing rooms for those who have none. Gives the cost and the excess."""
     cost = excess = 0
-    for choosing in (False, True):
+    # Those with rooms go first, then those who had one room, and then those who can fill the gaps.
+    for turn in range(3):
         for party in range(len(floor.parties)):
             value, first = at[floor.parties[party, ITEM]], floor.parties[party, FIRST]
-            if (at[first] == NOWHERE) == choosing:
-                if choosing:
-                    _choose(floor, at, party, value, _FORBIDDING, NOWHERE, random)
-                dearer, more, _ = _occupy(floor, at, party, value, 1)
-                cost, excess = cost + dearer, excess + more
+            was_split = floor.parties[party, PARTS] > 1 and floor.parts[first + 2, STAY] > 0
+            was_whole = floor.parts[first, STAY] > 0 and not was_split
+            waits = at[first] == NOWHERE
+            if turn and waits and (was_whole or turn == 2):
+                _choose(floor, at, party, value, _FORBIDDING, NOWHERE, random)
+            elif turn or waits:
+                continue
+            dearer, more, _ = _occupy(floor, at, party, value, 1)
+            cost, excess = cost + dearer, excess + more
     return cost, excess
 
 

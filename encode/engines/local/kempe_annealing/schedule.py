@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 
 import numpy as np
 
-from encode.engines.local.compiled import Array
+from encode.engines.local.compiled import NONE_YET, Array
 from encode.engines.local.kempe_annealing import metropolis
-from encode.engines.local.kempe_annealing.floor import COUNTED, EXTRA, MIXING
+from encode.engines.local.kempe_annealing.floor import COUNTED, EXTRA, MIXING, OLD, STAY
 from encode.engines.local.kempe_annealing.metropolis import BEST, CLASHES, COST, EXCESS
 from encode.engines.local.kempe_annealing.placement import Placement
 from encode.engines.local.random_numbers import random_state
@@ -24,10 +25,17 @@ _MIX = 24, 30, 16
 # The first temperature, as a share of an item's cost at random; and the last, as one of the first.
 # Hotter is a random walk, and colder is frozen: either wastes time.
 _HOT, _COLD = 0.7, 1 / 200
+_COLD_WITH_ROOMS = 1 / 600  # their costs are smaller steps, which freeze later
 _COLDEST = 0.12  # times the least cost, where a step up is taken once in 4,000 tries
+_WARMEST_END = 5  # likewise, so that a heavy weight does not leave the light ones unheeded
 _DEAREST, _RELIEF = 1000, 10  # a price in temperatures, and by how much going back divides it
+_ROOMS_A_MOVE = 4  # changes of room that weigh as much as a move, while moves are sought alone
 _SELECTIONS = (0.55, 0.65, 0.75)  # when the worse chains give way to copies of the best one
 _CLOSING = 0.97  # from here on the prices only rise, so that the end is a solution
+# No one pair of prices suits both tight clashes and tight capacities, so a first solution is sought
+# with these in turn. Each has the range of a clash's price, that of the logarithm of an excess's,
+# and the Kempe chains in 256 moves. The second is for large items, which only chains move.
+_REGIMES = [((3.5, 8), (-2, 2), 2), ((6, 10), (-3.5, -1.5), 30)]
 
 
 Seeds = Sequence[Sequence[int]]
@@ -87,23 +95,33 @@ def first_solution(
         _with_only(placed, 0 * placed.move_cost), placed.positions(near, seed), [seed], 0
     )
     random, state = np.random.default_rng(seed % 2**64), chain.state
-    while True:
-        # No one pair of prices suits both tight clashes and tight capacities.
-        clash, excess = random.uniform(3.5, 8), np.exp(random.uniform(-2, 2))
+    for clash_prices, excess_powers, chains in cycle(_REGIMES):
+        clash, excess = random.uniform(*clash_prices), np.exp(random.uniform(*excess_powers))
         # The more items there are, the less likely that all are in order at once while warm.
         for temperature in (1.0, 1.0, 0.7, 0.4):
             heat = temperature, float(clash), float(excess)
-            chain.anneal(MOVES_A_ROUND // 4, heat, (2, 60, 16), 0)
+            chain.anneal(MOVES_A_ROUND // 4, heat, (chains, 60, 16), 0)
         yield None if state.totals[BEST] else placed.solution(state.best)
 
 
 def fewest_moves(
-    placed: Placement, start: list[int], seed: int, least: int, rounds: int
+    placed: Placement, start: list[int], old: Mapping[int, int], seed: int, least: int, rounds: int
 ) -> Iterator[list[int]]:
-    """Ever better solutions by the number of moves alone, until that is `least`."""
+    """Ever better solutions by the number of moves, until that is `least`."""
     moving = _with_only(placed, placed.move_cost // (np.gcd.reduce(placed.move_cost, None) or 1))
     progress = np.linspace(0, 1, rounds).tolist()
-    return _cooled(moving, start, [(seed,)], (0.6, 0.08), progress, least)
+    if not (floor := moving.floor):
+        return _cooled(moving, placed.restored(start), [(seed,)], (0.6, 0.08), progress, least)
+    # Full rooms let few exams move back, so this mends the old timetable and keeps its rooms.
+    parts = np.zeros_like(floor.parts)
+    parts[:, OLD], parts[:, STAY] = floor.parts[:, OLD], floor.parts[:, STAY] > 0
+    floor.weights[[MIXING, COUNTED]] = 0, 1
+    moving = moving._replace(
+        arrays=moving.arrays._replace(own_cost=_ROOMS_A_MOVE * moving.arrays.own_cost),
+        floor=floor._replace(parts=parts, prices=np.minimum(floor.prices, 0)),
+    )
+    at = placed.positions(old, seed)
+    return _cooled(moving, at, [(seed,)], (0.6, 0.08), progress, _ROOMS_A_MOVE * least)
 
 
 def cheapest(
@@ -111,13 +129,16 @@ def cheapest(
 ) -> Iterator[list[int]]:
     """Ever cheaper solutions, from a chain for each of the seeds."""
     typical, unit = _scales(placed)
-    temperatures = max(_HOT * typical, unit), max(_HOT * typical * _COLD, unit * _COLDEST)
-    yield from _cooled(placed, start, seeds, temperatures, progress, least, cores)
+    hot, cold = _HOT * typical, _COLD_WITH_ROOMS if placed.floor else _COLD
+    if placed.arrays.pair_cost[0, 0]:
+        cold = 0  # a clash is dear, and the other costs matter only long after it has frozen
+    temperatures = max(hot, unit), min(max(hot * cold, unit * _COLDEST), unit * _WARMEST_END)
+    yield from _cooled(placed, placed.restored(start), seeds, temperatures, progress, least, cores)
 
 
 def _cooled(
     placed: Placement,
-    start: list[int],
+    at: Array,
     seeds: Seeds,
     temperatures: tuple[float, float],
     progress: Progress,
@@ -125,9 +146,8 @@ def _cooled(
     cores: int = 1,
 ) -> Iterator[list[int]]:
     (hot, cold), selections = temperatures, list(_SELECTIONS)
-    at = placed.restored(start)
     chains = [_Chain(placed, at, own, hot / 3) for own in seeds]
-    best = int(chains[0].state.totals[BEST])
+    best = NONE_YET
     with ThreadPoolExecutor(cores) as pool:
         for done in progress:
             if best <= least or done > 1:
