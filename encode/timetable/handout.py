@@ -9,6 +9,7 @@ from itertools import compress, groupby, pairwise
 from typing import Any
 
 from encode.timetable.office import Office
+from encode.timetable.parties import LEAST_PART
 from encode.timetable.room_lists import as_cell
 from encode.timetable.rooms import Seated
 
@@ -66,6 +67,10 @@ class Handout:
         if office.rooms:
             split = sum(len(own) > 1 for own in self.seated.values())
             yield f"exams split between rooms: {split} of {len(self.values)}"
+            parts = (own.values() for own in self.seated.values() if len(own) > 1)
+            tiny = sum(min(own) < LEAST_PART <= sum(own) // 2 for own in parts)
+            if tiny and not office.seats_exams:
+                yield f"of those, {tiny} with a tiny part; --cost split=1 searches the rooms too"
         if office.rooms and office.durations:
             lengths = (
                 set(map(office.durations.get, own)) - {None} for own in self.sittings.values()
