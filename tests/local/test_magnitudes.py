@@ -26,7 +26,7 @@ def test_the_cost_of_a_placement_is_exact():
         if placed := placement.placement(flatten(model)):
             values = [1, 1, 2, 2]
             at = placed.positions(dict(enumerate(values)))
-            state = kempe.new_state(placed.arrays, at, random_state(0))
+            state = kempe.new_state(placed.arrays, None, at, random_state(0))
             assert int(state.totals[kempe.COST]) == 4 * weight * cost + 4 * move
             assert state.weight.sum(axis=1).tolist() == [3 * weight] * 4
             held += 1
