@@ -66,7 +66,10 @@ class Office:
         self.last = options.periods or len(calendar) or None
         """The number of periods, if it is given."""
         details = details if options.exams is None else tables.details(options.exams)
-        self.durations = {exam: own.minutes for exam, own in details.items() if own.minutes}
+        # In a table, 0 is no duration; in the competition it is a duration like any other.
+        self.durations = {
+            e: own.minutes for e, own in details.items() if own.minutes or competition
+        }
         self.titles = {
             exam: own.title for exam, own in details.items() if own.title not in ("", exam)
         }

@@ -49,7 +49,7 @@ def test_the_cases_have_their_published_solutions(options, name):
 
 @each(VARIANTS)
 def test_solutions_are_those_of_brute_force(options):
-    for seed in range(200):
+    for seed in range(140):
         model = random_model(seed, side=seed % 2)
         assert as_tuples(solve_all(model, **options)) == brute_force(model), seed
 

@@ -295,7 +295,15 @@ def test_long_lists_and_a_wide_ruler():
 
 
 # Each of these takes several seconds, so they run only with SLOW=1.
-SLOW = ("MagicSquare-4", "QuadraticAssignment", "Eternity", "NFractions", "v6-8", "galaxy")
+SLOW = (
+    "GolombRuler-8",
+    "MagicSquare-4",
+    "QuadraticAssignment",
+    "Eternity",
+    "NFractions",
+    "v6-8",
+    "galaxy",
+)
 
 
 @pytest.mark.parametrize(

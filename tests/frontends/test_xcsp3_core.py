@@ -124,7 +124,6 @@ def test_variants_that_ace_does_not_count(tmp_path, constraint, expected):
         ("scheduling/SchedulingFS-SchedulingFS-Taillard-os-04-04-0.xml.lzma", "OPTIMUM FOUND"),
         ("scheduling/VesselLoading-VesselLoading-inst1.xml.lzma", "SATISFIABLE"),
         ("xcsp3/Allergy.xml", "SATISFIABLE"),
-        ("xcsp3/GolombRuler-8.xml", "OPTIMUM FOUND"),
     ],
 )
 def test_xcsp3s_checker_accepts_the_competitions_lines(tmp_path, name, verdict):

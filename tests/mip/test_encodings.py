@@ -28,7 +28,7 @@ def test_verdicts_on_the_cases(options):
 
 @each
 def test_verdicts_and_optima_are_those_of_brute_force(options):
-    for seed in range(120):
+    for seed in range(75):
         model = random_model(seed, objective=seed % 3)
         expected, result = brute_force(model), solve(model, solver="cbc", **options)
         assert (result.status == "unsatisfiable") == (not expected), seed

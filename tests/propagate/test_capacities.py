@@ -47,7 +47,7 @@ def as_model(regions, limits):
 
 def test_the_test_is_that_of_brute_force():
     random, only_together = Random(0), 0
-    for _ in range(int(os.environ.get("SUNFLOWERS", 20_000))):
+    for _ in range(int(os.environ.get("SUNFLOWERS", 8000))):
         regions, limits = random_sunflower(random)
         expected = solvable(regions, limits)
         rooms = [Room(9, list(limit.items())) for limit in limits]

@@ -71,6 +71,16 @@ def test_a_small_instance_is_closed_and_saved_in_the_competitions_format(tmp_pat
     assert saved.read_text().startswith("{") and run("check", path, saved).returncode == 0
 
 
+def test_a_duration_of_zero_mixes_with_others(tmp_path):
+    (path := tmp_path / "m.exam").write_text(SMALL.replace("60, 5", "0, 5"))
+    (saved := tmp_path / "a.sln").write_text("2, 0\n0, 0\n0, 0\n1, 0\n")
+    verdict = check(read(path, penalties=True), read_answer(str(saved)))
+    assert (verdict.costs["mixed-durations"], verdict.objective) == (
+        10,
+        itc_judge.cost(path, saved),
+    )
+
+
 def test_a_real_instance_gets_a_feasible_timetable(tmp_path, monkeypatch):
     monkeypatch.setattr(phases, "_MOST_MOVES", 3_000_000)
     model = read(path := data("itc2007/exam_comp_set2.exam"), penalties=True)
