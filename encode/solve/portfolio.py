@@ -111,9 +111,9 @@ def _schedule(task: Task, most_values: float = math.inf) -> bool:
     return ordered and task.problem.size <= most_values
 
 
-def _no_schedule(task: Task) -> bool:
-    """A last period has few values to try, and counting settles those sooner."""
-    return not _schedule(task)
+def _more_than_an_extreme(task: Task) -> bool:
+    """For a last period under counts alone, local search is the better use of a core."""
+    return _weighted(task) or not _only_counts(task)
 
 
 def _only_sums(task: Task) -> bool:
@@ -154,8 +154,8 @@ TABLE = [
     Row(HELPER, [sat.COUNTING], "it is a small schedule", lambda t: _schedule(t, _QUICK_TO_BUILD)),
     Row(HELPER, _LOCAL, "there is little but AllDifferents", _only_counts),
     Row(HELPER, [sat.COUNTING], "there are orderings, and no sums or tables", _schedule),
-    Row(HELPER, [sat.LNS], "there is an objective", _no_schedule),
-    Row(HELPER, [sat.CORE_GUIDED], "there is an objective", _no_schedule),
+    Row(HELPER, [sat.LNS], "there is an objective", _more_than_an_extreme),
+    Row(HELPER, [sat.CORE_GUIDED], "there is an objective", _more_than_an_extreme),
     Row(HELPER, _LOCAL, "there is little logic", _little_logic),
     Row(HELPER, [RESTARTED_CBC], "the objective is a weighted sum", _suits_a_relaxation),
     Row(HELPER, [RESTARTED_CBC], "a linear relaxation may refute the sums", _only_sums),
