@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -16,19 +17,19 @@ from encode import Model, families, read
 from experiments.present import table
 
 _LIMIT = 12
-# An input is a model of the Challenge, a public file with its flags, or one of `_GENERATED`.
+# An input is a model of the Challenge, a public file, or one of `_GENERATED`; then its flags.
 _CASES = [
-    ("large-neighbourhood search", "lot-sizing"),
+    ("large-neighbourhood search", "arithmetic-target"),
     ("large-neighbourhood search", "tdtsp"),
     ("core-guided search", "wishes"),
     ("core-guided search", "l2p"),
-    ("phases", "tdtsp"),
-    ("annotations", "lot-sizing"),
-    ("rewarded turns", "lot-sizing"),
+    ("phases", "l2p --workers 1"),
+    ("annotations", "open_stacks"),
+    ("rewarded turns", "liner-sf-repositioning"),
     ("subtour cuts", "mario"),
     ("rounded totalizer", "liner-sf-repositioning"),
     ("progression", "xcsp3-hard/GolombRuler-09-a3.xml.lzma"),
-    ("UNSAT-SAT search", "schedules/ujs-swv01.json"),
+    ("UNSAT-SAT search", "open_shop"),
     ("SAT with counting", "open_shop"),
     ("relaxation", "ordered"),
     ("glucose42", "soccer-computational"),
@@ -73,26 +74,25 @@ def ablation(folder: Path) -> str:
     models = {each.name: each.files for each in instances()}
 
     @cache
-    def words(name: str) -> list[object]:
+    def file(name: str) -> Path:
         if name in models:
             through(
                 "encode", *models[name], "-c", "--fzn", folder / f"{name}.fzn", "--no-output-ozn"
             )
-            return [folder / f"{name}.fzn"]
+            return folder / f"{name}.fzn"
         if name in _GENERATED:
             _GENERATED[name]().save(folder / f"{name}.json")
-            return [folder / f"{name}.json"]
-        path, *flags = name.split()
-        return [data(path) if "/" in path else ROOT / "tests/faults" / f"{path}.json", *flags]
+            return folder / f"{name}.json"
+        return data(name) if "/" in name else ROOT / "tests/faults" / f"{name}.json"
 
     @cache
-    def without(part: str, name: str) -> str:
-        flags = "--time-limit", _LIMIT, "--json"
-        return _shown(script("without", part, "solve", *words(name), *flags))
+    def without(part: str, case: str) -> str:
+        name, *flags = f"{case} --time-limit {_LIMIT} --json".split()
+        return _shown(script("without", part, "solve", file(name), *flags))
 
     rows = []
-    for part, name in _CASES:
-        title = name.split("/")[-1].split(".")[0]
-        rows.append([part, title, without("nothing", name), without(part, name)])
+    for part, case in _CASES:
+        title = re.sub(r".*/|\.[a-z]\S*", "", case)
+        rows.append([part, title, without("nothing", case), without(part, case)])
         print(*rows[-1], file=sys.stderr)
     return table(["turned off", "problem", "with it", "without it"], rows)
