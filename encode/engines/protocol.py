@@ -69,12 +69,6 @@ class Task:
         return self.deadline not in (None, math.inf)
 
     @property
-    def others_seek_solutions(self) -> bool:
-        """Whether other workers can be relied on to improve the objective, as they can a sum."""
-        goal = self.problem.objective
-        return self.workers > 1 and goal is not None and not goal.binds_all
-
-    @property
     def left(self) -> float:
         """Seconds until the deadline."""
         return math.inf if self.deadline is None else self.deadline - time.monotonic()

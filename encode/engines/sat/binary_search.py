@@ -52,7 +52,7 @@ def binary_search(state: Optimisation) -> Iterator[Message]:
             target, budget, stride = state.least, 2 * budget, 1
         elif target == most:
             target = min(state.least + stride - 1, (state.least + most) // 2)
-        elif task.others_seek_solutions:
+        elif task.workers > 1 and not state.goal.binds_all:
             target = most
         else:
             target = (target + most + 1) // 2

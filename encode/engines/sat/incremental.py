@@ -104,8 +104,8 @@ class Search:
     def _follow_the_best(self) -> None:
         """Set the phases from the best solution of any engine, or until then from the hint."""
         best, hint = self.task.shared.best.solution, self.task.guidance.hint
-        if self.solver.keeps_phases and self.task.others_seek_solutions and not hint:
-            return  # what is left for this solver is a proof, which pinned phases slow down
+        if self.solver.keeps_phases and self.task.workers > 1 and not hint:
+            return  # others search near the best, and pinned phases would hold this solver there
         if (guide := best or hint) and guide is not self._guide:
             known = dict(zip(range(len(self.task.problem.domains)), best)) if best else hint
             self._guide, self._phases = guide, self.literals.spelling(known)
