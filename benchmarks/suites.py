@@ -8,6 +8,7 @@ from statistics import geometric_mean
 from benchmarks import challenge, public, written
 from benchmarks.ablation import ablation
 from benchmarks.evidence import evidence
+from benchmarks.limits import limits
 from benchmarks.measure import CAP, agreed, data, ours, script
 from benchmarks.timetables import itc2007, nottingham, toronto
 from encode import families
@@ -118,5 +119,6 @@ SUITES = [
     what_if,
     written_cnf,
     overlap,
+    limits,
     ablation,
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import warnings
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 
@@ -62,7 +63,7 @@ def check_size(
 
 def brief(value: object) -> str:
     """Quote a piece of input without letting it flood a message."""
-    text = repr(value)
+    text = " ".join(repr(value).split("\n"))
     return text if len(text) <= 60 else text[:57] + "..."
 
 
@@ -77,7 +78,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 def check_choice(kind: str, name: object, choices: Iterable[object]) -> None:
     choices = list(choices)
-    if name not in choices:
+    if not isinstance(name, (str, Integral)) or name not in choices:
         listed = ", ".join(map(str, choices))
         raise InputError(f"unknown {kind} {brief(name)}; choose from {listed}")
 

@@ -9,18 +9,57 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, BinaryIO
 
-from encode.errors import InputError
+from encode.errors import InputError, brief
 
 PathLike = str | os.PathLike[str]
 
 
+COMPRESSED = (".gz", ".xz", ".lzma")
+# Extensions that promise a content. Any other, such as `.txt` or `.out`, may hold anything.
+_CONTENTS = {
+    "DIMACS": ((".cnf", ".dimacs"), "`encode cnf` and `to_cnf` write that"),
+    "WCNF": ((".wcnf",), "`encode cnf` and `to_wcnf` write that"),
+    "LP": ((".lp",), "`encode mip` and `to_mip` write that"),
+    "MPS": ((".mps",), "`encode mip` and `to_mip` write that"),
+    "JSON": ((".json",), "`encode solve -o` and `Model.save` write that"),
+    "a table": ((".csv", ".tsv", ".xlsx"), "`encode solve -o` writes that"),
+    "a page": ((".html", ".htm"), "--report writes that"),
+    "a picture": ((".png", ".svg", ".pdf"), "--plot writes that"),
+    "a proof": ((".drat", ".drup"), "--proof writes that"),
+    "another format": (
+        (".xml", ".fzn", ".mzn", ".dzn", ".col", ".opb", ".xls", ".ods", ".yaml", ".yml"),
+        "encode does not write that",
+    ),
+}
+
+
+def split_extension(path: str) -> tuple[str, str]:
+    """The stem and the lower-case extension of a path, less that of any compression."""
+    stem, extension = os.path.splitext(path)
+    if extension.lower() in COMPRESSED:
+        stem, extension = os.path.splitext(stem)
+    return stem, extension.lower()
+
+
+def check_name(path: PathLike, *contents: str) -> None:
+    """Refuse a name whose extension promises none of these contents."""
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"expected the name of a file, not {brief(path)}")
+    extension = split_extension(name := os.fspath(path))[1]
+    for promised, (extensions, advice) in _CONTENTS.items():
+        if extension in extensions and promised not in contents:
+            cause = f"{extension} is for {promised}, but this would hold {contents[0]}; {advice}"
+            raise InputError(cause, name)
+
+
 @contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
+def replacing(path: PathLike, content: str) -> Iterator[BinaryIO]:
     """Give a stream whose bytes replace `path` once the block has ended without a fault.
 
     `-` is standard output. Devices and pipes cannot be replaced, so they are written directly. A
     name that ends in `.gz`, `.xz` or `.lzma` is compressed.
     """
+    check_name(path, content)
     name = os.fspath(path)
     if name == "-":
         sys.stdout.flush()

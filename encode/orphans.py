@@ -9,8 +9,8 @@ from __future__ import annotations
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -48,6 +48,34 @@ def dying_with_us(process: Popen[Any]) -> Iterator[Popen[Any]]:
         process.wait()
 
 
+def run_on_files(words: Sequence[str], contents: Sequence[bytes]) -> tuple[int, str, list[bytes]]:
+    """Run a program on temporary files, for which the words `{0}`, `{1}` and so on stand.
+
+    Gives its exit status, what it printed, and the files as it left them. Where the system allows
+    it the files have no names, so that no signal can leave them behind.
+    """
+    from subprocess import DEVNULL, PIPE, STDOUT, Popen
+    from tempfile import TemporaryDirectory, TemporaryFile
+
+    with ExitStack() as cleanup:
+        if os.path.isdir("/proc/self/fd"):
+            held = [cleanup.enter_context(TemporaryFile()).fileno() for _ in contents]
+            paths = [f"/proc/self/fd/{descriptor}" for descriptor in held]
+        else:
+            held, folder = [], cleanup.enter_context(TemporaryDirectory(prefix="encode-"))
+            paths = [os.path.join(folder, f"{number}.mps") for number in range(len(contents))]
+        for path, content in zip(paths, contents):
+            with open(path, "wb") as stream:
+                stream.write(content)
+        named = {f"{{{number}}}": path for number, path in enumerate(paths)}
+        words = [named.get(word, word) for word in words]
+        started = Popen(words, stdin=DEVNULL, stdout=PIPE, stderr=STDOUT, pass_fds=held)
+        with dying_with_us(started):
+            printed, _ = started.communicate()
+        left = [cleanup.enter_context(open(path, "rb")).read() for path in paths]
+    return started.returncode, printed.decode("ascii", "replace"), left
+
+
 def die_with_parent(lifeline: int, victim: int) -> None:
     """Have the kernel end `victim`, a group if negative, once the parent's end of a pipe closes.
 
@@ -57,7 +85,7 @@ def die_with_parent(lifeline: int, victim: int) -> None:
         import fcntl
         import select
 
-        for number in (signal.SIGIO, signal.SIGTERM):
+        for number in (signal.SIGIO, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, signal.SIG_DFL)
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, victim)
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)

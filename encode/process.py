@@ -6,21 +6,22 @@ not do: it imports the caller's script again, and a Dask worker may not use it a
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import pickle
 import signal
+import stat
 import sys
 import threading
-import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import partial
-from numbers import Real
 from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO, NamedTuple, NoReturn, TypeVar
 
 from encode import log
+from encode.deadline import Deadline, callers, is_importing
 from encode.errors import InputError, SolverError
 from encode.orphans import die_with_parent, dying_with_us, kernel_watches_groups
 from encode.shared_value import SharedValue
@@ -35,15 +36,6 @@ _LOOK_AHEAD = 1000  # items that a child may send before the caller takes them
 _sharing = 1
 
 
-def deadline_after(seconds: float | None) -> float | None:
-    """The moment, on `time.monotonic`, at which a time limit that starts now runs out."""
-    if seconds is None:
-        return None
-    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not float(seconds) >= 0:
-        raise InputError(f"a time limit is a number of seconds, not {seconds!r}")
-    return time.monotonic() + float(seconds)
-
-
 def cores() -> int:
     """How many this process may keep busy."""
     present = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -56,6 +48,29 @@ def share_cores(processes: int) -> None:
     _sharing = max(_sharing, processes)
 
 
+def has_company() -> bool:
+    """Whether the host has other threads, which a solver in this process would keep waiting."""
+    return threading.active_count() > 1
+
+
+def can_fork() -> bool:
+    """A fork starts at once. It would hang on a lock that another thread held at that moment.
+
+    Of those that a child of ours takes, Python renews all but the locks of imports, of Numba's
+    compiler, and in Python 3.11 of cached properties.
+    """
+    others = (
+        top for thread, top in sys._current_frames().items() if thread != threading.get_ident()
+    )
+    return kernel_watches_groups() and not any(
+        is_importing(frame)
+        or frame.f_code.co_qualname == "cached_property.__get__"
+        or frame.f_globals.get("__name__", "").startswith("numba.")
+        for top in others
+        for frame in callers(top)
+    )
+
+
 class Failure(NamedTuple):
     """How a job ended that the others can do without."""
 
@@ -63,7 +78,7 @@ class Failure(NamedTuple):
 
 
 def stream(
-    job: Callable[[], Iterable[T]], deadline: float | None, fresh: bool = False
+    job: Callable[[], Iterable[T]], deadline: Deadline, fresh: bool = False
 ) -> Generator[T, None, None]:
     """Run one job in a child, and yield what it yields, until it ends or the deadline passes."""
     with closing(race([job], deadline, fresh)) as items:
@@ -74,7 +89,7 @@ def stream(
 
 
 def race(
-    jobs: Sequence[Callable[[], Iterable[T]]], deadline: float | None, fresh: bool = False
+    jobs: Sequence[Callable[[], Iterable[T]]], deadline: Deadline, fresh: bool = False
 ) -> Generator[tuple[int, T | Failure], None, None]:
     """Run each job in a child, and yield its position with what it yields, or with its failure.
 
@@ -82,15 +97,14 @@ def race(
     be picklable. With `fresh` the children are new interpreters, never forks. Every child and
     grandchild is dead when the generator ends or is closed.
     """
-    # A fork starts at once, but is safe only when no other thread can be holding a lock.
-    fork = not fresh and kernel_watches_groups() and threading.active_count() == 1
+    fork = not fresh and can_fork()
     inbox: SimpleQueue[tuple[_Child, str, Any]] = SimpleQueue()
     children = [_Child(job) for job in jobs]
     try:
-        for number, child in enumerate(children):
+        for child in children:
             try:
                 if fork:
-                    child.fork(children[:number])
+                    child.fork()
                 else:
                     child.spawn()
             except OSError as error:
@@ -98,10 +112,9 @@ def race(
         for child in children:
             if child.pid:
                 child.listen(inbox)
-        while deadline is None or time.monotonic() < deadline:
-            wait = 1.0 if deadline is None else min(1.0, max(0.0, deadline - time.monotonic()))
+        while deadline.left:
             try:
-                child, kind, payload = inbox.get(timeout=wait)
+                child, kind, payload = inbox.get(timeout=min(1.0, deadline.left))
             except Empty:
                 continue
             child.credit.release()
@@ -146,16 +159,14 @@ class _Child:
         self.threads: list[threading.Thread] = []
         self.pipes: list[BinaryIO] = []  # from the child, and to it
 
-    def fork(self, siblings: Sequence[_Child]) -> None:
+    def fork(self) -> None:
         (results, outlet), (lifeline, held) = os.pipe(), os.pipe()
         self.pipes = [os.fdopen(results, "rb"), os.fdopen(held, "wb")]
         self.pid = os.fork()
         if self.pid == 0:
             try:
                 os.setsid()
-                for child in (self, *siblings):
-                    for pipe in child.pipes:
-                        pipe.close()
+                _leave_the_host(keeping=(lifeline, outlet))
                 _serve(self.job, log.wanted(), lifeline, outlet)
             finally:
                 os._exit(1)
@@ -219,6 +230,21 @@ class _Child:
             with suppress(OSError):
                 pipe.close()
         return self.status
+
+
+def _leave_the_host(keeping: Sequence[int]) -> None:
+    """Its objects are not ours to collect, and its sockets and pipes must close when it says so.
+
+    Their numbers stay taken, since those objects may still close them.
+    """
+    gc.freeze()
+    nothing = os.open(os.devnull, os.O_RDWR)
+    for number in map(int, os.listdir("/dev/fd")):
+        with suppress(OSError):
+            kind = stat.S_IFMT(os.fstat(number).st_mode)
+            if kind in (stat.S_IFIFO, stat.S_IFSOCK) and number > 2 and number not in keeping:
+                os.dup2(nothing, number)
+    signal.set_wakeup_fd(-1)
 
 
 def _fate(status: int) -> str:

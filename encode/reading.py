@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import Any
 
 from encode.errors import InputError, check_choice
-from encode.files import PathLike
-from encode.formats.source import Source, split_extension
+from encode.files import PathLike, split_extension
+from encode.formats.source import Source
 from encode.model import Model
 from encode.timetable.options import RULES, ReadOptions
 

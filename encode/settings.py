@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from encode.errors import SIZE_LIMIT, InputError, brief, check_choice
 
@@ -29,6 +30,12 @@ class Settings(NamedTuple):
     integers: str | None = "auto"
     """None is `auto`, but with the values of the model's own variables."""
 
+    @staticmethod
+    def of(options: Mapping[str, Any]) -> Settings:
+        for name in options:
+            check_choice("option", name, Settings._fields)
+        return Settings(**options)
+
     def checked(self, mip: bool = False) -> Settings:
         kind, names = ("MIP encoding", MIP_ENCODINGS) if mip else ("encoding", CNF_ENCODINGS)
         check_choice(kind, self.encoding, names)
@@ -51,7 +58,7 @@ class Settings(NamedTuple):
 
 def solver_name(name: str) -> str:
     """The full name of a solver, given that or one of PySAT's short names."""
-    if name not in SAT_SOLVERS + MIP_SOLVERS:
+    if isinstance(name, str) and name not in SAT_SOLVERS + MIP_SOLVERS:
         from pysat.solvers import SolverNames
 
         full = (known for known in SAT_SOLVERS if name in getattr(SolverNames, known, ()))

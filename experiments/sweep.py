@@ -43,7 +43,7 @@ class Sweep:
             return tuple(str(_cell(row.get(key))) for key in keys)
 
         done = {identity(row): row for row in _saved_rows(path, columns) if not row["error"]}
-        with replacing(path) as stream:
+        with replacing(path, "a table") as stream:
             stream.write(_lines(columns, [dict(zip(columns, columns)), *done.values()]))
         waiting = [setting for setting in settings if identity(setting) not in done]
         if self.scheduler:

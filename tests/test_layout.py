@@ -26,7 +26,8 @@ LAYERS = [
     {"flatten"},
     {"formats", "families"},
     {"model"},
-    {"files", "graphs", "process", "settings"},
+    {"files", "graphs", "process", "rounding", "settings"},
+    {"deadline"},
     {"errors", "log", "orphans", "shared_value", "words"},
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}

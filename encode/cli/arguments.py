@@ -179,7 +179,9 @@ def _decode(command: ArgumentParser) -> None:
         "formula", metavar="OUT", help="a file that `encode cnf` or `encode mip` wrote"
     )
     command.add_argument(
-        "answer", metavar="ANSWER", help="s and v lines, or a result file of MiniSat, CBC or HiGHS"
+        "answer",
+        metavar="ANSWER",
+        help="s and v lines, or a result file of MiniSat, CBC, HiGHS or GLPK",
     )
     _json(command)
 
@@ -248,7 +250,13 @@ def _minizinc(command: ArgumentParser) -> None:
     add("file", metavar="FILE.fzn")
     add("-a", dest="all", action="store_true", help="all solutions, or each better one")
     add("-i", dest="intermediate", action="store_true", help="each better solution")
-    add("-n", dest="most", type=_whole, metavar="N", help="stop after N solutions; 0 for all")
+    add(
+        "-n",
+        dest="most",
+        type=_whole,
+        metavar="N",
+        help="with no objective, stop after N solutions; 0 for all",
+    )
     add("-t", dest="milliseconds", type=_whole, metavar="MS", help="the time limit")
     add("-p", dest="cores", type=_whole, metavar="N", help="use at most N cores")
     add("-r", dest="seed", type=int, default=0, metavar="N", help="the seed")

@@ -9,22 +9,22 @@ from typing import Any
 
 import encode
 from encode.cli import report
-from encode.cli.inputs import Clock, OutOfTime, check_outputs, encoding_options, read_model
-from encode.cli.solving import check_extras, deliver, solve_files, write_report
+from encode.cli.inputs import check_outputs, encoding_options, read_model
+from encode.cli.solving import ANSWERS, check_extras, deliver, solve_files, write_report
+from encode.deadline import Deadline, OutOfTime
 from encode.errors import InputError
-from encode.files import replacing
-from encode.formats.source import split_extension
+from encode.files import replacing, split_extension
 from encode.model import Model
 from encode.reading import takes_periods
 
 _ANY_PERIOD = 10**9  # a timetable that is only checked may use any number of periods
 
 
-def _timed(command: Callable[[Namespace, Clock], int]) -> Callable[[Namespace], int]:
+def _timed(command: Callable[[Namespace, Deadline], int]) -> Callable[[Namespace], int]:
     @wraps(command)
     def run(arguments: Namespace) -> int:
         try:
-            return command(arguments, Clock(arguments.time_limit))
+            return command(arguments, Deadline.after(arguments.time_limit))
         except OutOfTime:
             if arguments.json:
                 report.show_json({"status": "unknown"})
@@ -53,25 +53,27 @@ def demo(_: Namespace) -> int:
 
 
 @_timed
-def cnf(arguments: Namespace, clock: Clock) -> int:
+def cnf(arguments: Namespace, deadline: Deadline) -> int:
     if split_extension(arguments.output)[1] == ".wcnf":
-        return _write(arguments, clock, encode.to_wcnf)
+        return _write(arguments, deadline, encode.to_wcnf)
     if arguments.fewest:
         cause = "a CNF has no objective, so give --periods N in place of --fewest, or -o OUT.wcnf"
         raise InputError(cause)
-    return _write(arguments, clock, encode.to_cnf)
+    return _write(arguments, deadline, encode.to_cnf)
 
 
 @_timed
-def mip(arguments: Namespace, clock: Clock) -> int:
-    return _write(arguments, clock, encode.to_mip)
+def mip(arguments: Namespace, deadline: Deadline) -> int:
+    return _write(arguments, deadline, encode.to_mip)
 
 
-def _write(arguments: Namespace, clock: Clock, encoder: Callable[..., Any]) -> int:
+def _write(arguments: Namespace, deadline: Deadline, encoder: Callable[..., Any]) -> int:
     if arguments.json and arguments.output == "-":
         raise InputError("--json needs -o, since the formula would share standard output with it")
-    check_outputs(arguments, arguments.output)
-    with clock.running():
+    kinds = ("DIMACS", "WCNF") if arguments.command == "cnf" else ("LP", "MPS")
+    check_outputs(arguments, (arguments.output, *kinds))
+
+    def written() -> Any:
         model = read_model(arguments, arguments.files[0])
         if model.objective and arguments.command == "cnf" and encoder is encode.to_cnf:
             report.note("warning: a CNF has no objective; only the constraints are written")
@@ -81,7 +83,9 @@ def _write(arguments: Namespace, clock: Clock, encoder: Callable[..., Any]) -> i
         options = encoding_options(arguments)
         encoded = encoder(model, break_symmetry=arguments.break_symmetry, **options)
         encoded.write(arguments.output)
-    stats = {"encoding": arguments.encoding} | encoded.stats
+        return encoded
+
+    stats = {"encoding": arguments.encoding} | deadline.run(written).stats
     if arguments.json:
         report.show_json({"stats": stats})
     elif arguments.output != "-":
@@ -92,14 +96,17 @@ def _write(arguments: Namespace, clock: Clock, encoder: Callable[..., Any]) -> i
 def decode(arguments: Namespace) -> int:
     from encode.formats import decoding
 
-    status, values, objective = decoding.decode(arguments.formula, arguments.answer)
-    result = encode.Result(status)
-    result.objective = objective
-    result.values.update(values)
-    if status == "unsatisfiable":
-        report.note("this is the other solver's verdict; there is nothing in it to check")
-    elif status == "optimal":
-        report.note("the solution is checked; that it is optimal is the other solver's verdict")
+    decoded = decoding.decode(arguments.formula, arguments.answer)
+    result, solver = encode.Result(decoded.status), decoded.solver
+    result.objective = decoded.objective
+    result.values.update(decoded.values)
+    if decoded.doubt:
+        result.stats = {"solver": solver, "solver_says": decoded.verdict}
+        report.note(f"{solver} says {decoded.verdict}, which is not certain: {decoded.doubt}")
+    elif decoded.status == "unsatisfiable":
+        report.note(f"this is {solver}'s verdict; there is nothing in it to check")
+    elif decoded.status == "optimal":
+        report.note(f"the solution is checked; that it is optimal is {solver}'s verdict")
     if arguments.json:
         report.show_json(result.as_json())
     else:
@@ -108,11 +115,12 @@ def decode(arguments: Namespace) -> int:
 
 
 @_timed
-def check(arguments: Namespace, clock: Clock) -> int:
+def check(arguments: Namespace, deadline: Deadline) -> int:
     from encode.formats.answers import is_table, read_answer
 
-    check_outputs(arguments, arguments.report)
-    with clock.running():
+    check_outputs(arguments, (arguments.report, "a page"))
+
+    def inputs() -> tuple[Model, dict[str, Any]]:
         # JSON is read first, since with no other flag, a bound can only have come from --fewest.
         answer = {} if is_table(arguments.answer) else read_answer(arguments.answer)
         if "bound" in answer and takes_periods(arguments.files[0], arguments.format):
@@ -125,8 +133,11 @@ def check(arguments: Namespace, clock: Clock) -> int:
         model = read_model(arguments, arguments.files[0])
         if is_table(arguments.answer):
             answer = read_answer(arguments.answer, set(model.names()))
+        return model, answer
+
+    model, answer = deadline.run(inputs)
     try:
-        limits: dict[str, Any] = {"time_limit": clock.left, "size_limit": arguments.size_limit}
+        limits: dict[str, Any] = {"time_limit": deadline.left, "size_limit": arguments.size_limit}
         verdict = encode.check(model, answer, proof=arguments.proof, **limits)
     except InputError as error:
         raise InputError(error.cause, error.path or arguments.answer) from None
@@ -146,10 +157,8 @@ def check(arguments: Namespace, clock: Clock) -> int:
 
 
 @_timed
-def propagate(arguments: Namespace, clock: Clock) -> int:
-    with clock.running():
-        model = read_model(arguments, arguments.files[0])
-        domains = encode.propagate(model)
+def propagate(arguments: Namespace, deadline: Deadline) -> int:
+    domains = deadline.run(lambda: encode.propagate(read_model(arguments, arguments.files[0])))
     fields: dict[str, Any] = {"status": "unsatisfiable"}
     lines = ["unsatisfiable: there is no solution"]
     if domains is not None:
@@ -163,12 +172,11 @@ def propagate(arguments: Namespace, clock: Clock) -> int:
 
 
 @_timed
-def explain(arguments: Namespace, clock: Clock) -> int:
-    check_outputs(arguments, arguments.output, arguments.plot)
+def explain(arguments: Namespace, deadline: Deadline) -> int:
+    check_outputs(arguments, (arguments.output, *ANSWERS), (arguments.plot, "a picture"))
     check_extras(arguments)
-    with clock.running():
-        model = read_model(arguments, arguments.files[0])
-    result = encode.explain(model, time_limit=clock.left, size_limit=arguments.size_limit)
+    model = deadline.run(lambda: read_model(arguments, arguments.files[0]))
+    result = encode.explain(model, time_limit=deadline.left, size_limit=arguments.size_limit)
     return deliver(arguments, model, result)
 
 
@@ -192,6 +200,6 @@ def generate(arguments: Namespace) -> int:
 
     family = getattr(families, arguments.family)
     model = family(*(getattr(arguments, name) for name in arguments.parameters))
-    with replacing(arguments.output) as stream:
+    with replacing(arguments.output, "JSON") as stream:
         stream.write(dumps(model).encode())
     return report.ANSWERED

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import signal
 from argparse import Namespace
 from contextlib import suppress
 
 from encode.cli import report
-from encode.cli.inputs import OutOfTime
 from encode.cli.solving import check_options, deliver_files, prepare
+from encode.deadline import OutOfTime
 from encode.errors import InputError
 from encode.frontends.xcsp3.variables import Symbolic
 from encode.model import Model
@@ -27,13 +26,13 @@ def main(arguments: Namespace) -> int:
     if any(others) or arguments.files[1:] or arguments.scheduler:
         raise InputError("--competition prints one answer for one input, in its own form alone")
     check_options(arguments)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # which is how a run is ended there
     model, result, shown = Model(), Result("unknown"), list[int]()
 
     def progress(so_far: Result) -> None:
         if so_far.objective is not None and [so_far.objective] != shown[-1:]:
             shown.append(so_far.objective)
-            print(f"o {so_far.objective}", flush=True)
+            with suppress(OSError):
+                print(f"o {so_far.objective}", flush=True)
 
     try:
         with suppress(OutOfTime, KeyboardInterrupt):
@@ -44,9 +43,9 @@ def main(arguments: Namespace) -> int:
     except InputError as error:
         print("s UNSUPPORTED" if error.cause.startswith("unsupported") else "s UNKNOWN")
         raise
+    deliver_files(arguments, model, result)
     print(f"s {_VERDICTS[result.status]}")
     if result.status in ("satisfiable", "optimal") and isinstance(model.style, Symbolic):
         optimal = result.status == "optimal"
         print(f"v {model.style.instantiation(result.values, result.objective, optimal)}")
-    deliver_files(arguments, model, result)
     return report.exit_status(result)

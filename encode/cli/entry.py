@@ -5,13 +5,12 @@ from __future__ import annotations
 import gc
 import io
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from encode.cli import commands, report
+from encode.cli import commands, report, signals
 from encode.cli.arguments import parser
 from encode.errors import InputError, ModelWarning, SolverError
 
@@ -47,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return report.fault(InputError("out of memory; try a smaller encoding"))
     except KeyboardInterrupt:
         report.note("interrupted")
-        return report.INTERRUPTED
+        return signals.exit_status()
     except BrokenPipeError:
         return 128 + 13  # as if by SIGPIPE, which is how a shell's tools end
     except OSError as error:
@@ -59,13 +58,14 @@ def run() -> NoReturn:
     # No linear algebra is done, and starting its threads is a good part of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    signals.stop_on_signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     status = main()
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     gc.freeze()  # so that leaving does not walk every object
     sys.exit(status)

@@ -2,60 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import os
-import signal
-import time
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from encode.cli import report
 from encode.errors import InputError
-from encode.files import same_file
-from encode.formats.source import split_extension
+from encode.files import check_name, same_file, split_extension
 from encode.model import Model
 from encode.reading import read
 from encode.timetable.options import ReadOptions
 
 _TABLES = ("available", "before", "calendar", "exams", "together", "rooms", "staff", "keep")
-
-
-class OutOfTime(BaseException):
-    """Like KeyboardInterrupt, it must pass through code that catches every error."""
-
-
-class Clock:
-    """The time limit of one input."""
-
-    def __init__(self, seconds: float | None) -> None:
-        self._ends = math.inf if seconds is None else time.monotonic() + seconds
-
-    @property
-    def left(self) -> float:
-        """Infinite with no limit. That still puts the solver in a child, where it may crash."""
-        return max(0.0, self._ends - time.monotonic())
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        """Raise OutOfTime in the block when the limit is reached. For work done in Python."""
-        if not self.left:
-            raise OutOfTime
-        if self.left > 1e8 or not hasattr(signal, "setitimer"):
-            yield
-            return
-
-        def ring(*_: object) -> None:
-            raise OutOfTime
-
-        previous = signal.signal(signal.SIGALRM, ring)
-        try:
-            signal.setitimer(signal.ITIMER_REAL, max(self.left, 1e-4))
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, previous)
 
 
 def read_model(arguments: Namespace, path: str) -> Model:
@@ -86,8 +44,11 @@ def encoding_options(arguments: Namespace) -> dict[str, Any]:
     return options
 
 
-def check_outputs(arguments: Namespace, *outputs: str | None) -> None:
-    """Refuse, before any work, an output that would replace an input or cannot be made."""
+def check_outputs(arguments: Namespace, *outputs: tuple[str | None, *tuple[str, ...]]) -> None:
+    """Refuse, before any work, an output that would replace an input or cannot be made.
+
+    Each comes with the contents that it may have.
+    """
     taken = [
         *arguments.files,
         *(arguments.add or ()),
@@ -98,11 +59,12 @@ def check_outputs(arguments: Namespace, *outputs: str | None) -> None:
             from encode.timetable.toronto import course_file
 
             taken.append(course_file(path))
-    for output in outputs:
+    for output, *contents in outputs:
         if output is None or output == "-":
             continue
         if any(path not in (None, "-") and same_file(output, path) for path in taken):
             raise InputError("this is an input or another output, so it is not overwritten", output)
         if os.path.isdir(output) or not os.path.isdir(os.path.dirname(output) or "."):
             raise InputError("cannot write: it is a folder, or its folder does not exist", output)
+        check_name(output, *contents)
         taken.append(output)

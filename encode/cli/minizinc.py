@@ -10,17 +10,14 @@ from contextlib import suppress
 from typing import Any
 
 import encode
-from encode.cli import report
-from encode.cli.inputs import Clock, OutOfTime
+from encode.cli import report, signals
+from encode.deadline import Deadline, OutOfTime
 from encode.formats.source import Source
 from encode.frontends.flatzinc import protocol
 from encode.frontends.flatzinc.translation import Translation
 from encode.process import cores, share_cores
 from encode.solve import Result
 from encode.solve.api import visit_all
-
-# MiniZinc passes these on, even in a script's background job, which starts with SIGINT ignored.
-_STOPS = (signal.SIGINT, signal.SIGTERM)
 
 
 def main(arguments: Namespace) -> int:
@@ -36,15 +33,13 @@ def _install(folder: str | None) -> int:
 
 def _run(arguments: Namespace) -> int:
     """MiniZinc takes any exit status but 0 for a fault, even after a limit or a signal."""
-    for number in _STOPS:
-        signal.signal(number, signal.default_int_handler)
-    clock = Clock(arguments.milliseconds / 1000 if arguments.milliseconds else None)
+    signals.stop_on_signals(even_if_ignored=True)  # MiniZinc passes them on in any case
+    deadline = Deadline.after(arguments.milliseconds / 1000 if arguments.milliseconds else None)
     answers, result = None, Result("unknown")
     with suppress(OutOfTime, KeyboardInterrupt):
-        with clock.running():
-            answers = _Answers(Translation(Source(arguments.file)), arguments)
-        result = answers.search(clock.left)
-    for number in _STOPS:
+        answers = deadline.run(lambda: _Answers(Translation(Source(arguments.file)), arguments))
+        result = answers.search(deadline.left)
+    for number in signals.STOPS:
         signal.signal(number, signal.SIG_IGN)  # the answer must come out whole
     found = answers.finish() if answers else 0
     if result.status == "unsatisfiable":
@@ -89,8 +84,7 @@ class _Answers:
         solved = result.status in ("satisfiable", "optimal")
         if solved and (not self.found or result.objective != self.objective):
             self.objective = result.objective
-            if self._take(result.values) and self.model.objective and result.status != "optimal":
-                raise KeyboardInterrupt
+            self._take(result.values)
 
     def _take(self, values: Mapping[str, int]) -> bool:
         """Says whether that is as many as were asked for."""

@@ -6,13 +6,15 @@ import json
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
+from encode.cli import signals
 from encode.errors import InputError
 from encode.model import Model
 from encode.solve import Result
 
-ANSWERED, REJECTED, BAD_INPUT, OUT_OF_TIME, SOLVER_FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 130
+ANSWERED, REJECTED, BAD_INPUT, OUT_OF_TIME, SOLVER_FAILED = 0, 1, 2, 3, 4
 
 _MOST_WARNINGS = 20
 _HEADLINES = {
@@ -24,7 +26,8 @@ _HEADLINES = {
 
 
 def note(message: str) -> None:
-    print(f"encode: {_printable(message)}", file=sys.stderr)
+    with suppress(OSError):  # a closed pipe or terminal is no reason to give up the work
+        print(f"encode: {_printable(message)}", file=sys.stderr)
 
 
 def fault(error: Exception) -> int:
@@ -72,7 +75,7 @@ def progress(result: Result) -> None:
 
 def exit_status(result: Result) -> int:
     if result.stats.get("interrupted"):
-        return INTERRUPTED
+        return signals.exit_status()
     return OUT_OF_TIME if result.status == "unknown" else ANSWERED
 
 

@@ -10,18 +10,20 @@ from typing import Any
 
 from encode.cli import report
 from encode.cli.inputs import (
-    Clock,
-    OutOfTime,
     check_outputs,
     encoding_options,
     office_of,
     read_model,
 )
+from encode.cli.signals import held_back
+from encode.deadline import Deadline, OutOfTime
 from encode.errors import InputError, SolverError, import_extra
-from encode.formats.source import split_extension
+from encode.files import split_extension
 from encode.model import Model
 from encode.model.style import Answer
 from encode.solve import Result, count, solve, solve_all
+
+ANSWERS = "JSON", "a table"
 
 
 def check_options(arguments: Namespace) -> None:
@@ -34,8 +36,14 @@ def check_options(arguments: Namespace) -> None:
         raise InputError("-o, --plot, --report and --proof take one input at a time")
     if arguments.proof and (arguments.scheduler or arguments.proof == "-"):
         raise InputError("--proof writes two local files, so it takes neither - nor --scheduler")
-    proof_files = (arguments.proof, arguments.proof + ".cnf") if arguments.proof else ()
-    check_outputs(arguments, arguments.output, arguments.plot, arguments.report, *proof_files)
+    check_outputs(
+        arguments,
+        (arguments.output, *ANSWERS),
+        (arguments.plot, "a picture"),
+        (arguments.report, "a page"),
+        (arguments.proof, "a proof"),
+        (arguments.proof and arguments.proof + ".cnf", "DIMACS"),
+    )
     check_extras(arguments)
 
 
@@ -72,16 +80,21 @@ def check_extras(arguments: Namespace) -> None:
 
 
 def deliver(arguments: Namespace, model: Model, result: Result, name: str | None = None) -> int:
-    """Print a result, under `name` if it is one of several, and save what was asked for."""
-    if arguments.json or arguments.output == "-":
-        report.show_json(({"file": name} if name else {}) | result.as_json())
-    else:
-        heading = [f"== {name}"] if name else []
-        report.show([*heading, *report.result_lines(model, result)])
-    deliver_files(arguments, model, result)
+    """Save what was asked for, and print the result, under `name` if it is one of several.
+
+    Printing comes last, since it fails if nobody reads. It is done even if saving has failed.
+    """
+    try:
+        deliver_files(arguments, model, result)
+    finally:
+        if arguments.json or arguments.output == "-":
+            report.show_json(({"file": name} if name else {}) | result.as_json())
+        else:
+            report.show([*([f"== {name}"] if name else []), *report.result_lines(model, result)])
     return report.exit_status(result)
 
 
+@held_back()
 def deliver_files(arguments: Namespace, model: Model, result: Result) -> None:
     solved = result.status in ("satisfiable", "optimal")
     if arguments.output not in (None, "-"):
@@ -129,11 +142,11 @@ def _draw(path: str, model: Model, result: Result) -> None:
 def prepare(
     arguments: Namespace, path: str, progress: Callable[[Result], None] | None
 ) -> tuple[Model, Callable[[], Result]]:
-    clock = Clock(arguments.time_limit)
-    with clock.running():
-        model = read_model(arguments, path)
+    deadline = Deadline.after(arguments.time_limit)
+    model = deadline.run(lambda: read_model(arguments, path))
     options = encoding_options(arguments)
-    options |= {"solver": arguments.solver, "time_limit": clock.left}
+    # Even an infinite limit puts the solver in a child, where it may crash.
+    options |= {"solver": arguments.solver, "time_limit": deadline.left}
     if arguments.count or arguments.all:
         if model.objective:
             report.note("warning: the objective is ignored; every solution counts")

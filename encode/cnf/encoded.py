@@ -18,6 +18,7 @@ from encode.files import PathLike, replacing
 from encode.flatten import Problem, flatten
 from encode.flatten.blame import blaming
 from encode.model import ByName, Model, Variable
+from encode.model.domain import integer
 from encode.presolve import Plan
 from encode.presolve.integers import plan_for_file
 from encode.settings import Settings
@@ -57,7 +58,7 @@ class Cnf:
     """A model as clauses, with the literals that speak of its variables."""
 
     def __init__(self, model: Model, literals: Literals) -> None:
-        self._model, self._literals, self._formula = model, literals, literals.formula
+        self._model, self._literals, self._formula = model.copy(), literals, literals.formula
         self.pool = literals.formula.pool
         """The `IDPool` from which further variables can be taken."""
 
@@ -94,7 +95,7 @@ class Cnf:
 
     def write(self, path: PathLike) -> None:
         """Write DIMACS, with the variable map in its comments."""
-        with replacing(path) as stream:
+        with replacing(path, "DIMACS") as stream:
             write_dimacs(stream, self._written(), self._variable_map())
 
     def _written(self) -> Formula:
@@ -103,7 +104,7 @@ class Cnf:
 
     def _defined(self, literal_for: Callable[[int], int], value: int) -> int:
         blocks = len(self._formula.blocks)
-        literal = literal_for(value)
+        literal = literal_for(integer(value, "a value"))
         for batch in self._formula.clauses(blocks) if "formula" in self.__dict__ else ():
             self.formula.extend(batch)
         return self._real(literal)

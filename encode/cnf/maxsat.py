@@ -37,7 +37,7 @@ def to_wcnf(
     **options: Any,
 ) -> Wcnf:
     """As `to_cnf`, with the same options, but with the objective, for a MaxSAT solver."""
-    settings = Settings(encoding, integers=integers, **options).checked()
+    settings = Settings.of({"encoding": encoding, "integers": integers} | options).checked()
     with blaming(model, problem := flatten(model)):
         plan = fitting(problem, settings, break_symmetry)
         literals = build(plan, settings, Formula(pool, settings.size_limit))
@@ -77,7 +77,7 @@ class Wcnf(Cnf):
 
     def write(self, path: PathLike) -> None:
         """Write WCNF, with the variable map and the objective in its comments."""
-        with replacing(path) as stream:
+        with replacing(path, "WCNF") as stream:
             write_wcnf(stream, self._written(), self._variable_map(), self.soft, self._objective)
 
 

@@ -27,6 +27,8 @@ class Exhausted(NamedTuple):
     """The verdict: there is no further solution, or none better than the best."""
 
     stats: Stats = _SILENT
+    proof: tuple[bytes, bytes] | None = None
+    """A DRAT proof and its formula, if one was asked for."""
 
 
 class Effort(NamedTuple):

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+from encode.deadline import Deadline
 from encode.engines.messages import CLAIMS, Bound, Exhausted, Message, Stats
 from encode.engines.shared import Shared
 from encode.flatten import Problem
@@ -17,9 +16,6 @@ from encode.settings import MIP_SOLVERS, Settings
 
 T = TypeVar("T")
 
-PROOF_FILE = "proof"
-"""The name, in the scratch folder, of a DRAT proof; its formula adds `.cnf`."""
-
 
 class Task:
     solver: str | None = None
@@ -28,13 +24,13 @@ class Task:
     """Whether to find all solutions, and whether to write a proof."""
     renaming = False
     """Whether a proof may rest on the values being interchangeable."""
-    deadline: float | None = None
+    deadline = Deadline()
+    isolated = False
+    """Whether the caller must survive a solver's crash."""
     seed, cores = 0, 1
     guidance = Guidance()
 
     # The scheduler sets the rest.
-    scratch = ""
-    """A folder for files, if the engine has asked for one."""
     workers = 1
     """How many are at work on this task."""
     turn = 0.0
@@ -66,12 +62,12 @@ class Task:
 
     @property
     def limited(self) -> bool:
-        return self.deadline not in (None, math.inf)
+        return self.deadline.limited
 
     @property
     def left(self) -> float:
         """Seconds until the deadline."""
-        return math.inf if self.deadline is None else self.deadline - time.monotonic()
+        return self.deadline.left
 
     @property
     def facts(self) -> Facts:
@@ -144,7 +140,7 @@ class Engine(NamedTuple):
     applies: Callable[[Task], bool] = always
     """A quick test. An engine that finds later that it cannot go on just returns."""
     files: bool = False
-    """It needs `Task.scratch`."""
+    """It runs another program, which only a child can be sure to stop."""
     grace: float = 0.0
     """Seconds past the deadline, in which it hands in what it has."""
     heavy: bool = False

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from encode.engines.protocol import Task
@@ -22,11 +21,11 @@ def weighted(names: Sequence[str], weights: Mapping[int, int]) -> dict[str, Any]
 
 
 def weighted_certificate(
-    model: Model, rounds: int, folder: str | None, goal: Objective | None = None, cost: int = 0
+    model: Model, rounds: int, goal: Objective | None = None, cost: int = 0
 ) -> dict[str, Any] | None:
     """Weights that rule out every solution, or with a `goal` every cost below `cost`.
 
-    The LP is solved at most `rounds` times, with its files inside `folder`.
+    The LP is solved at most `rounds` times.
     """
     model = countable(model)
     problem = flatten(model)._replace(objective=goal)
@@ -37,9 +36,8 @@ def weighted_certificate(
     from encode.engines.weighted_hall.search import refutations
 
     try:
-        with TemporaryDirectory(prefix="encode-", dir=folder) as scratch:
-            found = next(filter(None, refutations(problem, None, scratch, rounds)), None)
-    except (OSError, SolverError) as error:
+        found = next(filter(None, refutations(problem, None, rounds)), None)
+    except SolverError as error:
         log("no weights are sought: {}", error)
         return None
     return weighted(model.names(), found.weights) if found else None

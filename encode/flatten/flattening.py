@@ -10,7 +10,6 @@ Where a part is undefined, its variable takes some value, and the condition abov
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
@@ -62,18 +61,12 @@ class Flattener:
         self.directions: dict[tuple[int, int], range] = {}
         """For a flag of our own and a value, the primitives that say what follows from it."""
         self.largest_table = LARGEST_TABLE
-        self.deadline: float | None = None
         self._parts = Subexpressions()
         self._forms: dict[int, Form] = {}
         self._truths: dict[int, Truth] = {}
         self._shared: dict[Hashable, Any] = {}
 
-    def keep_time(self) -> None:
-        if self.deadline is not None and time.monotonic() > self.deadline:
-            raise TimeoutError
-
     def fresh(self, domain: Domain) -> Variable:
-        self.keep_time()
         self.domains.append(domain)
         return Variable("", domain, len(self.domains) - 1)
 

@@ -12,6 +12,7 @@ from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
 from encode.model.constraints import Clause, Literal, Objective
 from encode.model.expressions import Operand, Variable
+from encode.model.model import check_model
 from encode.model.seating import Seating
 from encode.model.statements import simplest
 
@@ -29,7 +30,6 @@ class _Draft:
         self.side: dict[type, dict[Any, None]] = {}
         self.impossible = False
         self.made_until: list[int] = []
-        self.deadline: float | None = None
         self.whole = False
 
     @cached_property
@@ -39,7 +39,6 @@ class _Draft:
 
         root = Root(self.domains, self.primitives)
         root.scopes = [set(c.variables) for c in self.stated if isinstance(c, AllDifferent)]
-        root.deadline = self.deadline
         return root
 
     @cached_property
@@ -53,13 +52,11 @@ def _flatten_constraints(draft: _Draft) -> None:
     """Replace each condition by primitives, with new variables for its parts."""
     for constraint in draft.stated:
         if isinstance(plain := simplest(constraint), Condition):
-            draft.flattener.keep_time()
             draft.flattener.require(draft.shallow(plain.expression))
             draft.flat[constraint] = draft.primitives[-1] if draft.primitives else constraint
         elif isinstance(plain, Seating) and not draft.whole:
             named = [Variable(f"x{k}", domain, k) for k, domain in enumerate(draft.domains)]
             for condition in plain.conditions(named):
-                draft.flattener.keep_time()
                 draft.flattener.require(condition)
         else:
             draft.primitives.append(plain)
@@ -125,18 +122,14 @@ PASSES = (
 )
 
 
-def flatten(
-    model: Model, with_objective: bool = True, deadline: float | None = None, whole: bool = False
-) -> Problem:
-    """Raises TimeoutError past the deadline.
-
-    With `whole`, a `Seating` stays as it is. Only the default choice of engines can take that.
-    """
+def flatten(model: Model, with_objective: bool = True, whole: bool = False) -> Problem:
+    """With `whole`, a `Seating` stays as it is. Only the default engines can take that."""
+    check_model(model)
     if not with_objective:
         model.check_nothing_assumed()
     domains = [variable.domain for variable in model.variables]
     goal = model.goal() if with_objective else None
-    problem = flatten_constraints(domains, model.constraints, model.groups, goal, deadline, whole)
+    problem = flatten_constraints(domains, model.constraints, model.groups, goal, whole)
     return problem._replace(shown=tuple(variable.index for variable in model.visible()))
 
 
@@ -154,11 +147,10 @@ def flatten_constraints(
     constraints: Iterable[Constraint],
     groups: Iterable[Iterable[Constraint]] = (),
     goal: Objective | Goal | None = None,
-    deadline: float | None = None,
     whole: bool = False,
 ) -> Problem:
     draft = _Draft(domains, constraints, goal)
-    draft.deadline, draft.whole = deadline, whole
+    draft.whole = whole
     for each_pass in PASSES:
         each_pass(draft)
     return Problem(

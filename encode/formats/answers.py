@@ -10,9 +10,9 @@ from collections.abc import Container
 from typing import Any
 
 from encode.errors import InputError, brief
-from encode.files import replacing
+from encode.files import replacing, split_extension
 from encode.formats import json_text
-from encode.formats.source import Source, split_extension
+from encode.formats.source import Source
 from encode.formats.table import Column, read_columns
 from encode.model import Model
 from encode.model.domain import parse_integer
@@ -40,7 +40,7 @@ def is_table(path: str) -> bool:
 def write_answer(path: str, model: Model, answer: dict[str, Any]) -> None:
     """Save JSON, or for a table's extension the values; a column each if there are `solutions`."""
     extension = split_extension(path)[1]
-    with replacing(path) as stream:
+    with replacing(path, "a table" if is_table(path) else "JSON") as stream:
         if not is_table(path):
             own = model.style.own_format(extension, answer) if "values" in answer else None
             stream.write((own or json.dumps(answer) + "\n").encode())

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from encode.formats import dimacs, mip_answers
+from encode.formats.solver_output import Decoded
 from encode.formats.source import Source
 
 _MOST_BYTES = 4 << 30  # what the default size limit can write, several times over
 
 
-def decode(written_path: str, answer_path: str) -> tuple[str, dict[str, int], int | None]:
-    """The solver's verdict; and if it found a solution, the named values and their objective."""
+def decode(written_path: str, answer_path: str) -> Decoded:
     written, answer = Source(written_path, limit=_MOST_BYTES), Source(answer_path)
     starts_with_a_mip_comment = written.text[:100].lstrip().startswith(("\\", "*"))
     read = mip_answers.decode if starts_with_a_mip_comment else dimacs.decode

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from encode.errors import InputError, brief
-from encode.formats.solver_output import read_claim
+from encode.formats.solver_output import Decoded, read_claim
 from encode.formats.source import Source
 from encode.model.constraints import Costs
 from encode.model.domain import integer, parse_integer
@@ -29,15 +29,14 @@ class _Head(NamedTuple):
     """The offset and the line at which the clauses start."""
 
 
-def decode(formula: Source, answer: Source) -> tuple[str, dict[str, int], int | None]:
-    """The solver's verdict; and if it found a solution, the named values and their objective."""
+def decode(formula: Source, answer: Source) -> Decoded:
     head, highest = _read_head(formula), None
     if head.weighted:
         literals = (literal for _, _, clause in _clauses(formula, head) for literal in clause)
         highest = max(map(abs, literals), default=0)
     status, true, claimed = read_claim(answer, head.size, highest)
     if status not in ("satisfiable", "optimal"):
-        return status, {}, None
+        return Decoded(status, {})
 
     cost = 0
     for line, weight in _broken(formula, head, true):
@@ -56,9 +55,9 @@ def decode(formula: Source, answer: Source) -> tuple[str, dict[str, int], int | 
             raise formula.error(f"the map gives {brief(name)} {len(taken)} values in this answer")
         values[name] = taken[0]
     if head.objective is None:
-        return "satisfiable", values, None
+        return Decoded("satisfiable", values)
     with formula.at(None):
-        return status, values, _objective(head.objective, cost, list(values.values()))
+        return Decoded(status, values, _objective(head.objective, cost, list(values.values())))
 
 
 def _broken(formula: Source, head: _Head, true: set[int]) -> list[tuple[int, int | None]]:

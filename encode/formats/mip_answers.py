@@ -1,6 +1,7 @@
-"""Reading back an LP or MPS file of ours with a solution file of CBC or HiGHS.
+"""Reading back an LP or MPS file of ours with a MIP solver's answer to it.
 
-The solution is checked against every row and bound, in integers.
+The solution is checked against every row and bound, in integers. A verdict cannot be checked, so it
+is passed on only where the solver's rounding and its gap leave no room for a mistake.
 """
 
 from __future__ import annotations
@@ -9,17 +10,21 @@ import json
 import operator
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
+from math import gcd
 from typing import Any, NamedTuple
 
-from encode.errors import InputError, brief
+from encode.formats.mip_solutions import Listing, read_listing
+from encode.formats.solver_output import Decoded
 from encode.formats.source import Source
 from encode.model.constraints import COMPARISONS
+from encode.rounding import LARGEST_COST, LARGEST_TERM
 
 _SENSES = {"L": "<=", "G": ">=", "E": "==", "<=": "<=", ">=": ">=", "=": "=="}
 _BOUNDS = {"LO": ">=", "UP": "<=", "FX": "==", "LI": ">=", "UI": "<="}
-_TOLERANCE = Decimal("1e-4")  # of a value from an integer
+_LARGEST = 10**308  # of a float, and so of any coefficient that a release has written
 
 
 class _Row(NamedTuple):
@@ -30,22 +35,29 @@ class _Row(NamedTuple):
     bound: Decimal
 
 
-def decode(program: Source, answer: Source) -> tuple[str, dict[str, int], int | None]:
-    """The solver's verdict; and if it found a solution, the named values and their objective."""
+def decode(program: Source, answer: Source) -> Decoded:
     notes = _notes(program)
     try:
         rows = list((_lp_rows if program.text.lstrip()[0] == "\\" else _mps_rows)(program))
+        if any(not abs(weight) < _LARGEST for row in rows for weight in row.terms.values()):
+            raise ValueError
     except (ArithmeticError, LookupError, ValueError):
         raise program.error("this is not an LP or MPS file as `encode mip` writes them") from None
-    status, columns = _read_solution(answer, {name for row in rows for name in row.terms})
+    listing = read_listing(answer, list(dict.fromkeys(x for row in rows for x in row.terms)))
+    status, columns, solver = listing.status, listing.columns, listing.precision.solver
     if status not in ("satisfiable", "optimal"):
-        return status, {}, None
+        doubt = _doubt(rows, listing, None) if status == "unsatisfiable" else ""
+        return Decoded("unknown" if doubt else status, {}, None, solver, status, doubt)
     objective = 0
     for line, terms, op, bound in rows:
-        total: Any = sum(weight * columns[name] for name, weight in terms.items())
+        total: Any = sum(Fraction(weight) * columns[x] for x, weight in terms.items() if columns[x])
         if op and not COMPARISONS[op](total, bound):  # type: ignore[arg-type]
-            raise answer.error(f"this answer breaks the row or bound at {program.name}:{line}")
+            cause = f"; {solver} prints only {listing.precision.digits} digits" * listing.rounded
+            raise answer.error(
+                f"this answer breaks the row or bound at {program.name}:{line}{cause}"
+            )
         objective = objective if op else int(total)
+    doubt = _doubt(rows, listing, objective) if status == "optimal" else ""
     values = {}
     for line, key, entry in notes:
         try:
@@ -60,12 +72,37 @@ def decode(program: Source, answer: Source) -> tuple[str, dict[str, int], int | 
                 objective = operator.index(sign * objective // unit)
         except (TypeError, ValueError, LookupError, ArithmeticError):
             raise program.error("this line of the variable map is damaged", line) from None
-    if any(key == "objective" for _, key, _ in notes):
-        return status, values, objective
-    # The files of release fc5ea10 have no such comment.
-    if not any(any(row.terms.values()) for row in rows if not row.op):
-        return "satisfiable", values, None
-    return status, values, -objective if "A maximisation" in program.text[:20] else objective
+    if not any(key == "objective" for _, key, _ in notes):  # as in the files of release fc5ea10
+        if not any(any(row.terms.values()) for row in rows if not row.op):
+            return Decoded("satisfiable", values)
+        objective = -objective if "A maximisation" in program.text[:20] else objective
+    return Decoded("satisfiable" if doubt else status, values, objective, solver, status, doubt)
+
+
+def _doubt(rows: Sequence[_Row], listing: Listing, objective: int | None) -> str:
+    """Why the solver's `optimal`, or with no objective its `infeasible`, may be untrue."""
+    ends = defaultdict(list)
+    for row in rows:
+        if row.op and [*row.terms.values()] == [1]:
+            ends[next(iter(row.terms))].append(row)
+    fixed = {x for x, own in ends.items() if any(row.op == "==" for row in own)}
+    reach = {x: max(abs(row.bound) for row in own) for x, own in ends.items()}
+    terms = (abs(w) * reach.get(x, 1) for row in rows if row.op for x, w in row.terms.items())
+    if max(terms, default=0) > LARGEST_TERM:
+        return "its rows have numbers too large for floating point"
+    if objective is None:
+        return ""
+    stated: Mapping[str, Decimal] = next((row.terms for row in rows if not row.op), {})
+    costs = [abs(int(weight)) for x, weight in stated.items() if x not in fixed]
+    if not (step := gcd(*costs)):
+        return ""
+    if max(costs) > LARGEST_COST * step:
+        return "its objective has coefficients too far apart for floating point"
+    if listing.rounded or abs(listing.objective - objective) > 0.1 * step:
+        return "the values that it printed are rounded"
+    if not listing.precision.rules_out(step, objective):
+        return f"by default it stops within {listing.precision.gap:.4%} of the optimum"
+    return ""
 
 
 def _notes(program: Source) -> list[tuple[int, str, Any]]:
@@ -97,7 +134,7 @@ def _lp_rows(program: Source) -> Iterator[_Row]:
         if heading or more[0].startswith("\\"):
             section = title if heading else section
         elif section == "bounds":
-            name, op, bound = more[-3:]
+            name, op, bound = (more[0], ">=", "-inf") if more[1:] == ["free"] else more[-3:]
             yield _Row(line, {name: Decimal(1)}, _SENSES[op], Decimal(bound))
             if more[3:]:
                 yield _Row(line, {name: Decimal(1)}, ">=", Decimal(more[0]))
@@ -123,10 +160,12 @@ def _lp_row(line: int, words: list[str]) -> _Row:
 
 
 def _mps_rows(program: Source) -> Iterator[_Row]:
-    section, rows = "", dict[str, _Row]()
+    section, rows, order = "", dict[str, _Row](), dict[str, Decimal]()
     for line, words in program.words():
         if words[0] in ("NAME", "ROWS", "COLUMNS", "BOUNDS", "ENDATA") or words == ["RHS"]:
             section = words[0]
+            if section == "RHS":  # a row that always holds, and lists the columns in their order
+                yield _Row(line, order, "==", Decimal(0))
         elif section == "ROWS":
             rows[words[1]] = _Row(line, {}, _SENSES.get(words[0], ""), Decimal(0))
         elif section in ("COLUMNS", "RHS") and "'MARKER'" not in words:
@@ -134,10 +173,10 @@ def _mps_rows(program: Source) -> Iterator[_Row]:
                 if section == "RHS":
                     rows[name] = rows[name]._replace(bound=number)
                 else:
-                    rows[name].terms[words[0]] = number
+                    rows[name].terms[words[0]], order[words[0]] = number, Decimal(0)
         elif section == "BOUNDS" and words[0] == "BV":
             yield from _binary(line, words[2])
-        elif section == "BOUNDS":
+        elif section == "BOUNDS" and words[0] not in ("MI", "PL", "FR"):
             yield _Row(line, {words[2]: Decimal(1)}, _BOUNDS[words[0]], Decimal(words[3]))
     if section != "ENDATA":
         raise ValueError
@@ -146,40 +185,3 @@ def _mps_rows(program: Source) -> Iterator[_Row]:
 
 def _binary(line: int, name: str) -> list[_Row]:
     return [_Row(line, {name: Decimal(1)}, op, Decimal(end)) for op, end in ((">=", 0), ("<=", 1))]
-
-
-def _read_solution(answer: Source, known: set[str]) -> tuple[str, defaultdict[str, int]]:
-    """CBC's verdict is its first line, and HiGHS's its second. CBC leaves out the zeros."""
-    lines = [(line, [word for word in words if word != "**"]) for line, words in answer.words()]
-    is_highs = bool(lines[1:]) and lines[0][1] == ["Model", "status"]
-    verdict = " ".join(lines[is_highs][1]).lower() if lines else ""
-    if is_highs:
-        first = next(
-            (k for k, (_, words) in enumerate(lines) if words[:2] == ["#", "Columns"]), None
-        )
-        feasible = first is not None and ["Feasible"] in (words for _, words in lines[:first])
-        listed = [] if first is None else lines[first + 1 :]
-        ends = [k for k, (_, words) in enumerate(listed) if words[:1] == ["#"]]
-        listed = listed[: ends[0]] if ends else listed
-    elif re.match(r"(optimal|(integer )?infeasible|stopped).*objective value", verdict):
-        feasible = "no integer" not in verdict
-        listed = [(line, words[1:3]) for line, words in lines[1:]]
-    else:
-        raise answer.error("this is a solution file of neither CBC nor HiGHS", 1)
-    columns = defaultdict[str, int](int)
-    if "infeasible" in verdict or not feasible:
-        return "unsatisfiable" if "infeasible" in verdict else "unknown", columns
-    for line, words in listed:
-        with answer.at(line):
-            columns[words[0] if words else ""] = _integer(words, known)
-    return "optimal" if verdict.startswith("optimal") else "satisfiable", columns
-
-
-def _integer(words: list[str], known: set[str]) -> int:
-    if len(words) != 2 or words[0] not in known:
-        raise InputError(f"{brief(' '.join(words))} is not a column of this program and its value")
-    if re.fullmatch(r"[-+]?\d+\.?\d*([eE][-+]?\d\d?\d?)?", words[1]):
-        value = Decimal(words[1])
-        if abs(value - round(value)) <= _TOLERANCE:
-            return round(value)
-    raise InputError(f"the value {brief(words[1])} of {words[0]} is not an integer")

@@ -101,6 +101,6 @@ def new_axes(width: float, height: float) -> Any:
 def save(axes: Any, path: str) -> None:
     kind, matplotlib = plot_format(path), import_extra("matplotlib", "plot")
     steady_ids = matplotlib.rc_context({"svg.hashsalt": "encode"})
-    with replacing(path) as stream, steady_ids, warnings.catch_warnings():
+    with replacing(path, "a picture") as stream, steady_ids, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         axes.figure.savefig(stream, format=kind, dpi=110, metadata=_UNDATED[kind])

@@ -15,6 +15,19 @@ _VERDICTS = {
 }
 
 
+class Decoded(NamedTuple):
+    """Another solver's answer, in the model's names."""
+
+    status: str
+    values: dict[str, int]
+    objective: int | None = None
+    solver: str = "the other solver"
+    verdict: str = ""
+    """The solver's own word, where that may be stronger than the status."""
+    doubt: str = ""
+    """Why it is not taken."""
+
+
 class Claim(NamedTuple):
     status: str
     true: set[int]

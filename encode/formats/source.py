@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import io
-import os
 import re
 import sys
 import warnings
@@ -17,7 +16,6 @@ from encode.errors import InputError, ModelWarning, brief
 MOST_BYTES = 256 << 20
 MOST_VARIABLES = 1_000_000
 """For a count that a header declares."""
-COMPRESSED = (".gz", ".xz", ".lzma")
 
 Row = tuple[int, list[str]]
 """A line number and its cells."""
@@ -31,14 +29,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-
-
-def split_extension(path: str) -> tuple[str, str]:
-    """The stem and the lower-case extension of a path, less that of any compression."""
-    stem, extension = os.path.splitext(path)
-    if extension.lower() in COMPRESSED:
-        stem, extension = os.path.splitext(stem)
-    return stem, extension.lower()
 
 
 class Source:

@@ -1,4 +1,4 @@
-"""A model as a mixed integer program, in PuLP."""
+"""A model as a mixed integer program."""
 
 from encode.mip.encoded import Mip, to_mip
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+from typing import Protocol
 
 from encode.errors import check_size
 from encode.flatten import Problem
 from encode.mip import compact, decomposition, direct, side
-from encode.mip.program import WIDEST, Program
+from encode.mip.program import Program
 from encode.presolve import Plan
+from encode.rounding import WIDEST_COLUMN
 from encode.settings import Settings
 
 _CLAUSES_A_COEFFICIENT = 5  # roughly what one costs in PuLP, so that one limit serves both
@@ -39,13 +40,13 @@ def estimate(plan: Plan, settings: Settings) -> int:
     return size + _CLAUSES_A_COEFFICIENT * nearest.estimate(plan.problem, settings)
 
 
-def build(plan: Plan, settings: Settings, into: Any = None, widest: int = WIDEST) -> Program:
+def build(plan: Plan, settings: Settings, widest: int = WIDEST_COLUMN) -> Program:
     """The plan has its forms."""
     problem, name, size = plan.problem, settings.encoding, estimate(plan, settings)
     check_size(
         size, settings.size_limit, f"the {name} MIP", settings.cheaper(), side.largest(problem)
     )
-    program = Program(problem, into, widest)
+    program = Program(problem, widest)
     side.encode(program, problem)
     if name == "auto":
         direct.all_different(program, [*plan.cliques, *problem.scopes])

@@ -1,24 +1,18 @@
-"""Running the CBC that PuLP brings, with a setting whose verdicts have held against brute force.
-
-PuLP's own call splits its command line at spaces, and hides the process. Here CBC starts inside the
-scratch folder, so that no path of the user's is among its arguments.
-"""
+"""Running the CBC that PuLP brings, with a setting whose verdicts have held against brute force."""
 
 from __future__ import annotations
 
 import os
 import re
-import subprocess
+import time
 import warnings
-from contextlib import suppress
-from itertools import islice
-from typing import Any
-
-import pulp
+from functools import cache
 
 from encode.errors import SolverError
-from encode.mip.run import Run
-from encode.orphans import dying_with_us
+from encode.mip.matrix import Matrix, Run
+from encode.mip.writing import mps_lines
+from encode.orphans import run_on_files
+from encode.rounding import CBC_LOG
 
 OPTIONS: tuple[str, ...] = ("-preprocess", "off")
 """CBC's preprocessing cuts off solutions of some tiny models, and then proves a false optimum."""
@@ -27,67 +21,65 @@ _RELAXATION = "Continuous objective value is"
 _BAD_ACCESS = (-11, 0xC0000005)  # the exit status on POSIX, and on Windows
 
 
-def run(problem: Any, seconds: float | None, scratch: str, nodes: int | None, cuts: bool) -> Run:
-    """Minimise `problem`, leaving any solution in its variables."""
-    model, solution, log = (os.path.join(scratch, f"cbc.{end}") for end in ("mps", "sol", "log"))
+def run(
+    matrix: Matrix, seconds: float | None = None, nodes: int | None = None, cuts: bool = True
+) -> Run:
     limit = [] if seconds is None else ["-timeMode", "elapsed", "-seconds", str(seconds)]
     limit += [] if nodes is None else ["-maxNodes", str(nodes)]
     limit += [] if cuts else ["-cuts", "off"]
-    try:
-        with suppress(FileNotFoundError):
-            os.unlink(solution)
-        problem.writeMPS(model)
-        status = _call([*limit, "-ratio", "0", "-solve", "-solution", "cbc.sol"], scratch, log)
-        if status in _BAD_ACCESS and _infeasible_by_bounds(scratch, log):
-            return Run(True, False, None, 0)
-    except (OSError, pulp.PulpError) as error:
-        raise SolverError(f"cbc could not be run: {error}") from None
-    if status or not os.path.exists(solution):
+    started = time.monotonic()
+    status, log, lines = _call(matrix, *limit, "-ratio", "0", "-solve", "-solution", "{1}")
+    # CBC 2.10 crashes if asked for a solution after this verdict, so ask for the verdict alone.
+    if status in _BAD_ACCESS:
+        status, log, _ = _call(matrix, "-maxNodes", "0", "-solve")
+        if not status and "Problem is infeasible - tightenPrimalBounds" in log:
+            return Run(True, None, None, 0)
+    if status or not lines:
         raise SolverError("cbc crashed or was killed")
-    verdict, values = _read_solution(solution)
-    optimal = verdict.startswith("Optimal")
-    has_solution = optimal or (verdict.startswith("Stopped") and "no integer" not in verdict)
-    for variable in problem.variables() if has_solution else ():
-        variable.varValue = values.get(variable.name, 0.0)
-    infeasible = verdict.startswith(("Infeasible", "Integer infeasible"))
-    with open(log, encoding="ascii", errors="replace") as stream:
-        return Run(optimal or infeasible, has_solution, *read_log(stream.read()))
+    verdict, values = " ".join(lines[0]), None
+    if verdict.startswith(("Optimal", "Stopped")) and "no integer" not in verdict:
+        values = _listed(lines[1:], 2, len(matrix.columns))
+    finished = verdict.startswith(("Optimal", "Infeasible", "Integer infeasible"))
+    # CBC also says "infeasible" when the time runs out before its search has begun.
+    out_of_time = seconds is not None and time.monotonic() - started >= 0.98 * seconds
+    return Run(finished and not out_of_time, values, *read_log(log))
 
 
-def duals(text: str, rows: int, scratch: str) -> list[float]:
-    """The dual value of each row, at the optimum of a program in the LP format."""
-    model, solution, log = (os.path.join(scratch, f"duals.{end}") for end in ("lp", "sol", "log"))
-    commands = ["-dualSimplex", "-printingOptions", "all", "-solution", "duals.sol"]
+def duals(matrix: Matrix) -> list[float]:
+    """The dual value of each row, at the optimum of a linear program."""
+    status, _, lines = _call(matrix, "-dualSimplex", "-printingOptions", "all", "-solution", "{1}")
+    if status or len(lines) <= len(matrix.rows) or lines[0][0] != "Optimal":
+        raise SolverError("cbc did not solve a linear program")
+    return _listed(lines[1 : len(matrix.rows) + 1], 3, len(matrix.rows))
+
+
+def _listed(lines: list[list[str]], field: int, length: int) -> list[float]:
+    """Each line starts with a position. CBC leaves out the zeros."""
+    numbers = [0.0] * length
     try:
-        with open(model, "w", encoding="ascii") as stream:
-            stream.write(text)
-        status = _call(commands, scratch, log, "duals.lp")
-        with open(solution, encoding="ascii") as stream:
-            verdict, *lines = islice(stream, rows + 1)
-        os.unlink(solution)
-        if not status and verdict.startswith("Optimal") and len(lines) == rows:
-            return [float(line.split()[-1]) for line in lines]
-    except (OSError, ValueError) as error:
+        for words in lines:
+            numbers[int(words[0])] = float(words[field])
+    except (IndexError, ValueError):
+        raise SolverError("cbc left a damaged solution file") from None
+    return numbers
+
+
+def _call(matrix: Matrix, *commands: str) -> tuple[int, str, list[list[str]]]:
+    """The exit status, the log, and the words of each line of the solution."""
+    model = "".join(f"{line}\n" for line in mps_lines(matrix)).encode()
+    try:
+        words = _program(), "-import", "{0}", *OPTIONS, *commands
+        status, log, (_, solution) = run_on_files(words, [model, b""])
+    except OSError as error:
         raise SolverError(f"cbc could not be run: {error}") from None
-    raise SolverError("cbc did not solve a linear program")
+    lines = solution.decode("ascii", "replace").splitlines()
+    return status, log, [line.removeprefix("**").split() for line in lines if line.strip()]
 
 
-def _call(commands: list[str], scratch: str, log: str, model: str = "cbc.mps") -> int:
-    words = [_program(), model, *OPTIONS, *commands]
-    with open(log, "wb") as output:
-        streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
-        with dying_with_us(subprocess.Popen(words, cwd=scratch, **streams)) as process:
-            return process.wait()
-
-
-def _infeasible_by_bounds(scratch: str, log: str) -> bool:
-    """CBC 2.10 crashes if asked for a solution after this verdict, so ask for the verdict alone."""
-    status = _call(["-maxNodes", "0", "-solve"], scratch, log)
-    with open(log, "rb") as stream:
-        return status == 0 and b"Problem is infeasible - tightenPrimalBounds" in stream.read()
-
-
+@cache
 def _program() -> str:
+    import pulp
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
         solver = getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)()  # PuLP 3 bundles its own
@@ -96,18 +88,7 @@ def _program() -> str:
     return os.path.abspath(str(path))
 
 
-def _read_solution(path: str) -> tuple[str, dict[str, float]]:
-    """The line with the verdict, and the columns that are not zero."""
-    with open(path, encoding="ascii", errors="replace") as stream:
-        verdict = stream.readline()
-        rows = [line.removeprefix("**").split() for line in stream]
-    try:
-        return verdict, {row[1]: float(row[2]) for row in rows if row}
-    except (IndexError, ValueError):
-        raise SolverError("cbc left a damaged solution file") from None
-
-
-def read_log(text: str) -> tuple[float | None, int]:
+def read_log(text: str) -> tuple[int | None, int]:
     """The bound and the nodes.
 
     CBC can take a relaxation that the clock interrupts for an infeasible one, and then overstates
@@ -118,4 +99,4 @@ def read_log(text: str) -> tuple[float | None, int]:
     if "Stopped on time" in text:
         label = r"Cuts at root node changed objective from \S+ to" if nodes else _RELAXATION
     bound = re.search(rf"^{label} +(-?[\d.]+(e[-+]?\d+)?)( |$)", text, re.M)
-    return float(bound[1]) if bound else None, nodes
+    return CBC_LOG.least_integer(bound and float(bound[1])), nodes

@@ -15,7 +15,8 @@ from itertools import combinations
 
 from encode.flatten import Problem, Scope
 from encode.mip import compact, direct
-from encode.mip.program import Program, Sum, ones
+from encode.mip.matrix import Sum
+from encode.mip.program import Program, ones
 from encode.overlap import sunflowers
 from encode.overlap.levels import regions_of, split_starts
 from encode.settings import Settings

@@ -9,24 +9,17 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import count
+from collections.abc import Iterable, Sequence
 from math import gcd
-from typing import Any
-
-import pulp
 
 from encode.flatten import Problem
+from encode.mip.matrix import Column, Matrix, Row, Sum
 from encode.model import Domain, Literal
 from encode.model.constraints import COMPARISONS, Terms, sum_range
-
-Sum = list[tuple[int, int]]
-"""(coefficient, column) pairs."""
+from encode.rounding import WIDEST_COLUMN, whole
 
 # Solvers round within about 1e-6. With coefficients below this, that cannot add up to a unit.
 _BASE = 1000
-WIDEST = 10**9
-"""The largest value of an integer column in a file."""
 
 
 def negated(terms: Sum) -> Sum:
@@ -37,14 +30,10 @@ def ones(columns: Iterable[int], sign: int = 1) -> Sum:
     return [(sign, column) for column in columns]
 
 
-class Program:
-    def __init__(self, source: Problem, into: Any = None, widest: int = WIDEST) -> None:
-        self.problem = pulp.LpProblem("encode") if into is None else into
-        self._prefix = "" if into is None else _unused_prefix(into)
-        self.columns: list[Any] = []
+class Program(Matrix):
+    def __init__(self, source: Problem, widest: int = WIDEST_COLUMN) -> None:
+        super().__init__()
         self.domains, self._widest = list(source.domains), widest
-        self._bounds: list[tuple[int, int]] = []
-        self.rows = 0
         self.one = self.column("one", 0, 1)
         """A column that equals 1, for rows that would otherwise be empty."""
         self.row([(1, self.one)], "==", 1)
@@ -93,10 +82,7 @@ class Program:
             self.row(negated(self.holding([Literal(index, domain)])), "<=", -1)
 
     def column(self, name: str, lowest: int, highest: int) -> int:
-        self._bounds.append((lowest, highest))
-        self.columns.append(
-            self.problem.add_variable(self._prefix + name, lowest, highest, "Integer")
-        )
+        self.columns.append(Column(name, lowest, highest))
         return len(self.columns) - 1
 
     def auxiliary(self, letter: str, lowest: int, highest: int) -> int:
@@ -144,12 +130,11 @@ class Program:
 
     def row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row with `<=` or `==`. Its coefficients must be small."""
-        if not merged(terms):
+        if not (terms := merged(terms)):
             if COMPARISONS[op](0, bound):
                 return
             terms, bound = [(1, self.one)], 0
-        self.problem.addConstraint(COMPARISONS[op](self.expression(terms), bound))
-        self.rows += 1
+        self.rows.append(Row(terms, op, bound))
 
     def exact_row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row, digit by digit with carries if its coefficients are large."""
@@ -171,8 +156,8 @@ class Program:
         self.row(terms + carry, op, bound)
 
     def range_of(self, terms: Sum) -> tuple[int, int]:
-        lowest = sum(c * self._bounds[x][c < 0] for c, x in terms)
-        return lowest, sum(c * self._bounds[x][c > 0] for c, x in terms)
+        ends = [sorted((c * self.columns[x].lowest, c * self.columns[x].highest)) for c, x in terms]
+        return int(sum(low for low, _ in ends)), int(sum(high for _, high in ends))
 
     def sum_of(self, terms: Terms) -> tuple[Sum, int]:
         """A weighted sum as columns and a constant. Large offsets go into the constant."""
@@ -192,33 +177,22 @@ class Program:
             return list(self.takes[variable].items())
         return [*self.numbers[variable][0], (self.numbers[variable][1], self.one)]
 
-    def expression(self, terms: Iterable[tuple[int, int]]) -> Any:
-        """A column may come several times, as that of a view does. PuLP would keep only one."""
-        pairs = [(self.columns[x], c) for c, x in merged(terms) or [(0, self.one)]]
-        # PuLP 4 builds with `from_list`, and PuLP 3 with the constructor.
-        return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(pairs)
-
-    def solution(self) -> list[int]:
-        """Each variable's likeliest value. The caller checks it in integers."""
-        values = [
-            max((self.columns[x].varValue or 0, v) for v, x in own.items())[1] if own else 0
-            for own in self.takes
-        ]
-        for variable, (columns, offset) in self.numbers.items():
-            values[variable] = offset + sum(
-                c * round(self.columns[x].varValue or 0) for c, x in columns
-            )
+    def solution(self, columns: Sequence[float]) -> list[int] | None:
+        """Each variable's value, which the caller checks; None unless the columns give it one."""
+        if None in (rounded := list(map(whole, columns))):
+            return None
+        values = []
+        for variable, own in enumerate(self.takes):
+            terms, offset = self.numbers.get(variable) or (list(own.items()), 0)
+            if own and sum(rounded[x] or 0 for x in own.values()) != 1:
+                return None
+            values.append(offset + sum(weight * (rounded[x] or 0) for weight, x in terms))
         return values
 
 
 def merged(terms: Iterable[tuple[int, int]]) -> Sum:
+    """A column may come several times, as that of a view does."""
     total: defaultdict[int, int] = defaultdict(int)
     for coefficient, column in terms:
         total[column] += coefficient
     return [(coefficient, column) for column, coefficient in total.items() if coefficient]
-
-
-def _unused_prefix(problem: Any) -> str:
-    """A user's problem may already hold another of our models, or names like ours."""
-    taken = {variable.name.partition("_")[0] for variable in problem.variables()}
-    return next(f"m{number}_" for number in count(1) if f"m{number}" not in taken)

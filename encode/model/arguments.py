@@ -1,25 +1,86 @@
-"""Reading the arguments of a model's methods."""
+"""Reading the arguments of a model's methods, or saying what to write in their place."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from encode.errors import InputError, brief
-from encode.model.domain import Domain, integer
-from encode.model.expressions import Expression, two_valued
+from encode.model.domain import Domain, integer, is_collection
+from encode.model.expressions import Expression, check_not_a_constraint, two_valued
 
 
-def flattened(parts: Iterable[Any]) -> Iterator[Any]:
+def flattened(parts: Iterable[Any], ordered: bool = False) -> Iterator[Any]:
+    """The members of nested collections. Where their order matters, a set has none to give."""
     for part in parts:
-        if isinstance(part, str) or not isinstance(part, Iterable):
+        if isinstance(part, (Expression, int, str)):
             yield part
+        elif is_collection(part):
+            yield from flattened(members_of(part, ordered), ordered)
         else:
-            yield from flattened(part)
+            check_not_a_constraint(part)
+            yield part
 
 
-def values_of(values: int | Iterable[int]) -> Domain:
-    return Domain.of(values if isinstance(values, Iterable) else [values])
+def members_of(collection: Any, ordered: bool = True) -> Iterable[Any]:
+    check_not_a_constraint(collection)
+    if not is_collection(collection):
+        raise InputError(f"expected a list, not {brief(collection)}")
+    if is_series(collection) and _labels_are_variables(collection) and not ordered:
+        collection = dict(collection.items())
+    if isinstance(collection, Mapping) and not _stands_for_its_keys(collection, ordered):
+        raise InputError(f"{brief(collection)} is not a list; pass its .values() or its .keys()")
+    if ordered and isinstance(collection, (set, frozenset)) and len(collection) > 1:
+        raise InputError(f"the set {brief(collection)} has no order; pass a list")
+    members: Iterable[Any] = collection
+    return members
+
+
+def _stands_for_its_keys(mapping: Mapping[Any, Any], ordered: bool) -> bool:
+    """Its keys are variables or their names, and its values are those too or cannot be meant."""
+    for key, value in mapping.items():
+        same = key is value or (isinstance(key, str) and key == getattr(value, "name", None))
+        idle = not (ordered or isinstance(value, Expression) or is_collection(value))
+        if not isinstance(key, (str, Expression)) or not (same or idle):
+            return False
+    return True
+
+
+def is_series(thing: object) -> bool:
+    """One of pandas, which iterates over its values where a dictionary does over its keys."""
+    return all(hasattr(thing, name) for name in ("items", "index", "ndim")) and is_collection(thing)
+
+
+def _labels_are_variables(series: Any) -> bool:
+    return all(
+        isinstance(label, (str, Expression)) and not isinstance(value, (str, Expression))
+        for label, value in series.items()
+    )
+
+
+def as_mapping(thing: Any, of_variables: bool = False) -> Mapping[Any, Any] | None:
+    """A dictionary or a Series. `of_variables` leaves out a Series that only lists variables."""
+    if is_series(thing) and (not of_variables or _labels_are_variables(thing)):
+        if not thing.index.is_unique:
+            raise InputError("a label of this Series is repeated")
+        return dict(thing.items())
+    return thing if isinstance(thing, Mapping) else None
+
+
+def rows_of(rows: Any) -> Iterator[tuple[Any, ...]]:
+    for row in members_of(rows.to_numpy() if hasattr(rows, "columns") else rows, ordered=False):
+        yield tuple(members_of(row))
+
+
+def label_of(label: Any) -> str:
+    if not isinstance(label, (str, int, float, tuple, type(None))):
+        raise InputError(f"a label is text, not {brief(label)}")
+    return "" if label is None else str(label)
+
+
+def values_of(values: Any) -> Domain:
+    values = members_of(values) if isinstance(values, Mapping) else values
+    return Domain.of(values if is_collection(values) or isinstance(values, str) else [values])
 
 
 def amount(value: Any, role: str) -> int:
@@ -31,7 +92,8 @@ def amount(value: Any, role: str) -> int:
 def conditions_in(parts: Iterable[Any]) -> Iterator[Expression]:
     for part in flattened(parts):
         if not isinstance(part, Expression):
-            hint = "; Python has already worked it out" if isinstance(part, bool) else ""
+            done = type(part).__name__.startswith("bool")
+            hint = "; Python has already worked it out" * done
             raise InputError(f"expected a condition on variables, not {brief(part)}{hint}")
         two_valued(part)
         yield part

@@ -21,12 +21,21 @@ _TOO_BIG = 10**_MOST_DIGITS
 
 def integer(value: Any, role: str) -> int:
     """Accept Python's and NumPy's integers; refuse floats and booleans."""
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool):
         raise InputError(f"{role} must be an integer, not {brief(value)}")
-    number = operator.index(value)
     if abs(number) >= _TOO_BIG:
         raise InputError(f"{role} has more than {_MOST_DIGITS} digits")
     return number
+
+
+def is_collection(thing: Any) -> bool:
+    """Text, a frame and an array of no dimensions can be iterated, but not over members."""
+    whole = isinstance(thing, (str, bytes)) or hasattr(thing, "columns")
+    return isinstance(thing, Iterable) and not whole and getattr(thing, "ndim", 1) > 0
 
 
 def parse_integer(text: str, role: str) -> int:
@@ -64,7 +73,7 @@ class Domain:
             return Domain.merging(map(_parse_run, re.sub(r"\s*\.\.\s*", "..", values).split()))
         if isinstance(values, range) and values and abs(values.step) == 1:
             return Domain.between(*sorted(integer(values[end], "a value") for end in (0, -1)))
-        if not isinstance(values, Iterable):
+        if not is_collection(values):
             raise InputError(f"a domain is a collection of integers, not {brief(values)}")
         if isinstance(values, range) and values[10**7 :]:
             raise InputError("a range with a step may hold at most 10,000,000 values")

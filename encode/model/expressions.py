@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any, SupportsIndex
+from numbers import Number
+from types import FrameType
+from typing import Any, NoReturn, SupportsIndex
 
-from encode.errors import InputError
+from encode.errors import InputError, brief
 from encode.model import truth
 from encode.model.domain import Domain, integer
 from encode.model.operators import CONDITIONS, LOGICAL, OPERATORS, PARTIAL
@@ -16,6 +19,8 @@ from encode.model.text import as_text
 MOST_DEPTH = 100_000
 SHALLOW = 32
 """A depth that recursion can always reach. Whatever walks a deeper expression takes it in parts."""
+
+_PLAINLY_SMALL = 2**63
 
 
 class Expression:
@@ -40,7 +45,10 @@ class Expression:
         if depth >= MOST_DEPTH:
             raise InputError(f"an expression is nested more than {MOST_DEPTH:,} deep")
 
-    __hash__ = object.__hash__
+    def __hash__(self) -> int:
+        if truth.looks_among_numbers(sys._getframe(1), Expression):
+            raise truth.refusal(f"whether {as_text(self)} is in a set")
+        return object.__hash__(self)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         if self.depth <= SHALLOW:
@@ -51,9 +59,9 @@ class Expression:
 
     def __bool__(self) -> bool:
         # `x == y` and `x in scope` ask whether variables are the same, as they do of any object.
-        if (same := _identity(self)) is None:
+        if (same := _identity(self, asker := sys._getframe(1))) is None:
             raise truth.refusal(self)
-        truth.note(self, refuse=not all(isinstance(arg, Variable) for arg in self.args))
+        truth.note(asker, self, refuse=not all(isinstance(arg, Variable) for arg in self.args))
         return same
 
     def __str__(self) -> str:
@@ -91,6 +99,11 @@ class Expression:
 
     def __rfloordiv__(self, other: Operand) -> Expression:
         return _binary("//", other, self)
+
+    def __truediv__(self, other: object) -> NoReturn:
+        raise truth.TruthError("there are no fractions; write //, or multiply both sides")
+
+    __rtruediv__ = __truediv__
 
     def __mod__(self, other: Operand) -> Expression:
         return _binary("%", self, other)
@@ -140,7 +153,11 @@ class Expression:
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
     def implies(self, other: Operand) -> Expression:
-        return ~self | other
+        return ~self | _operand(other)
+
+    def among(self, values: Iterable[int] | str) -> Expression:
+        """The condition that it takes one of these values."""
+        return call("in", self, data=Domain.of(values))
 
 
 Operand = Expression | int
@@ -157,7 +174,9 @@ class Variable(Expression):
         self.is_condition = False
 
     def __bool__(self) -> bool:
-        truth.note(self, refuse=False)
+        if self.domain.runs == ((0, 1),) and not truth.is_asked_for(sys._getframe(1)):
+            raise truth.refusal(self.name)
+        truth.note(sys._getframe(1), self, refuse=False)
         return True
 
     def __repr__(self) -> str:
@@ -342,27 +361,70 @@ def evaluate(root: Operand, columns: Mapping[int, Sequence[int]], rows: int) -> 
     return list(column(root))
 
 
-def _identity(node: Expression) -> bool | None:
-    if node.op not in ("==", "!=") or node.depth > SHALLOW:
+def _identity(node: Expression, asker: FrameType) -> bool | None:
+    """Whether the sides of `==` are the same thing; None where that cannot be what is meant."""
+    if node.op not in ("==", "!=") or truth.is_elementwise(asker):
         return None
-    sides = [a if isinstance(a, (Variable, int)) else _identity(a) for a in node.args]
-    if any(side is None for side in sides):
-        return None
-    numbers = all(isinstance(side, int) for side in sides)
-    return bool(sides[0] == sides[1] if numbers else sides[0] is sides[1]) == (node.op == "==")
+    left, right = node.args
+    if isinstance(left, int) or isinstance(right, int):
+        same, meant = False, truth.is_asked_for(asker) or truth.is_a_search(asker, Expression)
+    elif isinstance(left, Variable) and isinstance(right, Variable):
+        same, meant = left is right, True
+    else:
+        whole = all(side.is_condition or isinstance(side, Variable) for side in (left, right))
+        meant = (whole and not truth.is_a_branch(asker)) or truth.is_a_search(asker, Expression)
+        same = structure(left) == structure(right)
+    return same == (node.op == "==") if meant else None
+
+
+class _Unlike:
+    """A comparison with text or a collection. It has a truth value, but is no 0 or 1 in a sum."""
+
+    def __init__(self, op: str, other: object) -> None:
+        self.differs, self.other = op == "!=", other
+
+    def __bool__(self) -> bool:
+        return self.differs
+
+    def __repr__(self) -> str:
+        return f"a comparison with {brief(self.other)}"
+
+    def refuse(self, *_: object) -> NoReturn:
+        raise truth.TruthError(f"{self} is no condition; compare with an integer, or use among")
+
+    __add__ = __radd__ = __mul__ = __rmul__ = __or__ = __ror__ = __and__ = __rand__ = refuse
+    __sub__ = __rsub__ = __invert__ = refuse
+
+
+def check_not_a_constraint(thing: object) -> None:
+    if hasattr(thing, "holds") and hasattr(thing, "describe"):
+        raise InputError(
+            f"this {type(thing).__name__} is not a condition: the call that made it has already "
+            "added it to the model, as a constraint that always holds"
+        )
+
+
+def _operand(side: Any) -> Operand:
+    if isinstance(side, Expression):
+        return side
+    check_not_a_constraint(side)
+    return int(side) if isinstance(side, bool) else integer(side, "a constant")
 
 
 def _binary(op: Any, left: Any, right: Any) -> Expression:
     operands: list[Operand] = []
     for side in (left, right):
-        if isinstance(side, Expression):
+        if isinstance(side, Expression) or (type(side) is int and abs(side) < _PLAINLY_SMALL):
             operands.append(side)
-        elif isinstance(side, bool) or (
-            hasattr(side, "__index__") and not getattr(side, "ndim", 0)
-        ):
-            operands.append(int(side) if isinstance(side, bool) else integer(side, "a constant"))
-        else:
+        elif op in ("==", "!=") and isinstance(side, (str, list, tuple, set, range)):
+            return _Unlike(op, side)  # type: ignore[return-value]
+        elif getattr(side, "ndim", 0) or (op in ("==", "!=") and not isinstance(side, Number)):
             return NotImplemented  # type: ignore[no-any-return]
+        else:
+            try:
+                operands.append(_operand(side))
+            except InputError as error:
+                raise truth.TruthError(error.cause) from None
     if not isinstance(op, str):
         made: Expression = op(*operands)
         return made

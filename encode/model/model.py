@@ -6,12 +6,22 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
+from numbers import Integral
 from typing import Any, TypeVar
 
 from encode.errors import InputError, ModelWarning, brief, check_choice, suggestion
 from encode.files import PathLike, replacing
 from encode.model import library, truth
-from encode.model.arguments import amount, conditions_in, flattened, values_of
+from encode.model.arguments import (
+    amount,
+    as_mapping,
+    conditions_in,
+    flattened,
+    label_of,
+    members_of,
+    rows_of,
+    values_of,
+)
 from encode.model.by_name import ByName
 from encode.model.constraints import (
     COMPARISONS,
@@ -28,8 +38,10 @@ from encode.model.expressions import (
     Variable,
     as_condition,
     call,
+    check_not_a_constraint,
     total,
     two_valued,
+    value_of,
     variables_in,
 )
 from encode.model.guidance import Guidance
@@ -95,7 +107,16 @@ class Model:
         return key
 
     def __contains__(self, name: str) -> bool:
-        return name in self._named
+        return isinstance(name, str) and name in self._named
+
+    def copy(self) -> Model:
+        """A model with the same variables, which can be changed apart from this one."""
+        other = object.__new__(type(self))
+        for name, part in vars(self).items():
+            setattr(other, name, part.copy() if isinstance(part, (list, dict, set)) else part)
+        return other
+
+    __copy__ = copy
 
     def __repr__(self) -> str:
         sizes = (
@@ -115,8 +136,9 @@ class Model:
     def add(self, *conditions: Expression | Iterable[Expression], label: str = "") -> None:
         """Require conditions such as `abs(x - y) >= 3`, given singly or in collections."""
         truth.check_no_slip(sys._getframe(1))
-        for condition in conditions_in(conditions):
-            self.require(self._operand(condition), label)
+        label = label_of(label)
+        for condition in list(map(self._operand, conditions_in(conditions))):
+            self.require(condition, label)
 
     def all_different(
         self,
@@ -144,13 +166,13 @@ class Model:
 
         Members may map to their weights, and values to their limits; a value left out has none.
         """
-        items = list(flattened([members]))
-        weights = members.values() if isinstance(members, Mapping) else [1] * len(items)
-        limits = limit.items() if isinstance(limit, Mapping) else ()
+        weighted, limits = as_mapping(members, of_variables=True), as_mapping(limit)
+        items = list(flattened([members]) if weighted is None else weighted)
+        weights = [1] * len(items) if weighted is None else weighted.values()
         data = (
             tuple(amount(weight, "a weight") for weight in weights),
-            None if isinstance(limit, Mapping) else amount(limit, "a limit"),
-            tuple((Domain.of([value]), amount(most, "a limit")) for value, most in limits),
+            amount(limit, "a limit") if limits is None else None,
+            tuple((Domain.of([v]), amount(most, "a limit")) for v, most in (limits or {}).items()),
         )
         return self.require(call("capacity", *map(self._operand, items), data=data), label)
 
@@ -164,10 +186,11 @@ class Model:
     ) -> None:
         """In each run of `length` members, between `least` and `most` take one of `values`."""
         chosen = values_of(values)
-        allowed = Domain.between(integer(least, "a count"), integer(most, "a count"))
+        least, most = integer(least, "a count"), integer(most, "a count")
+        allowed = Domain.between(least, most)
         if integer(length, "the length") < 1:
             raise InputError("the length of a run must be at least 1")
-        tests = [call("in", self._operand(member), data=chosen) for member in members]
+        tests = [call("in", member, data=chosen) for member in self._listed(members)]
         for start in range(len(tests) - length + 1):
             count = total(tests[start : start + length])
             self.require((count >= least) & (count <= most), f"sequence: {allowed} of {length}")
@@ -191,8 +214,8 @@ class Model:
         self, scope: Sequence[Item], rows: Iterable[Sequence[int]], label: str = ""
     ) -> Constraint:
         """Require the members of `scope` to take the values of one of `rows`."""
-        members = [self._operand(item) for item in scope]
-        allowed = frozenset(tuple(integer(value, "a value") for value in row) for row in rows)
+        members = self._listed(scope)
+        allowed = frozenset(tuple(integer(v, "a value") for v in row) for row in rows_of(rows))
         if any(len(row) != len(members) for row in allowed):
             raise InputError(f"each row of this table needs {len(members)} values")
         return self.require(call("table", *members, data=(allowed, (), True)), label)
@@ -222,7 +245,7 @@ class Model:
 
     def distinct(self, members: Iterable[Item]) -> Expression:
         """How many different values the members take."""
-        return call("distinct", *map(self._operand, members))
+        return call("distinct", *self._listed(members, ordered=False))
 
     def maximum(self, *members: Item | Iterable[Item]) -> Expression:
         return call("max", *map(self._operand, flattened(members)))
@@ -232,7 +255,7 @@ class Model:
 
     def element(self, items: Iterable[Item], index: Item) -> Expression:
         """`items[index]`, counted from 0. A condition on it is false if the index is outside."""
-        return call("element", self._operand(index), *map(self._operand, items))
+        return call("element", self._operand(index), *self._listed(items))
 
     def where(self, condition: Expression, then: Item, otherwise: Item) -> Expression:
         """`then` if the condition holds, and else `otherwise`."""
@@ -252,10 +275,10 @@ class Model:
 
         Every two of them must share the same members, as in a sunflower.
         """
+        if not constraints or None in map(self._scope_of, constraints):
+            raise InputError("a group is made of constraints that `all_different` returned")
         members = tuple(dict.fromkeys(constraints))
         scopes = [self._scope_of(member) for member in members]
-        if not members or None in scopes:
-            raise InputError("a group is made of constraints that `all_different` returned")
         for name, count in Counter(name for scope in scopes for name in scope or ()).items():
             if 1 < count < len(members):
                 cause = f"{brief(name)} is in several scopes, but not in all"
@@ -267,19 +290,22 @@ class Model:
         from encode.model.saving import dumps
 
         self.check_nothing_assumed()
-        with replacing(path) as stream:
+        with replacing(path, "JSON") as stream:
             stream.write(dumps(self).encode())
 
     def violations(self, values: Mapping[str, int]) -> list[str]:
         """What is wrong with an assignment of name → value; empty for a solution."""
+        if (given := as_mapping(values)) is None:
+            raise InputError(f"expected a map of names to values, not {brief(values)}")
+        values = {self[k].name if isinstance(k, Variable) else k: v for k, v in given.items()}
         faults = [f"no variable is named {brief(key)}" for key in values if key not in self._named]
         for variable in self.visible():
             value = values.get(variable.name)
             if value is None:
                 faults.append(f"{variable.name} has no value")
-            elif isinstance(value, bool) or not hasattr(value, "__index__"):
+            elif isinstance(value, bool) or not isinstance(value, Integral):
                 faults.append(f"{variable.name} = {brief(value)} is not an integer")
-            elif value not in variable.domain:
+            elif int(value) not in variable.domain:
                 faults.append(f"{variable.name} = {value} is outside {variable.domain}")
         absent = {index for index in self.hidden if self.variables[index].name not in values}
         return faults or self.broken(self.listed(values), absent)
@@ -293,7 +319,7 @@ class Model:
 
     def require(self, condition: Operand, label: str = "") -> Constraint:
         """Add a condition that is known to be on this model's variables."""
-        condition = as_condition(condition)
+        condition, label = as_condition(condition), label_of(label)
         return self._add(as_primitive(condition, label) or Condition(condition, label))
 
     def require_from(self, condition: Operand, place: str) -> None:
@@ -307,6 +333,9 @@ class Model:
             raise InputError(f"this would hold only if {self.assumed} is assumed; give it a domain")
 
     def broken(self, values: Sequence[int], absent: Set[int] = frozenset()) -> list[str]:
+        """What is wrong with values that are listed by position, their domains included."""
+        if outside := [x for x in self.variables if values[x.index] not in x.domain]:
+            return [f"{x.name} = {values[x.index]} is outside its domain" for x in outside]
         known: dict[int, int | None] = {}
         broken = [
             c
@@ -318,6 +347,16 @@ class Model:
             return [f"broken: {c.place}" for c in self.originals if not c.holds(values, known)]
         names = self.names()
         return [f"broken: {constraint.describe(names)}" for constraint in broken]
+
+    def as_solution(self, given: Mapping[int, int]) -> list[int] | None:
+        """Values by position, if they are a solution with a defined objective as they stand."""
+        values = [given.get(x.index, x.domain.lowest) for x in self.variables]
+        goal = self.objective
+        if not given or self.broken(values):
+            return None
+        return (
+            None if isinstance(goal, Goal) and value_of(goal.expression, values) is None else values
+        )
 
     def names(self) -> list[str]:
         return list(self._named)
@@ -349,19 +388,25 @@ class Model:
         if isinstance(item, (str, Variable)):
             return self[item]
         if not isinstance(item, Expression):
+            check_not_a_constraint(item)
             return integer(item, role)
         for variable in variables_in(item):
             self[variable]
         return item
 
     def _operands(self, items: Iterable[Item]) -> list[Operand]:
-        return [self._operand(item) for item in flattened([items])]
+        return [self._operand(item) for item in flattened([items], ordered=True)]
+
+    def _listed(self, items: Any, ordered: bool = True) -> list[Operand]:
+        """Text is a list of names of one letter each."""
+        members = items if isinstance(items, str) else members_of(items, ordered)
+        return [self._operand(item) for item in members]
 
     def _sum(self, terms: Mapping[Any, int]) -> Expression:
-        if not isinstance(terms, Mapping):
+        if (given := as_mapping(terms)) is None:
             raise InputError(f"terms must map variables to coefficients, not {brief(terms)}")
-        keys = [self._operand(key) if isinstance(key, Expression) else self[key] for key in terms]
-        return total(keys, [integer(weight, "a coefficient") for weight in terms.values()])
+        keys = [self._operand(key) if isinstance(key, Expression) else self[key] for key in given]
+        return total(keys, [integer(weight, "a coefficient") for weight in given.values()])
 
     def _scope_of(self, constraint: Any) -> set[str] | None:
         """The members of one of this model's AllDifferents, as text."""
@@ -380,12 +425,13 @@ class Model:
             check_choice("objective", goal, ("max", "min"))
             if over is None:
                 return Objective(goal, (), sign)  # of every variable, those added later included
-            if not (members := [self._operand(item) for item in over]):
+            if not (members := self._listed(over, ordered=False)):
                 raise InputError(f"the {goal} of no variables is undefined")
             goal = call(goal, *members)
         elif over is not None:
             raise InputError("`over` goes with 'max' or 'min', not with a weighted sum")
-        node = self._sum(goal) if isinstance(goal, Mapping) else self._operand(goal, "an objective")
+        summed = as_mapping(goal) is not None
+        node = self._sum(goal) if summed else self._operand(goal, "an objective")
         if (form := as_linear(node)) and not form[1]:
             return Objective("sum", form[0], sign)
         if isinstance(node, Expression) and node.op in ("max", "min"):
@@ -393,3 +439,8 @@ class Model:
             if len(plain) == len(node.args):
                 return Objective(node.op, tuple((1, index) for index in dict.fromkeys(plain)), sign)
         return Goal(node, sign)
+
+
+def check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError(f"expected a Model, not {brief(model)}; `read` reads one from a file")

@@ -1,19 +1,23 @@
-"""Catching `p and q`, which Python reduces to one of its sides before the model can see it.
+"""Catching a condition that Python reduces to True or False before the model can see it.
 
-Most expressions just refuse to be a truth value. But a variable is true, and `x == y` says whether
-two variables are the same, so that they work in lists and dictionaries. For those, the instruction
-that asks is looked at: only an `and`, an `or` or a chain that gives a value is a slip.
+Most expressions just refuse to be a truth value. But variables must work in lists and as keys,
+where Python compares them with `==` and takes the truth of that. So the instruction that asks is
+looked at, to tell a search for a variable from a slip such as `x in (1, 2)` or `p and q`.
 """
 
 from __future__ import annotations
 
-import sys
-from opcode import opname
-from types import FrameType
+from collections.abc import Collection, Iterator
+from functools import lru_cache
+from opcode import opmap, opname
+from types import CodeType, FrameType
+from typing import Any
 
 from encode.errors import InputError
 
 _slips: dict[int, tuple[object, int]] = {}  # the id of a frame → its code, and where it last asked
+_IN = opmap["CONTAINS_OP"]
+_SEARCHES = ("index", "count", "remove")
 
 
 class TruthError(InputError, TypeError):
@@ -23,13 +27,105 @@ class TruthError(InputError, TypeError):
 def refusal(subject: object) -> TruthError:
     return TruthError(
         f"{subject} is neither true nor false until the model is solved; write p & q, p | q and ~p "
-        "for and, or and not, (a < b) & (b < c) for a chain, and model.maximum for max"
+        "for and, or and not, (a < b) & (b < c) for a chain, x.among(values) for in, model.where "
+        "for if, and model.maximum for max. Compare the members of a NumPy array one by one"
     )
 
 
-def note(subject: object, refuse: bool) -> None:
-    """Called by `__bool__`. Raise if `refuse`, or else leave a mark for `check_no_slip`."""
-    asker = sys._getframe(2)
+def is_a_search(asker: FrameType, kind: type) -> bool:
+    """Whether `in`, `index`, `count` or `remove` is going through something that holds a `kind`."""
+    return _instruction(asker) != "COMPARE_OP" and _holds(list(_searched(asker)), kind)
+
+
+def is_asked_for(asker: FrameType) -> bool:
+    """Whether the line says `bool`, which has always been the way to ask for sameness."""
+    code, line = asker.f_code, asker.f_lineno
+    if "bool" not in code.co_names or is_a_branch(asker):
+        return False
+    import dis
+
+    loads = (each.positions for each in dis.get_instructions(code) if each.argval == "bool")
+    return any(place and place.lineno == line for place in loads)
+
+
+def is_elementwise(asker: FrameType) -> bool:
+    """Whether NumPy or pandas is comparing two arrays, of which it would keep only the truths."""
+    if asker.f_globals.get("__name__", "").startswith("pandas.core.ops"):
+        return True
+    return _instruction(asker) == "COMPARE_OP" and any(
+        hasattr(each, "__array__") or getattr(each, "__name__", "") in ("numpy", "pandas")
+        for each in _searched(asker)
+    )
+
+
+def is_a_branch(asker: FrameType) -> bool:
+    return "JUMP" in _instruction(asker) or _instruction(asker) in ("TO_BOOL", "UNARY_NOT")
+
+
+def looks_among_numbers(asker: FrameType, kind: type) -> bool:
+    """Whether `in` is hashing a `kind`, to look it up in a set of integers."""
+    if asker.f_code.co_code[asker.f_lasti] != _IN:
+        return False
+    searched = list(_searched(asker))
+    sets = [each for each in searched if isinstance(each, (set, frozenset, dict))]
+    numbers = sets and all(type(next(iter(each), None)) is int for each in sets)
+    return bool(numbers) and not _holds(searched, kind)
+
+
+def _instruction(frame: FrameType) -> str:
+    return opname[frame.f_code.co_code[frame.f_lasti]]
+
+
+def _holds(things: Collection[Any], kind: type, depth: int = 3) -> bool:
+    nested = (each for each in things if isinstance(each, (list, tuple, set, frozenset, dict)))
+    return any(isinstance(each, kind) for each in things) or any(
+        depth and _holds([*each, *getattr(each, "values", tuple)()], kind, depth - 1)
+        for each in nested
+    )
+
+
+def _searched(frame: FrameType) -> Iterator[Any]:
+    """The constants and the named things of which the searched container is made."""
+    value = None
+    for kind, name in _loads(frame.f_code, frame.f_lasti):
+        if kind == "LOAD_CONST":
+            value = name
+        elif kind == "LOAD_ATTR":
+            value = getattr(value, "__dict__", {}).get(name)
+        else:
+            value = frame.f_locals.get(name, frame.f_globals.get(name))
+        yield value
+
+
+@lru_cache(maxsize=256)
+def _loads(code: CodeType, at: int) -> list[tuple[str, Any]]:
+    """Walk back from an instruction until the stack holds its container, or both of its sides."""
+    import dis
+
+    *earlier, asking = (each for each in dis.get_instructions(code) if each.offset <= at)
+    wanted = 2 if asking.opname == "COMPARE_OP" else 1
+    if asking.opname not in ("CONTAINS_OP", "COMPARE_OP"):
+        line = asking.positions and asking.positions.lineno
+        methods = [
+            k
+            for k, each in enumerate(earlier if "CALL" in asking.opname else ())
+            if each.argval in _SEARCHES and each.positions and each.positions.lineno == line
+        ]
+        earlier = earlier[: max(methods, default=0)]
+    loads: list[tuple[str, Any]] = []
+    while earlier and wanted > 0:
+        step = earlier.pop()
+        if step.opname.startswith("LOAD_"):
+            two = step.opname.count("LOAD_") == 2  # Python 3.13 fuses the loads of two names
+            loads[:0] = [
+                (step.opname, name) for name in (step.argval[-wanted:] if two else [step.argval])
+            ]
+        wanted -= dis.stack_effect(step.opcode, step.arg)
+    return loads
+
+
+def note(asker: FrameType, subject: object, refuse: bool) -> None:
+    """In an `and` or an `or`, raise if `refuse`, or else leave a mark for `check_no_slip`."""
     if _keeps_the_value(asker):
         if refuse:
             raise refusal(subject)

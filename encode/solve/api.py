@@ -8,18 +8,21 @@ from contextlib import closing
 from numbers import Integral
 from typing import Any
 
+from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Solution
 from encode.engines.protocol import Task
 from encode.engines.shared import Best, Shared
 from encode.errors import SIZE_LIMIT, InputError, ModelWarning, TooLargeError, brief, warn_of_solver
-from encode.files import PathLike
+from encode.files import PathLike, check_name
 from encode.flatten import flatten
 from encode.flatten.blame import blaming
 from encode.log import log
 from encode.model import ByName, Model
+from encode.model.arguments import as_mapping
 from encode.model.domain import integer
 from encode.model.guidance import Guidance
-from encode.process import cores, deadline_after
+from encode.model.model import check_model
+from encode.process import cores
 from encode.settings import MIP_SOLVERS, Settings, solver_name
 from encode.shared_value import SharedValue
 from encode.solve import proofs
@@ -28,6 +31,7 @@ from encode.solve.portfolio import MOST_WORKERS
 from encode.solve.reasons import certify
 from encode.solve.result import Result
 from encode.solve.scheduler import schedule
+from encode.solve.worker import Report
 from encode.words import counted
 
 
@@ -58,27 +62,33 @@ def solve(
     `proof` receives a DRAT proof that there is no solution, or none better than the optimum, and
     `proof` + ".cnf" its formula.
     """
-    settings = Settings(encoding, level, counter, size_limit, integers)
+    settings = Settings(encoding, level, counter, size_limit, integers).checked()
     allowed = isinstance(workers, Integral) and 1 <= int(workers) <= MOST_WORKERS
     if workers is not None and not allowed:
         raise InputError(f"the number of workers must lie in 1..{MOST_WORKERS}")
     unnamed = encoding == "auto" and solver is None and proof is None and (workers or 1) == 1
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is a function that takes a Result, not {brief(progress)}")
+    if proof is not None:
+        check_name(proof, "a proof")
+    check_model(model)
+    guidance = model.guidance if hint is None else hinted(model, hint)
+    incumbent = Incumbent(model, model.goal(), encoding)
     if (task := _task(model, settings, solver, time_limit, whole=unnamed)) is None:
-        return Result("unknown")
+        return _with_the_hint(model, incumbent, guidance).result(details=True)
     published = SharedValue(Best())
     if proof is not None and not task.problem.objective:
         if (workers or 1) > 1 or task.solver in MIP_SOLVERS:
             raise InputError("with no objective, a proof needs one SAT solver")
         proving = proofs.refuting(model, task.problem, None, task.settings)
-        task = proving.but(solver=task.solver, deadline=task.deadline)
+        task = proving.but(solver=task.solver, deadline=task.deadline, isolated=task.isolated)
     task.seed = integer(seed, "the seed")
     task.shared, task.cores = Shared(published), cores() if workers is None else 1
-    task.guidance = model.guidance if hint is None else hinted(model, hint)
-    incumbent = Incumbent(model, model.goal(), encoding)
+    task.guidance = guidance
     try:
         with (
             blaming(model, task.problem),
-            closing(schedule(task, workers, proof if task.proof else None)) as reports,
+            closing(schedule(task, workers)) as reports,
         ):
             for report in reports:
                 if incumbent.take(report):
@@ -95,13 +105,15 @@ def solve(
         if incumbent.best is None:
             raise
         warn_of_solver(f"the search for a better solution was given up: {error}")
-    result = incumbent.result(details=True)
+    result = _with_the_hint(model, incumbent, guidance).result(details=True)
     if result.status == "unsatisfiable":
         model.check_nothing_assumed()
     certify(model, task, result, incumbent, eager=proof is not None)
     if proof is not None and result.status in ("optimal", "unsatisfiable"):
         result.stats |= proofs.recorded(task.settings)
-        if not task.proof and not incumbent.interrupted:
+        if incumbent.proof:
+            proofs.save(proof, *incumbent.proof)
+        elif not task.proof and not incumbent.interrupted:
             proofs.prove(model, task, result, incumbent.cost, proof)
     return result
 
@@ -132,7 +144,7 @@ def visit_all(
     **settings: Any,
 ) -> Result:
     """Hand each solution to `visit` as it is found, until that returns true."""
-    if (task := _task(model, Settings(**settings), solver, time_limit, every=True)) is None:
+    if (task := _task(model, Settings.of(settings), solver, time_limit, every=True)) is None:
         return Result("unknown", {"solutions_found": 0})
     incumbent = Incumbent(model, None, task.settings.encoding, every=True)
     with blaming(model, task.problem), closing(schedule(task, 1)) as reports:
@@ -148,14 +160,21 @@ def visit_all(
 
 
 def hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
-    if not isinstance(hint, Mapping):
+    if (stated := as_mapping(hint)) is None:
         raise InputError(f"a hint maps variables to values, and cannot be {brief(hint)}")
-    given = {model[key]: integer(value, "a value in a hint") for key, value in hint.items()}
+    given = {model[key]: integer(value, "a value in a hint") for key, value in stated.items()}
     if outside := [x for x, value in given.items() if value not in x.domain]:
         cause = f"the hint is outside the domain of {counted(len(outside), 'variable')}"
         warnings.warn(f"{cause}, such as {brief(outside[0].name)}", ModelWarning, stacklevel=3)
     kept = {x.index: value for x, value in given.items() if value in x.domain}
     return model.guidance._replace(hint=kept)
+
+
+def _with_the_hint(model: Model, incumbent: Incumbent, guidance: Guidance) -> Incumbent:
+    """A hint that is a solution is not lost, however soon the time runs out."""
+    if not incumbent.finished and (values := model.as_solution(guidance.hint)) is not None:
+        incumbent.take(Report("the hint", Solution(values), leads=True))
+    return incumbent
 
 
 def _task(
@@ -167,11 +186,12 @@ def _task(
     whole: bool = False,
 ) -> Task | None:
     """None if the time runs out while the model is flattened."""
-    solver, deadline = None if solver is None else solver_name(solver), deadline_after(limit)
+    solver, deadline = None if solver is None else solver_name(solver), Deadline.after(limit)
     checked = settings.checked(mip=solver in MIP_SOLVERS)
     try:
-        problem = flatten(model, not every, deadline, whole)
-    except TimeoutError:
+        problem = deadline.run(lambda: flatten(model, not every, whole))
+    except OutOfTime:
         return None
     log("the flattened model has {}", problem)
-    return Task(problem, checked, solver=solver, deadline=deadline, every=every)
+    isolated = limit is not None
+    return Task(problem, checked, solver=solver, deadline=deadline, every=every, isolated=isolated)

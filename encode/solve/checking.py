@@ -9,14 +9,15 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+from encode.deadline import Deadline
 from encode.engines.messages import Exhausted, Solution
 from encode.engines.protocol import Task
 from encode.errors import SIZE_LIMIT, InputError, brief
 from encode.files import PathLike
 from encode.flatten import flatten_constraints
 from encode.model import Constraint, Model, Objective
+from encode.model.model import check_model
 from encode.model.style import Answer
-from encode.process import deadline_after
 from encode.settings import Settings
 from encode.solve import proofs
 from encode.solve.reasons import REWRITING, within
@@ -59,8 +60,11 @@ def check(
     proof: PathLike | None = None,
 ) -> Verdict:
     """Check an answer, given as `--json` prints it: its solutions, its counts, and its `proof`."""
+    check_model(model)
     fields = answer.as_json() if isinstance(answer, Result) else answer
-    settings, deadline = Settings(size_limit=size_limit).checked(), deadline_after(time_limit)
+    if not isinstance(fields, Mapping):
+        raise InputError(f"an answer is a Result or what --json prints, not {brief(answer)}")
+    settings, deadline = Settings(size_limit=size_limit).checked(), Deadline.after(time_limit)
     verdict, costs = _check_values(model, fields, proof is not None), {}
     if verdict:
         fields = {**fields, "values": model.style.completed(fields)}
@@ -70,7 +74,7 @@ def check(
         return verdict
     if proof is not None or fields.keys() & {"explanation", "optimality", "bound_certificate"}:
         job = partial(_check_reasons, model, fields, settings, proof)
-        with closing(within(job, deadline)) as verdicts:
+        with closing(within(job, deadline, time_limit is not None)) as verdicts:
             late = Verdict(None, "the time ran out, so the answer could not be verified")
             verdict = next(verdicts, late)
     assert verdict is not None
@@ -146,7 +150,7 @@ def _check_objective(model: Model, fields: Answer) -> Verdict:
 
 
 def _check_reasons(
-    model: Model, fields: Answer, settings: Settings, proof: PathLike | None, folder: str | None
+    model: Model, fields: Answer, settings: Settings, proof: PathLike | None
 ) -> Iterator[Verdict]:
     """Every reason that is given must hold. The verdict names the last."""
     from encode.explain.checker import Rejected
@@ -167,7 +171,7 @@ def _check_reasons(
         counted = solved and "optimality" in fields
         claim = f"{_VALID}, and {goal.value(values)} is optimal" if goal and solved else _NONE
         try:
-            if how := proofs.verify(model, cost, fields, settings, proof, counted, folder):
+            if how := proofs.verify(model, cost, fields, settings, proof, counted):
                 verdict = _accepted(f"{claim}; {how}", "proof")
         except Rejected as error:
             verdict = Verdict(False, f"the proof is wrong: {error}")

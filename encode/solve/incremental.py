@@ -7,10 +7,12 @@ import sys
 import time
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import copy
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from encode.cnf.cost import CostLimits
 from encode.cnf.formula import TRUE
+from encode.deadline import Deadline, OutOfTime
 from encode.engines.protocol import Task
 from encode.engines.sat.growing import Growing
 from encode.errors import SIZE_LIMIT, InputError, SolverError
@@ -18,17 +20,22 @@ from encode.flatten import flatten
 from encode.model import Condition, Model, truth
 from encode.model.arguments import conditions_in
 from encode.model.expressions import Expression, Variable, as_condition, structure, variables_in
+from encode.model.model import check_model
 from encode.model.statements import as_primitive
-from encode.process import deadline_after
 from encode.settings import MIP_SOLVERS, Settings, solver_name
 from encode.solve.api import hinted
 from encode.solve.result import Result
 
+T = TypeVar("T")
 UNFIT = (*MIP_SOLVERS, "kissat404", "lingeling")  # they take no assumptions, or cannot be stopped
 _FIRST_BUDGET, _SLICE = 300, 0.1  # conflicts, and seconds between looks at the clock
+_TO_ENCODE = 0.1  # seconds at least, so that a short limit does not cost what has been learnt
 _HARD = 900  # conflicts, after which it is worth looking for overlaps that have become tight
 _PROBE = 2000  # conflicts, for a limit on the cost that may be out of reach
 _TO_SHRINK, _LONGEST_SHRUNK = 100, 30  # conflicts for each assumption in a core, and assumptions
+
+_Objective = tuple[int, CostLimits | None, int]
+"""A literal for its being defined, limits on its cost, and a bound."""
 
 
 class IncrementalSolver:
@@ -57,11 +64,10 @@ class IncrementalSolver:
         self._solver = None if solver is None else solver_name(solver)
         if self._solver in UNFIT:
             raise InputError(f"{solver} cannot be asked again; choose a CaDiCaL or a Glucose")
+        check_model(model)
         model.check_nothing_assumed()
-        self._source, self.model = model, copy(model)
+        self._source, self.model = model, model.copy()
         """The solver's own copy. Whatever is added to it holds from then on."""
-        for name, part in vars(model).items():
-            setattr(self.model, name, copy(part) if isinstance(part, (list, dict, set)) else part)
         self.close()
 
     def __enter__(self) -> IncrementalSolver:
@@ -75,7 +81,7 @@ class IncrementalSolver:
         self._growing: Growing | None = None
         self._encoded = 0  # constraints
         self._literals: dict[Hashable, int] = {}
-        self._objectives: dict[Hashable, tuple[int, CostLimits | None, int]] = {}
+        self._objectives: dict[Hashable, _Objective] = {}
 
     def variable(self, name: str, values: Iterable[int] | str) -> Variable:
         self._adopt()
@@ -113,15 +119,25 @@ class IncrementalSolver:
         truth.check_no_slip(sys._getframe(1))
         question = _Question(self.model, self._conditions([assumptions]), time_limit, progress)
         values = {} if hint is None else hinted(self.model, hint).hint
-        try:
+
+        def encoded() -> tuple[Growing, list[int], _Objective | None]:
             growing = self._up_to_date()
             literals = [self._literal(growing, each) for each in question.constraints]
-            question.ask(growing, literals, values, self._objective(growing))
+            objective = self._objective(growing)
+            growing.search.solver.load()
+            return growing, literals, objective
+
+        try:
+            question.ask(*question.in_time(encoded), values)
+        except OutOfTime:
+            self.close()
         except BaseException as error:
             self.close()  # the solver or the formula may have been left half changed
             if not (isinstance(error, KeyboardInterrupt) and question.best is not None):
                 raise
             question.result.stats["interrupted"] = True
+        if question.result.status != "optimal":
+            question.fall_back_on(self.model.as_solution(values))
         return question.result
 
     def _adopt(self) -> None:
@@ -158,7 +174,7 @@ class IncrementalSolver:
             )
         return self._literals[key]
 
-    def _objective(self, growing: Growing) -> tuple[int, CostLimits | None, int] | None:
+    def _objective(self, growing: Growing) -> _Objective | None:
         """With a bound by counting, which no later constraint can make untrue."""
         if (goal := self.model.goal()) is None:
             return None
@@ -183,16 +199,26 @@ class _Question:
         self.model, self.goal, self.progress = model, model.goal(), progress
         self.assumptions = assumptions
         self.constraints = [Condition(as_condition(each)) for each in assumptions]
-        self.started, self.deadline = time.monotonic(), deadline_after(time_limit)
+        self.started, self.deadline = time.monotonic(), Deadline.after(time_limit)
         self.result = Result("unknown")
         self.best: list[int] | None = None
+
+    def in_time(self, work: Callable[[], T]) -> T:
+        return Deadline.after(max(self._left, _TO_ENCODE)).run(work)
+
+    def fall_back_on(self, values: list[int] | None) -> None:
+        """A hint that is a solution is not lost, however soon the time runs out."""
+        if values is not None and all(each.holds(values) for each in self.constraints):
+            goal, best = self.goal, self.best
+            if best is None or (goal and goal.cost(values) < goal.cost(best)):
+                self._keep(values)
 
     def ask(
         self,
         growing: Growing,
         literals: list[int],
+        objective: _Objective | None,
         hint: Mapping[int, int],
-        objective: tuple[int, CostLimits | None, int] | None,
     ) -> None:
         self.growing, self.literals, search = growing, literals, growing.search
         self._before = search.solver.conflicts() or 0
@@ -217,7 +243,9 @@ class _Question:
         while least < cost and self._left > 0:
             self.result.bound = self.goal.sign * least // unit
             budget = None if target == cost - 1 else _PROBE
-            if verdict := self._solve([*assumed, limits.at_most(target)], budget):
+            if verdict := self._solve(
+                [*assumed, self.in_time(partial(limits.at_most, target))], budget
+            ):
                 if (cost := self._take()) > target:
                     raise SolverError("the solver's solution breaks the bound that it was set")
             elif verdict is False:
@@ -240,32 +268,33 @@ class _Question:
                 if end.value is not None:
                     return bool(end.value)
             if search.conflicts - before >= _HARD:
-                self.growing.count_overlaps(
-                    [*self.model.constraints, *self.constraints], self.literals
-                )
+                constraints = [*self.model.constraints, *self.constraints]
+                self.in_time(partial(self.growing.count_overlaps, constraints, self.literals))
             speed = budget / max(time.monotonic() - started, 1e-6)
             budget = max(_FIRST_BUDGET, int(min(2 * budget, speed * max(self._left / 2, _SLICE))))
         return None
 
     @property
     def _left(self) -> float:
-        return math.inf if self.deadline is None else self.deadline - time.monotonic()
+        return self.deadline.left
 
     def _take(self) -> int:
         """Check the solver's solution and keep it. Gives its cost."""
         values, model = self.growing.solution(), self.model
-        faults = [x.name for x in model.variables if values[x.index] not in x.domain]
-        faults += [each.describe(()) for each in self.constraints if not each.holds(values)]
+        faults = [each.describe(()) for each in self.constraints if not each.holds(values)]
         if faults := faults or model.broken(values):
             raise SolverError(f"the solver gave a wrong answer ({faults[0]})")
-        self.best, result = values, self.result
-        result.status, result.values = "satisfiable", model.by_name(values)
-        result.objective = self.goal.value(values) if self.goal else None
-        result.details = model.style.details(values)
+        self._keep(values)
         if self.progress:
             self._record()
-            self.progress(copy(result))
+            self.progress(copy(self.result))
         return self.goal.cost(values) if self.goal else 0
+
+    def _keep(self, values: list[int]) -> None:
+        self.best, result = values, self.result
+        result.status, result.values = "satisfiable", self.model.by_name(values)
+        result.objective = self.goal.value(values) if self.goal else None
+        result.details = self.model.style.details(values)
 
     def _core(self, literals: list[int], defined: int) -> list[int]:
         """The solver's, in the user's order, less those that it is quickly shown to do without."""

@@ -26,6 +26,7 @@ class Incumbent:
         self.cost: int | None = None
         self.found = 0
         self.interrupted = False
+        self.proof: tuple[bytes, bytes] | None = None
         self.cliques: Sequence[Scope] | None = None
         self.weights: dict[int, Mapping[int, int]] = {}
         """For a bound, those that show it by the weighted Hall condition."""
@@ -75,6 +76,7 @@ class Incumbent:
             self.weights |= {message.cost: message.weights} if message.weights else {}
         elif isinstance(message, Exhausted):
             self._finishers.add(source)
+            self.proof = message.proof
             if self.best is not None and self.goal and self._bounds.get(source) != self.cost:
                 self._drop(source, "the solver ended its search, but missed a solution")
 
@@ -117,9 +119,7 @@ class Incumbent:
         return stats | ({"interrupted": True} if self.interrupted else {})
 
     def _take_solution(self, source: str, values: list[int]) -> None:
-        outside = [v.name for v in self.model.variables if values[v.index] not in v.domain]
-        faults = [f"{name} is outside its domain" for name in outside] or self.model.broken(values)
-        if faults:
+        if faults := self.model.broken(values):
             self._drop(source, f"the solver gave a wrong answer ({faults[0]})")
             return
         self.found += 1

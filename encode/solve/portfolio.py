@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from encode.engines import local, mip, sat
-from encode.engines.completion import HINT
+from encode.engines.completion import HINT, RANDOM_START
 from encode.engines.messages import Solution
 from encode.engines.mip import RESTARTED_CBC
 from encode.engines.presolving import PRESOLVE
@@ -140,6 +140,7 @@ _LOCAL = [local.VARIABLE_EJECTION, local.VERTEX_TABU, local.VALUE_ANNEALING]
 # Within each role, in order of promise. An engine runs for the first of its rows that holds.
 TABLE = [
     Row(LEAD, [HINT], "there is one"),
+    Row(LEAD, [RANDOM_START], "there is a seed"),
     Row(LEAD, [PRESOLVE], "counting or a greedy solution may settle it"),
     Row(LEAD, [RELAXATION], "an overlap may have orderings", _no_timetable),
     Row(OPENER, [mip.BUDGETED_CBC], "a few sums have wide integers", _wide_sums),

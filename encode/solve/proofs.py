@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import io
 import os
-import time
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from typing import Any
 
+from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Loading, Solution
 from encode.engines.protocol import Task
 from encode.errors import InputError, SolverError, TooLargeError, warn_of_solver
@@ -56,11 +56,14 @@ def prove(model: Model, searched: Task, result: Result, cost: int | None, path: 
 
     counted, again = result.optimality is not None, Incumbent(model, None, "")
     try:
-        task = refuting(model, searched.problem, cost, searched.settings)
+        task = searched.deadline.run(
+            lambda: refuting(model, searched.problem, cost, searched.settings)
+        )
         task.solver = searched.solver if searched.solver in PROVING else None
         # A solver reports its conflicts only under a time limit.
-        task.deadline = searched.deadline if searched.limited else time.monotonic() + 1e9
-        with closing(schedule(task, 1, path)) as reports:
+        task.deadline = searched.deadline if searched.limited else Deadline.after(1e9)
+        task.isolated = True
+        with closing(schedule(task, 1)) as reports:
             for report in reports:
                 again.take(report)
                 if isinstance(message := report.message, Solution):
@@ -69,16 +72,20 @@ def prove(model: Model, searched: Task, result: Result, cost: int | None, path: 
                 if counted and (large or again.result().stats.get("conflicts", 0) >= _SHORT):
                     break
         cause = "the time ran out"
+    except OutOfTime:
+        cause = "the time ran out"
     except TooLargeError as error:
         cause = error.cause
-    if again.finished:
-        return
-    if not counted:
+    if again.proof or counted:
+        save(path, *again.proof or (_COUNTED_PROOF, _COUNTED_FORMULA))
+    else:
         warn_of_solver(f"no proof was written: {cause}")
-        return
-    with replacing(path) as proof, replacing(os.fspath(path) + ".cnf") as formula:
-        proof.write(_COUNTED_PROOF)
-        formula.write(_COUNTED_FORMULA)
+
+
+def save(path: PathLike, steps: bytes, formula: bytes) -> None:
+    with replacing(path, "a proof") as proof, replacing(f"{os.fspath(path)}.cnf", "DIMACS") as cnf:
+        proof.write(steps)
+        cnf.write(formula)
 
 
 def verify(
@@ -88,7 +95,6 @@ def verify(
     settings: Settings,
     path: PathLike,
     counted: bool,
-    folder: str | None,
 ) -> str | None:
     """Say how the proof was verified, or raise Rejected. None if it only cites the count."""
     from encode.cnf.build import build
@@ -116,7 +122,7 @@ def verify(
     if os.path.exists(stored) and _words(_read(stored)) != _words(formula):
         raise Rejected(f"{stored} is not the formula of this model and this answer")
     if how:
-        drat.verify_proof(formula, proof, folder)
+        drat.verify_proof(formula, proof)
     return how
 
 

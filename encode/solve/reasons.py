@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing
 from functools import partial
 from typing import Any, TypeVar
 
+from encode.deadline import Deadline
 from encode.engines.messages import Exhausted, Solution
 from encode.engines.protocol import Task
 from encode.errors import SIZE_LIMIT, SolverError
 from encode.flatten import Problem, Scope, flatten
 from encode.model import Condition, Model, Objective
-from encode.process import deadline_after, stream
+from encode.model.model import check_model
+from encode.process import has_company, stream
 from encode.settings import Settings
 from encode.solve.incumbent import Incumbent
 from encode.solve.result import Result
@@ -36,30 +38,38 @@ def explain(
 
     A model that has a solution gets one instead. Any objective is ignored.
     """
-    from encode.explain.checker import Rejected, verify
-    from encode.explain.wording import describe
-
+    check_model(model)
     model.check_nothing_assumed()
-    incumbent, certificate = Incumbent(model, None, "auto"), None
-    settings = Settings(size_limit=size_limit).checked()
-    with closing(
-        within(partial(_reasons, model, settings), deadline_after(time_limit))
-    ) as findings:
+    incumbent, explained = Incumbent(model, None, "auto"), None
+    job = partial(_verified_reasons, model, Settings(size_limit=size_limit).checked())
+    with closing(within(job, Deadline.after(time_limit), time_limit is not None)) as findings:
         for finding in findings:
             if isinstance(finding, Report):
                 incumbent.take(finding)
             else:
-                certificate = finding
+                explained = finding
     result = incumbent.result(details=True)
-    if certificate is not None:
+    if explained:
+        result.status, (result.explanation, result.reason) = "unsatisfiable", explained
+    return result
+
+
+def _verified_reasons(
+    model: Model, settings: Settings
+) -> Iterator[Report | tuple[dict[str, Any], str]]:
+    from encode.explain.checker import Rejected, verify
+    from encode.explain.wording import describe
+
+    for finding in _reasons(model, settings):
+        if isinstance(finding, Report):
+            yield finding
+            continue
         try:
-            verify(model, certificate)
+            verify(model, finding)
         except Rejected as error:
             raise SolverError(f"the explanation that was found is wrong: {error}") from None
-        result.status, result.explanation = "unsatisfiable", certificate
-        certificate |= {REWRITING: 2} if model.rewritten else {}
-        result.reason = describe(model, certificate)
-    return result
+        finding |= {REWRITING: 2} if model.rewritten else {}
+        yield finding, describe(model, finding)
 
 
 def certify(model: Model, task: Task, result: Result, incumbent: Incumbent, eager: bool) -> None:
@@ -73,7 +83,7 @@ def certify(model: Model, task: Task, result: Result, incumbent: Incumbent, eage
     if result.status == "optimal" and not incumbent.interrupted:
         rounds = _FEW_ROUNDS * (eager or len(model.variables) <= _MOST_WEIGHED)
         job = partial(_optimality, model, goal, cost, cliques, weights, rounds)
-        with closing(within(job, task.deadline if task.limited else None)) as found:
+        with closing(within(job, task.deadline, task.limited)) as found:
             result.optimality = next(found, None)
     elif result.status != "optimal" and goal.binds_all and (weights or cliques):
         from encode.explain.counting import clique_certificate
@@ -86,20 +96,10 @@ def certify(model: Model, task: Task, result: Result, incumbent: Incumbent, eage
 
 
 def within(
-    job: Callable[[str | None], Iterator[T]], deadline: float | None
+    job: Callable[[], Iterator[T]], deadline: Deadline, isolated: bool
 ) -> Generator[T, None, None]:
-    """The job is told where to make its files. A child that is stopped could not remove them."""
-    if deadline is None:
-        yield from job(None)
-        return
-    from tempfile import TemporaryDirectory
-
-    with ExitStack() as cleanup:
-        folder = None
-        with suppress(OSError):
-            own = TemporaryDirectory(prefix="encode-", ignore_cleanup_errors=True)
-            folder = cleanup.enter_context(own)
-        yield from stream(partial(job, folder), deadline)
+    """Run a job that may call a solver: in a child, unless nothing needs to stop it or to go on."""
+    yield from stream(job, deadline) if isolated or has_company() else job()
 
 
 def _optimality(
@@ -109,7 +109,6 @@ def _optimality(
     cliques: Sequence[Scope] | None,
     weights: Mapping[int, int] | None,
     rounds: int,
-    folder: str | None,
 ) -> Iterator[dict[str, Any]]:
     from encode.explain.checker import Rejected, verify_bound
     from encode.explain.counting import optimum_certificate
@@ -119,7 +118,7 @@ def _optimality(
         from encode.explain.weighing import weighted, weighted_certificate
 
         found = weighted(model.names(), weights) if weights else None
-        found = found or weighted_certificate(model, rounds, folder, goal, cost)
+        found = found or weighted_certificate(model, rounds, goal, cost)
     if found:
         found["bound"] = goal.sign * cost
         try:
@@ -129,9 +128,7 @@ def _optimality(
         yield found
 
 
-def _reasons(
-    model: Model, settings: Settings, folder: str | None
-) -> Iterator[Report | dict[str, Any]]:
+def _reasons(model: Model, settings: Settings) -> Iterator[Report | dict[str, Any]]:
     """A solution, or certificates of which each is better than the last."""
     from encode.explain.counting import counting_certificate
 
@@ -152,7 +149,7 @@ def _reasons(
                 refuted or getattr(message, "stats", {}).get("conflicts", 0) > _HARD
             ):
                 weighed, rounds = True, _FEW_ROUNDS if refuted else _MANY_ROUNDS
-                if certificate := weighted_certificate(model, rounds, folder):
+                if certificate := weighted_certificate(model, rounds):
                     yield certificate
                     return
     from encode.explain.core import shrinking_cores

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from functools import partial
 
-from encode.engines.messages import Exhausted, Loading
-from encode.engines.protocol import PROOF_FILE, Task
+from encode.deadline import Deadline
+from encode.engines.messages import Loading
+from encode.engines.protocol import Task
 from encode.errors import SolverError, TooLargeError
-from encode.files import PathLike, replacing
 from encode.log import log
-from encode.process import Failure, race
+from encode.process import Failure, has_company, race
 from encode.solve import portfolio
 from encode.solve.portfolio import HELPER, LEAD, OPENER, Row
 from encode.solve.worker import Report, lead, take_turns
@@ -26,36 +25,17 @@ _HUGE, _CLAUSES_A_SECOND, _LONGEST_WAIT = 4_000_000, 2_000_000, 8
 Workers = Sequence[Sequence[Row]]
 
 
-def schedule(
-    task: Task, count: int | None, proof: PathLike | None = None
-) -> Generator[Report, None, None]:
+def schedule(task: Task, count: int | None) -> Generator[Report, None, None]:
     """Run the engines that the portfolio assigns, until the caller has heard enough."""
     workers, delay = portfolio.assign(task, count), _HEAD_START
     helped = any(not row.in_order for rows in workers for row in rows)
     opens = any(row.role == OPENER for row in workers[0])
-    if task.deadline is None and helped and count is None and not opens:
+    if not task.isolated and helped and count is None and not opens:
         yield from _first_try(task)
         delay = 0.0
-    with ExitStack() as cleanup:
-        filing = [row for rows in workers for row in rows if any(e.files for e in row.engines)]
-        if filing:
-            from tempfile import TemporaryDirectory
-
-            try:
-                folder = TemporaryDirectory(prefix="encode-", ignore_cleanup_errors=True)
-                task = task.but(scratch=cleanup.enter_context(folder))
-            except OSError as error:
-                if filing[0].role == LEAD:
-                    raise
-                workers = [own for rows in workers if (own := [r for r in rows if r not in filing])]
-                fault = SolverError(f"there is no folder for its files ({error})")
-                yield from (Report(row.engines[0].name, fault) for row in filing)
-        here = task.deadline is None and not (helped or filing)
-        running = take_turns(task, workers[0]) if here else _in_children(task, workers, delay)
-        for report in cleanup.enter_context(closing(running)):
-            if proof is not None and isinstance(report.message, Exhausted):
-                _hand_over_proof(os.path.join(task.scratch, PROOF_FILE), os.fspath(proof))
-            yield report
+    filing = any(engine.files for row in workers[0] for engine in row.engines)
+    here = not (task.isolated or helped or filing or has_company())
+    yield from take_turns(task, workers[0]) if here else _in_children(task, workers, delay)
 
 
 def _first_try(task: Task) -> Iterator[Report]:
@@ -71,7 +51,7 @@ def _first_try(task: Task) -> Iterator[Report]:
 
 def _in_children(task: Task, workers: Workers, delay: float) -> Generator[Report, None, None]:
     engines = [engine for row in workers[0] if row.role == LEAD for engine in row.engines]
-    deadline = task.deadline and task.deadline + max(engine.grace for engine in engines)
+    deadline = Deadline(task.deadline.at + max(engine.grace for engine in engines))
     helped = any(rows[0].role == HELPER for rows in workers)
     task = task.but(workers=len(workers))
     jobs = [partial(_first_worker, task, workers[0], helped)]
@@ -111,13 +91,3 @@ def _further_worker(task: Task, rows: Sequence[Row], delay: float) -> Iterator[R
 
 def _clauses(report: Report) -> int:
     return report.message.clauses if isinstance(report.message, Loading) else 0
-
-
-def _hand_over_proof(draft: str, path: str) -> None:
-    from shutil import copyfileobj
-
-    if os.path.exists(draft):
-        with replacing(path) as proof, replacing(path + ".cnf") as formula:
-            for name, target in ((draft, proof), (draft + ".cnf", formula)):
-                with open(name, "rb") as source:
-                    copyfileobj(source, target)

@@ -50,7 +50,7 @@ def write_page(path: str, handout: Handout, anonymous: bool = False) -> None:
         # Inside a script, no name may be able to close it.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     )
-    with replacing(path) as stream:
+    with replacing(path, "a page") as stream:
         stream.write(page.encode("utf-8", "replace"))
 
 

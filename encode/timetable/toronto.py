@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from collections import Counter
 
-from encode.formats.source import COMPRESSED, Source, split_extension
+from encode.files import COMPRESSED, split_extension
+from encode.formats.source import Source
 from encode.model import Model
 from encode.model.domain import parse_integer
 from encode.timetable.build import build

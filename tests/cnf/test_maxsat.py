@@ -52,7 +52,7 @@ def answer_text(verdict, literals, as_bits, cost=None):
 
 def decoded(tmp_path, text):
     (tmp_path / "answer").write_text(text)
-    return decode(str(tmp_path / "m.wcnf"), str(tmp_path / "answer"))
+    return decode(str(tmp_path / "m.wcnf"), str(tmp_path / "answer"))[:3]
 
 
 @pytest.mark.parametrize("generate", [plain, with_expressions, with_costs])

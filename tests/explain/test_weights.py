@@ -30,8 +30,8 @@ from tests.support import (
 SAMPLE = int(os.environ.get("WEIGHTS", 200))
 
 
-def found(model, folder, most_cost=None):
-    return list(filter(None, refutations(flatten(model), most_cost, str(folder))))
+def found(model, most_cost=None):
+    return list(filter(None, refutations(flatten(model), most_cost)))
 
 
 def certificate(model, refutation):
@@ -64,7 +64,7 @@ def test_weights_refute_exactly_the_sunflowers_with_no_solution(tmp_path, half):
     for seed in range(half, SAMPLE, 2):
         regions = random_regions(Random(seed), 2 + seed % 3)
         model = sunflower_model(regions)
-        weights = found(model, tmp_path)
+        weights = found(model)
         assert bool(weights) == (brute_force_bounds(regions) is None), seed
         assert all(check(model, {"explanation": certificate(model, each)}) for each in weights)
         refuted += bool(weights)
@@ -76,7 +76,7 @@ def test_weights_refute_no_model_that_has_a_solution(tmp_path, half):
     refuted = 0
     for seed in range(half, SAMPLE, 2):
         model = tight_model(seed) if seed % 8 else random_model(seed)
-        for each in found(model, tmp_path):
+        for each in found(model):
             assert not brute_force(model), seed
             assert check(model, {"explanation": certificate(model, each)}), seed
             refuted += 1
@@ -92,7 +92,7 @@ def test_no_bound_passes_the_optimum_even_in_small_stages(tmp_path, monkeypatch)
         model.minimize("max", over) if sign > 0 else model.maximize("min", over)
         best = best_objective(model, brute_force(model))
         least = model.goal().least_cost([x.domain for x in model.variables])
-        for each in found(model, tmp_path, least):
+        for each in found(model, least):
             assert best is None or (each.bound is not None and each.bound <= sign * best), seed
             reached += best is not None and each.bound == sign * best
     assert reached > SAMPLE // 20

@@ -203,3 +203,20 @@ def test_what_is_not_supported_raises_cpmpys_own_error():
         solver.solve(assumptions=[b], solver="cbc")
     with pytest.raises(NotSupportedError, match="DirectConstraint"):
         solver += cp.DirectConstraint("AddCircuit", cp.intvar(0, 2, shape=3))
+
+
+def test_a_sum_of_floats_is_optimised():
+    register_cpmpy()
+    x, flag = cp.intvar(0, 5, shape=3), cp.boolvar()
+    solver = cp.SolverLookup.get("encode", cp.Model(cp.AllDifferent(x)))
+    solver.maximize(goal := cp.FloatSum([0.5, 0.25, 1.5, 0.1], [*x, ~flag], 0.3))
+    assert solver.solve() and list(x.value()) == [4, 3, 5] and not flag.value()
+    assert goal.value() == pytest.approx(10.65) and solver.objective_value() is None
+
+
+def test_the_files_of_a_proof_are_given(tmp_path):
+    register_cpmpy()
+    solver = cp.SolverLookup.get("encode", cp.Model(cp.AllDifferent(cp.intvar(0, 1, shape=3))))
+    assert not solver.solve(proof=tmp_path / "p")
+    formula, proof = (open(name).read() for name in solver.get_proof_files())  # noqa: SIM115
+    assert formula.startswith("p cnf") and proof.endswith("0\n")

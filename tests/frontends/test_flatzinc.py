@@ -191,3 +191,11 @@ def test_minizinc_2_10_keeps_the_names_of_arrays_beside_the_flatzinc(tmp_path):
     )
     expected = ["grid[1,1]", "grid[1,2]", "grid[2,1]", "grid[2,2]", "z[0]", "z[1]", "q[1]"]
     assert read(path).names()[:7] == expected
+
+
+def test_infinity_is_an_end_of_a_set_or_of_a_domain(tmp_path):
+    (path := tmp_path / "m.fzn").write_text(
+        "var -3..infinity: x :: output_var; constraint int_le(x, 5); constraint int_lt(x,infinity);"
+        "constraint set_in(x, -infinity..-2 union 4..infinity); solve satisfy;"
+    )
+    assert sorted(each["x"] for each in solve_all(read(path)).solutions) == [-3, -2, 4, 5]

@@ -133,8 +133,18 @@ def test_ctrl_c_keeps_the_best_solution_and_leaves_no_process(environment, tmp_p
 
 @pytest.mark.parametrize(
     ("name", "flags", "solutions"),
-    [("reified-table", ["-a"], 64), ("table-no-columns", ["-a"], 2), ("n-zero", ["-n", 0], 3)],
+    [
+        ("reified-table", ["-a"], 64),
+        ("table-no-columns", ["-a"], 2),
+        ("n-zero", ["-n", 0], 3),
+        ("except-infinity", ["-a"], 44),
+    ],
 )
 def test_what_once_failed(minizinc, name, flags, solutions):
     found, end = answers(minizinc(*flags, *JSON, FAULTS / f"{name}.mzn"))
     assert (len(found), end) == (solutions, "=" * 10)
+
+
+def test_a_number_of_solutions_does_not_stop_an_optimisation(minizinc):
+    runs = [answers(minizinc(*flags, *JSON, FOLDER / "ruler.mzn")) for flags in (("-n", 1), ())]
+    assert [end for _, end in runs] == ["=" * 10] * 2

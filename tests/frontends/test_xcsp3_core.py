@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -147,3 +148,43 @@ def test_the_competitions_other_verdicts(tmp_path):
     ):
         finished = run("solve", saved(tmp_path, constraint), "--competition")
         assert (finished.stdout, finished.returncode) == (f"s {verdict}\n", status)
+
+
+@pytest.mark.parametrize(
+    ("condition", "holds"),
+    [
+        ("in,0..3", lambda load: load <= 3),
+        ("in,{0,1,3}", lambda load: load in (0, 1, 3)),
+        ("notin,2..3", lambda load: load not in (2, 3)),
+        ("ne,2", lambda load: load != 2),
+        ("ge,1", lambda load: load >= 1),
+        ("gt,-1", lambda load: True),
+    ],
+)
+def test_a_cumulative_meets_its_condition_at_all_times(tmp_path, condition, holds):
+    tasks = f"{TASKS}<lengths>2 1 2 1</lengths><heights>1 2 2 1</heights>"
+    model = read(saved(tmp_path, f"{tasks}<condition>({condition})</condition></cumulative>"))
+
+    def load(starts, time):
+        return sum(h for s, d, h in zip(starts, (2, 1, 2, 1), (1, 2, 2, 1)) if s <= time < s + d)
+
+    every = product(range(4), repeat=4)
+    assert count(model).count == sum(all(holds(load(x, t)) for t in range(7)) for x in every)
+
+
+@pytest.mark.parametrize(
+    ("rows", "holds"),
+    [
+        (
+            "(≥2,*,1,*)(0,1..2,≠0,≤0)",
+            lambda a, b, c, d: (a >= 2 and c == 1) or (a == d == 0 < c and 0 < b < 3),
+        ),
+        ("({0,3},∁{1,2},∁1..2,﹥1)", lambda a, b, c, d: {a, b, c} <= {0, 3} and d > 1),
+        ("(c1+1,*,﹤c0-c1,≠c2)", lambda a, b, c, d: a == b + 1 and c < a - b and d != c),
+    ],
+)
+def test_hybrid_tables(tmp_path, rows, holds):
+    matching = sum(holds(*x) for x in product(range(4), repeat=4))
+    for tag, expected in (("supports", matching), ("conflicts", 256 - matching)):
+        table = f'<extension type="hybrid-2">{X}<{tag}>{rows}</{tag}></extension>'
+        assert count(read(saved(tmp_path, table))).count == expected

@@ -9,7 +9,6 @@ import pulp
 import pytest
 
 from encode import Model, count, solve, to_mip
-from encode.mip import solvers
 from encode.settings import LEVELS, MIP_ENCODINGS
 from tests import support
 from tests.support import best_objective, brute_force, random_model
@@ -61,14 +60,14 @@ def test_a_difference_of_one_among_huge_values_is_not_rounded_away():
     assert solve(model, solver="cbc", encoding="direct").status == "unsatisfiable"
 
 
-def test_two_models_join_a_problem_that_the_user_already_has(tmp_path):
+def test_two_models_join_a_problem_that_the_user_already_has():
     problem = pulp.LpProblem("own", pulp.LpMinimize)
     own = problem.add_variable("x0_0", 0, 100)
     problem += own
     first, second = (to_mip(support.case("running-example"), problem=problem) for _ in range(2))
     problem += first.expression("x3") + second.expression("x3") <= own
     problem += second.equals("x3", 3) == 1
-    assert solvers.run(problem, "cbc", None, str(tmp_path)).finished
+    problem.solve(pulp.HiGHS(msg=False))
     assert (first.decode()["x3"], second.decode()["x3"], own.varValue) == (1, 3, 4)
 
 

@@ -49,10 +49,15 @@ def test_the_families_are_no_larger(model, sizes):
 SECOND, OFFICE = HERE / "fc5ea10", ROOT / "examples" / "office"
 
 
-def test_the_program_of_fc5ea10_prints_what_it_did(tmp_path):
-    words = [sys.executable, SECOND / "program.py", tmp_path]
-    finished = subprocess.run(words, capture_output=True, text=True)
-    assert finished.stdout == (SECOND / "program.txt").read_text(), finished.stderr
+THIRD = HERE / "e6d17ac"
+
+
+def test_the_programs_of_fc5ea10_and_e6d17ac_print_what_they_did(tmp_path):
+    finished = subprocess.run(
+        [sys.executable, THIRD / "program.py", tmp_path], capture_output=True, text=True
+    )
+    assert finished.stdout == (THIRD / "program.txt").read_text(), finished.stderr
+    assert finished.stdout.startswith((SECOND / "program.txt").read_text())
 
 
 @pytest.mark.parametrize(("name", "objective"), [("model.cnf", None), ("model.wcnf", 13)])
@@ -68,3 +73,38 @@ def test_the_answers_of_fc5ea10_are_accepted():
     rules = "--calendar", OFFICE / "calendar.csv", "--rooms", OFFICE / "rooms.csv"
     for name in ("timetable.csv", "timetable.json"):
         assert run("check", OFFICE / "enrolments.csv", SECOND / name, *rules).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "objective"),
+    [("model.cnf", None), ("model.wcnf", 700), ("model.lp", 700), ("model.mps", 700)],
+)
+def test_the_files_of_e6d17ac_are_decoded(name, objective):
+    answer = run_json("decode", THIRD / f"{name}.xz", THIRD / f"{name}.answer.xz")
+    assert check(read(THIRD / "model.json"), answer) and answer.get("objective") == objective
+
+
+@pytest.mark.parametrize(
+    ("model", "answer", "evidence"),
+    [("ring", "weighted", "count"), ("sum", "ranked", "count"), ("model", "answer", "solution")],
+)
+def test_the_answers_of_e6d17ac_are_accepted(model, answer, evidence):
+    verdict = check(
+        read(THIRD / f"{model}.json"), json.loads((THIRD / f"{answer}.json").read_text())
+    )
+    assert verdict and verdict.evidence == evidence
+
+
+@pytest.mark.parametrize("name", ["ring", "tasks"])
+def test_the_proofs_of_e6d17ac_are_accepted(name):
+    words = THIRD / f"{name}.json", THIRD / f"{name}.proved.json", "--proof", THIRD / f"{name}.drat"
+    assert run_json("check", *words)["evidence"] in ("proof", "saved proof")
+
+
+def test_the_timetables_of_e6d17ac_are_accepted():
+    rules = "--calendar", OFFICE / "calendar.csv", "--rooms", OFFICE / "rooms.csv"
+    saved = json.loads((THIRD / "timetable.json").read_text())
+    for name in ("timetable.csv", "timetable.xlsx", "timetable.json"):
+        words = OFFICE / "enrolments.csv", THIRD / name, *rules, "--cost", "same-day=2"
+        assert run_json("check", *words)["costs"] == saved["costs"]
+    assert run_json("check", THIRD / "small.exam", THIRD / "small.sln")["objective"] == 1

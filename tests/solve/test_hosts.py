@@ -4,11 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from functools import partial
 
 import pytest
 
 from encode import process
+from encode.deadline import Deadline
 from encode.shared_value import SharedValue
 from tests.jobs import wait_for
 from tests.support import FAULTS, PATIENCE, ROOT
@@ -64,7 +66,36 @@ def echo(shared):
 @pytest.mark.parametrize("spawned", [False, True], ids=["forked", "spawned"])
 def test_a_child_sees_a_value_that_is_set_after_it_started(spawned):
     shared = SharedValue(None)
-    items = process.stream(partial(echo, shared), None, spawned)
+    items = process.stream(partial(echo, shared), Deadline(), spawned)
     assert next(items) == "started"
     shared.set(-(10**300))
     assert list(items) == [-(10**300)]
+
+
+WATCHED = """
+import threading, encode, encode.families, psutil
+from encode import process
+process._Child.spawn = None  # which would cost a new interpreter
+def watch():  # it can print only if it runs while the solver does
+    while not any(c.cpu_times().user > 0.3 for c in psutil.Process().children()): pass
+    print("ran", flush=True)
+    for child in psutil.Process().children(): child.kill()
+threading.Thread(target=watch).start()
+try: encode.solve(encode.families.pathological(9), encoding="direct")
+except encode.SolverError: print("stopped")
+"""
+
+
+def test_other_threads_run_beside_a_solver_and_cost_no_new_interpreter():
+    assert printed(WATCHED) == ["ran", "stopped"]
+
+
+def test_no_fork_while_another_thread_is_importing(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(process, "gate", gate := threading.Barrier(2), raising=False)
+    (tmp_path / "slowly.py").write_text("from encode.process import gate\ngate.wait(); gate.wait()")
+    (thread := threading.Thread(target=__import__, args=["slowly"])).start()
+    gate.wait()
+    allowed = process.can_fork()
+    gate.wait(), thread.join()
+    assert not allowed and process.can_fork()

@@ -15,11 +15,10 @@ from types import SimpleNamespace
 import pytest
 from pysat.solvers import Solver
 
-from encode import Model, TooLargeError, count, explain, solve, to_cnf, to_mip
-from encode.engines import protocol
+from encode import Model, TooLargeError, count, deadline, explain, solve, to_cnf, to_mip
 from encode.engines.sat import incremental
 from encode.families import pathological, staged
-from encode.mip import cbc, solvers
+from encode.mip import cbc
 from encode.model.saving import dumps
 from encode.settings import SAT_SOLVERS
 from encode.solve import scheduler
@@ -69,12 +68,14 @@ def test_a_batch_leaves_nothing_running(tmp_path, how):
     assert job.finish(tidy=how == signal.SIGINT)[0] in (130, -signal.SIGKILL)
 
 
-def test_ctrl_c_keeps_the_best_so_far(tmp_path):
-    job = command(tmp_path, hard_to_prove(), *HARD)
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_keeps_the_best_so_far(tmp_path, how):
+    job = command(tmp_path, hard_to_prove(), *HARD, "-o", tmp_path / "saved.json")
     assert any("best none" not in line for line in job.process.stderr)
-    job.process.send_signal(signal.SIGINT)
+    job.process.send_signal(how)
     status, out, _ = job.finish()
-    assert (status, json.loads(out)["status"]) == (130, "satisfiable")
+    assert (status, json.loads(out)["status"]) == (128 + how, "satisfiable")
+    assert (tmp_path / "saved.json").read_text() == out
 
 
 @pytest.mark.parametrize("solver", ["cadical195", "cbc"])
@@ -86,12 +87,12 @@ def test_a_killed_solver_gives_exit_4_and_no_verdict(tmp_path, solver):
 
 
 @pytest.mark.parametrize("solver", ["cadical195", "cbc"])
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_no_solver_outlives_a_killed_parent(tmp_path, solver, how):
     job = command(tmp_path, staged(8, 0), *HARD, "--solver", solver)
     job.busy()
     job.process.send_signal(how)
-    assert job.finish(tidy=how == signal.SIGTERM)[0] in (-how, 128 + how)
+    assert job.finish()[0] in (-how, 128 + how)
 
 
 @pytest.mark.parametrize("solver", ["kissat404", "cbc"])
@@ -187,7 +188,7 @@ def test_under_a_distant_limit_the_conflicts_do_not_depend_on_the_speed(monkeypa
     counts = set()
     for tick in (0.001, 1, 20):  # each reading of the clock takes so many seconds
         clock = SimpleNamespace(monotonic=partial(next, itertools.count(time.monotonic(), tick)))
-        for module in (protocol, incremental):
+        for module in (deadline, incremental):
             monkeypatch.setattr(module, "time", clock)
         counts.add(solve(pathological(3), encoding="direct", time_limit=600).stats["conflicts"])
     assert len(counts) == 1
@@ -208,7 +209,7 @@ def test_a_time_out_of_cbc_is_not_optimal():
 
 
 @pytest.mark.parametrize(
-    ("ending", "nodes", "bound"), [("time", 0, 0.5), ("time", 7, 2.4), ("node", 7, 29)]
+    ("ending", "nodes", "bound"), [("time", 0, 1), ("time", 7, 3), ("node", 7, 29)]
 )
 def test_the_bound_of_a_run_that_the_clock_stopped_is_that_of_its_root(ending, nodes, bound):
     # The CBC of PuLP 4 has given its best solution as the bound, where the optimum was below 9.
@@ -221,10 +222,9 @@ def test_the_bound_of_a_run_that_the_clock_stopped_is_that_of_its_root(ending, n
     assert cbc.read_log(log) == (bound, nodes)
 
 
-def test_infeasible_at_the_time_limit_is_no_verdict(tmp_path):
-    problem = to_mip(pathological(2), "direct").problem
-    assert solvers.run(problem, "cbc", None, str(tmp_path)).finished
-    assert not solvers.run(problem, "cbc", 1e-9, str(tmp_path)).finished
+def test_infeasible_at_the_time_limit_is_no_verdict():
+    program = to_mip(pathological(2), "direct")._program
+    assert cbc.run(program).finished and not cbc.run(program, 1e-9).finished
 
 
 def test_a_size_is_refused_before_it_is_built():

@@ -26,9 +26,7 @@ from tests.support import FAULTS, PATIENCE, run
 def children(request, monkeypatch):
     monkeypatch.setattr(api, "cores", lambda: 2)
     monkeypatch.setattr(scheduler, "_HEAD_START", 0)
-    # The test runner has a thread of its own, which holds no lock that a child needs.
-    threads = 1 if request.param == "forked" else 2
-    monkeypatch.setattr(process.threading, "active_count", lambda: threads)
+    monkeypatch.setattr(process, "can_fork", lambda: request.param == "forked")
     return request.param
 
 

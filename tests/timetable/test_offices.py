@@ -33,7 +33,7 @@ def by_rc2(model, folder):
     if (found := RC2(WCNF(from_file=str(path))).compute()) is None:
         return None
     (folder / "answer").write_text(f"s OPTIMUM FOUND\nv {' '.join(map(str, found))}\n")
-    _, values, objective = decode(str(path), str(folder / "answer"))
+    _, values, objective, *_ = decode(str(path), str(folder / "answer"))
     assert check(model, {"values": values, "objective": objective})
     return objective, model.listed(values)
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from functools import partial
 
+from encode.deadline import Deadline
 from encode.engines.messages import Effort, Message, Pause
 from encode.engines.protocol import Engine, Task
 from encode.flatten.tours import Tour
@@ -32,22 +33,20 @@ def _restarts(task: Task) -> Iterator[Message]:
 
     On a large relaxation it ignores its limit. It is then stopped, and not tried again.
     """
-    from tempfile import mkdtemp
-
     goal, turns = task.problem.objective, _TURNS * (2 if task.problem.every(Tour) else 1)
     while (seconds := min(task.left - _GRACE, task.turn * turns if goal else _GRACE)) > 0:
-        deadline = time.monotonic() + seconds
-        own = task.but(solver="cbc", deadline=deadline, scratch=mkdtemp(dir=task.scratch))
-        messages = stream(partial(task.subsolve, own), deadline + _GRACE)
+        deadline = Deadline.after(seconds)
+        own = task.but(solver="cbc", deadline=deadline)
+        messages = stream(partial(task.subsolve, own), Deadline(deadline.at + _GRACE))
         yield from (message for message in messages if not isinstance(message, Effort))
-        if not goal or time.monotonic() > deadline + _GRACE:
+        if not goal or time.monotonic() > deadline.at + _GRACE:
             return
         yield Pause()
 
 
 def _budgeted(task: Task) -> Iterator[Message]:
     """The budget is of nodes, so that the answer repeats. It takes at most half of a time limit."""
-    deadline = time.monotonic() + task.left / 2
+    deadline = Deadline.after(task.left / 2)
     return _run(task.but(solver="cbc", deadline=deadline), _NODES)
 
 
@@ -59,5 +58,5 @@ def _can_join(task: Task) -> bool:
 CBC = Engine("cbc", _run, applies=lambda task: task.solver == "cbc", files=True, grace=_GRACE)
 # HiGHS keeps threads that a fork would lose, and clashes with the copy in OR-Tools.
 HIGHS = CBC._replace(name="highs", applies=lambda task: task.solver == "highs", fresh=True)
-RESTARTED_CBC = Engine("cbc", _restarts, applies=_can_join, files=True)
-BUDGETED_CBC = Engine("cbc within a budget", _budgeted, applies=_can_join, files=True)
+RESTARTED_CBC = Engine("cbc", _restarts, applies=_can_join)
+BUDGETED_CBC = Engine("cbc within a budget", _budgeted, applies=_can_join)

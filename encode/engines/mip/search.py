@@ -10,19 +10,19 @@ from typing import Any
 from encode.engines.messages import Bound, Effort, Exhausted, Message, Solution
 from encode.engines.protocol import Task
 from encode.errors import SolverError
-from encode.mip import solvers
+from encode.mip import cbc, highs
 from encode.mip.build import build
+from encode.mip.matrix import Run
 from encode.mip.primitives import clause
 from encode.mip.program import negated
-from encode.mip.run import Run
 from encode.mip.side import objective_terms
 from encode.model import Literal
 from encode.presolve import Plan
 from encode.presolve.integers import with_forms
+from encode.rounding import LARGEST_COST
 
-_LARGEST_EXACT_COST = 100_000  # past this, a solver's tolerances could hide a better solution
 _FEW_RUNS = 5  # that each demand a better solution, where there is a budget
-_WIDEST = 100_000  # likewise for the values of one column, so a wider integer is split into digits
+_WIDEST = 100_000  # values of one column. A wider integer is split into digits
 
 
 class Search:
@@ -35,12 +35,11 @@ class Search:
             "encoding": task.settings.encoding,
             "solver": task.solver,
             "variables": len(self.program.columns),
-            "rows": self.program.rows,
+            "rows": len(self.program.rows),
         }
 
     def decide(self) -> Iterator[Message]:
         program = self.program
-        program.problem.setObjective(program.expression([]))
         while True:
             run, solution = self._run()
             yield from self._report(solution, None, run.finished and solution is None)
@@ -59,10 +58,11 @@ class Search:
         columns, base = program.sum_of(tuple((goal.sign * w, v) for w, v in terms))
         unit = math.gcd(*(cost for cost, _ in columns)) or 1
         largest = max((abs(cost) for cost, _ in columns), default=0)
-        exact = largest <= unit * _LARGEST_EXACT_COST
-        scale = unit if exact else largest // _LARGEST_EXACT_COST
-        steering: Any = [(cost // scale if exact else cost / scale, x) for cost, x in columns]
-        program.problem.setObjective(program.expression(steering))
+        exact = largest <= unit * LARGEST_COST
+        scale = unit if exact else largest // LARGEST_COST
+        scaled = ((cost // scale, x) for cost, x in columns)
+        program.objective = [(cost, x) for cost, x in scaled if cost]
+        base_of_bound = base + program.range_of([(cost % scale, x) for cost, x in columns])[0]
         for runs in count(1):
             if most is not None:
                 program.exact_row(columns, "<=", most - base)
@@ -75,9 +75,8 @@ class Search:
                 least = goal.cost(solution)
             elif done and most is not None:
                 least = most + 1
-            elif not run.finished and run.bound is not None and math.isfinite(run.bound):
-                margin = 0.01 + 1e-6 * abs(run.bound) + (not exact)
-                least = base + scale * math.ceil(run.bound - margin)
+            elif not run.finished and run.bound is not None:
+                least = base_of_bound + scale * run.bound
                 least = least if most is None else min(least, most + 1)
             yield from self._report(solution, least, done)
             if done or solution is None or not run.finished or (self.nodes and runs > _FEW_RUNS):
@@ -108,14 +107,15 @@ class Search:
         seconds = max(self.task.left, 0.01) if self.task.limited else None
         # On the rows of an integer in digits, CBC's cuts have lost optima.
         cuts = not any(columns[1:] for columns, _ in self.program.numbers.values())
-        run = solvers.run(self.program.problem, name, seconds, self.task.scratch, self.nodes, cuts)
-        if run.nodes is not None:
-            self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
-        if not run.has_solution:
+        run = (cbc if name == "cbc" else highs).run(self.program, seconds, self.nodes, cuts)
+        self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
+        if seconds is None and self.nodes is None and not run.finished:
+            raise SolverError(f"{name} stopped without a verdict")
+        if run.values is None:
             return run, None
-        solution = self.program.solution()[: len(self.problem.domains)]
-        if self.problem.holds(solution):
-            return run, solution
+        solution = self.program.solution(run.values)
+        if solution is not None and self.problem.holds(solution):
+            return run, solution[: len(self.problem.domains)]
         if run.finished:
             raise SolverError(f"{name}'s solution does not hold in exact arithmetic")
         return run, None

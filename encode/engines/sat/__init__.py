@@ -39,7 +39,7 @@ def with_solver(solver: str) -> Engine:
 
 _USUAL = partial(_run, (progression, binary_search), False)
 SAT = Engine("SAT", _USUAL, applies=lambda task: task.solver not in MIP_SOLVERS and not task.proof)
-PROVING = Engine("SAT with a proof", _USUAL, applies=lambda task: task.proof, files=True)
+PROVING = Engine("SAT with a proof", _USUAL, applies=lambda task: task.proof)
 COUNTING = Engine("SAT with counting", _counting)
 """Counts every overlap from the start, and seeks an optimum from below."""
 BUDGETED = Engine("SAT within budgets", budgeted.run)

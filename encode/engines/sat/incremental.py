@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import io
 import math
-import os
 import time
 from collections.abc import Generator, Iterator, Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from encode.cnf.build import Size, build, estimate
 from encode.cnf.cost import CostLimits
 from encode.cnf.solvers import SatSolver
 from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution
-from encode.engines.protocol import PROOF_FILE, Task
+from encode.engines.protocol import Task
 from encode.flatten.tours import Tour
 from encode.log import log
 from encode.presolve import Plan
@@ -185,9 +185,7 @@ class Search:
                 self.literals.integer(v).other_than(values[v]) for v in self.plan.problem.shown
             )
             self.formula.add_clause([literal for clause in others for literal in clause])
-        if self.task.proof:
-            self._save_proof()
-        yield Exhausted(self.stats())
+        yield Exhausted(self.stats(), self._proof() if self.task.proof else None)
 
     def cost_at_most(self, limit: int, least: int, most: int) -> int:
         """A literal for a limit in `least..most`, a range that only shrinks from call to call."""
@@ -198,13 +196,11 @@ class Search:
             self._refine_at = self.conflicts + _CONFLICTS_TO_REFINE
         return self._limits.at_most(limit)
 
-    def _save_proof(self) -> None:
+    def _proof(self) -> tuple[bytes, bytes]:
         from encode.cnf.dimacs import write_dimacs
 
-        path = os.path.join(self.task.scratch, PROOF_FILE)
-        with open(path + ".cnf", "wb") as stream:
-            write_dimacs(stream, self.formula, None)
-        with open(path, "w", encoding="ascii") as text:
-            # A solver that meets the contradiction while loading leaves out the empty clause.
-            lines = [line.strip() for line in self.solver.proof()]
-            text.writelines(f"{line}\n" for line in (lines if "0" in lines else [*lines, "0"]))
+        write_dimacs(formula := io.BytesIO(), self.formula, None)
+        # A solver that meets the contradiction while loading leaves out the empty clause.
+        lines = [line.strip() for line in self.solver.proof()]
+        steps = "".join(f"{line}\n" for line in (lines if "0" in lines else [*lines, "0"]))
+        return steps.encode(), formula.getvalue()

@@ -15,7 +15,7 @@ def _run(task: Task) -> Iterator[Message]:
     goal, least, credit = task.problem.objective, None, 0
     if goal:
         least = max(task.least_cost, task.shared.best.bound or task.least_cost)
-    for found in refutations(task.problem, least, task.scratch):
+    for found in refutations(task.problem, least):
         credit = _CREDIT if found else credit - 1
         if found is None:
             yield from [Effort()] * (credit < 0)
@@ -32,4 +32,4 @@ def _applies(task: Task) -> bool:
     return counted and len(problem.scopes) > 1 and len(problem.domains) <= _MOST_VARIABLES
 
 
-WEIGHTED_HALL = Engine("weighted Hall", _run, (Bound, Exhausted), _applies, files=True)
+WEIGHTED_HALL = Engine("weighted Hall", _run, (Bound, Exhausted), _applies)

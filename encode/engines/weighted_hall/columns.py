@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from encode.engines.weighted_hall.independent_sets import Rows, as_masks, as_rows, improved
 from encode.graphs import Graph
 from encode.mip import cbc
+from encode.mip.matrix import Column, Matrix, Row, Sum
 
 TOLERANCE = 1e-6
 _POPULATION = 200  # sets that local search improves at once
@@ -41,18 +42,17 @@ class Columns:
         wide[:, self.variables] = self._sets
         return as_masks(wide)
 
-    def solve(self, scratch: str) -> None:
-        def row(name: str, columns: NDArray[np.bool_]) -> str:
-            return f"{name}: x" + "\n+ x".join(map(str, np.flatnonzero(columns).tolist()))
+    def solve(self) -> None:
+        def ones(columns: NDArray[np.bool_]) -> Sum:
+            return [(1, column) for column in np.flatnonzero(columns).tolist()]
 
-        n = len(self.variables)
-        covers = (f"{row(f'v{k}', own)} >= 1" for k, own in enumerate(self._sets.T))
-        limits = (
-            f"{row(f'c{k}', self._classes == k)} - {count} load <= 0"
-            for k, count in enumerate(self._counts)
-        )
-        lines = "Minimize", "cost: load", "Subject To", *covers, *limits, "End", ""
-        duals = np.abs(cbc.duals("\n".join(lines), n + len(self._counts), scratch))
+        matrix, n, load = Matrix(), len(self.variables), len(self._sets)
+        matrix.columns = [Column(f"x{k}", 0, np.inf, False) for k in range(load + 1)]
+        matrix.objective = [(1, load)]
+        matrix.rows = [Row(ones(own), ">=", 1) for own in self._sets.T]
+        for k, count in enumerate(self._counts.tolist()):
+            matrix.rows.append(Row([*ones(self._classes == k), (-float(count), load)], "<=", 0))
+        duals = np.abs(cbc.duals(matrix))
         self.load, self.weights, self._rooms = duals[:n].sum(), duals[:n], duals[n:]
 
     def generate(self) -> tuple[int, float]:

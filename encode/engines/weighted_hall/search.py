@@ -37,10 +37,10 @@ class Refutation(NamedTuple):
 
 
 def refutations(
-    problem: Problem, most_cost: int | None, scratch: str, rounds: int = _ROUNDS
+    problem: Problem, most_cost: int | None, rounds: int = _ROUNDS
 ) -> Iterator[Refutation | None]:
     """Refute the costs up to `most_cost`, and then ever more. None only says that work goes on."""
-    search, size = _Search(problem, most_cost, scratch, rounds), _FIRST_STAGE
+    search, size = _Search(problem, most_cost, rounds), _FIRST_STAGE
     with suppress(GaveUp):
         while (yield from search.stage(size)):
             easy = max(map(int.bit_count, search.sets), default=0) <= _SMALL_SET
@@ -48,8 +48,8 @@ def refutations(
 
 
 class _Search:
-    def __init__(self, problem: Problem, most_cost: int | None, scratch: str, rounds: int) -> None:
-        self.problem, self.most_cost, self.scratch = problem, most_cost, scratch
+    def __init__(self, problem: Problem, most_cost: int | None, rounds: int) -> None:
+        self.problem, self.most_cost = problem, most_cost
         self.graph, self.rounds_left = difference_graph(problem), rounds
         self.sets: list[int] = []
         """The columns of the last LP."""
@@ -119,7 +119,7 @@ class _Search:
         columns.generate()
         while self.rounds_left:
             self.rounds_left -= 1
-            columns.solve(self.scratch)
+            columns.solve()
             if columns.load <= 1 + TOLERANCE:
                 return None
             yield None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from encode.deadline import Deadline, OutOfTime
 from encode.errors import import_extra
 from encode.solve import Result, solve, solve_all
 
@@ -17,9 +18,16 @@ def solve_cpmpy(cpmpy_model: Any, *, all_solutions: bool = False, **options: Any
     import_extra("cpmpy", "cpmpy")
     from encode.frontends.cpmpy.translation import Translation
 
-    translation = Translation(cpmpy_model)
+    deadline = Deadline.after(options.get("time_limit"))
+    try:
+        translation = deadline.run(lambda: Translation(cpmpy_model))
+    except OutOfTime:
+        return Result("unknown")
+    options |= {"time_limit": deadline.left} if deadline.limited else {}
     result = (solve_all if all_solutions else solve)(translation.model, **options)
     translation.assign(result.values)
+    if translation.scale != 1:  # the value of a FloatSum is its own `value()`
+        result.objective = result.bound = None
     return result
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
-from copy import copy
 from importlib.metadata import version
 from typing import Any
 
@@ -41,6 +41,7 @@ class Encode(SolverInterface):  # type: ignore[misc]
         self._incremental: tuple[dict[str, Any], IncrementalSolver] | None = None
         self._hint: dict[str, int] = {}
         self._core: list[Any] | None = None
+        self._proof: str | None = None
         super().__init__("encode", cpm_model)
 
     @staticmethod
@@ -64,8 +65,8 @@ class Encode(SolverInterface):  # type: ignore[misc]
         return self
 
     def objective(self, expr: Any, minimize: bool = True) -> None:
-        get_variables(expr, collect=self.user_vars)
         self._translation.optimise(expr, minimize)
+        self.user_vars.update(self._translation.variables)
 
     def has_objective(self) -> bool:
         return self.native_model.objective is not None
@@ -79,6 +80,12 @@ class Encode(SolverInterface):  # type: ignore[misc]
             if isinstance(variable, NegBoolView):
                 variable, value = ~variable, not value
             self._hint[self._translation.operand(variable).name] = int(value)
+
+    def get_proof_files(self) -> tuple[str, str]:
+        """The formula and the proof, in the order of CPMpy's PySAT."""
+        if self._proof is None:
+            raise NotSupportedError("there is no proof; solve with proof=FILE to a verdict")
+        return f"{self._proof}.cnf", self._proof
 
     def get_core(self) -> list[Any]:
         assert self._core is not None, "get_core() needs a solve that has found no solution"
@@ -111,6 +118,8 @@ class Encode(SolverInterface):  # type: ignore[misc]
             result = self._asked_again(options).solve(conditions, **call)
         else:
             result = solve(self.native_model, **call, **options)
+        proved = options.get("proof") and result.status in ("optimal", "unsatisfiable")
+        self._proof = os.fspath(options["proof"]) if proved else None
         core = set(map(id, result.core or ()))
         self._core = [own for own, each in zip(given, conditions) if id(each) in core]
         self._core = self._core if result.status == "unsatisfiable" else None
@@ -130,8 +139,7 @@ class Encode(SolverInterface):  # type: ignore[misc]
             raise NotSupportedError("encode does not list all optimal solutions")
         assumed, found = list(options.pop("assumptions", None) or ()), 0
         options = self._checked(display, options)
-        conditions, model = list(map(self._translation.operand, assumed)), copy(self.native_model)
-        model.constraints = list(model.constraints)
+        conditions, model = list(map(self._translation.operand, assumed)), self.native_model.copy()
         model.add(conditions)
         self._translation.assign({})
 
@@ -173,4 +181,5 @@ class Encode(SolverInterface):  # type: ignore[misc]
         self.cpm_status = status = SolverStatus(self.name)
         status.exitstatus = _STATUSES[result.status]
         status.runtime = status.solve_time = result.stats.get("seconds", 0.0)
-        self.objective_value_ = result.objective
+        whole, rest = divmod(result.objective or 0, self._translation.scale)
+        self.objective_value_ = None if result.objective is None or rest else whole

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
+from math import isfinite, lcm
 from typing import Any
 
 from cpmpy.exceptions import IncompleteFunctionError, NotSupportedError
@@ -76,6 +78,8 @@ class Translation:
         self.model = Model()
         self.variables: list[Any] = []
         """The user's own."""
+        self.scale = 1
+        """Our objective is so many times the user's."""
         self._done: dict[int, tuple[Any, Operand]] = {}
         if source is not None:
             self.add(source.constraints)
@@ -90,12 +94,26 @@ class Translation:
             self._keep(constraint, 1)
 
     def optimise(self, written: Any, minimize: bool) -> None:
+        self.scale = 1
+        if getattr(written, "name", "") == "floatsum" and not _is_variable(written):
+            self._optimise_floats(written, minimize)
+            return
         goal, guards = safen_objective(written)
         goal, definitions = decompose_objective(goal, _KNOWN, _NESTED)
         safe = no_partial_functions([*guards, *definitions], safen_toplevel=_PARTIAL)
         self._require(decompose_in_tree(safe, _KNOWN, _NESTED), get_variables(written), [goal])
         (self.model.minimize if minimize else self.model.maximize)(self.translated(goal))
         self._keep(written, self.translated(goal))
+
+    def _optimise_floats(self, written: Any, minimize: bool) -> None:
+        """Each float is read as it is printed, and all are scaled to whole numbers."""
+        if not all(map(isfinite, numbers := [*written.coeffs.tolist(), written.const])):
+            raise Unsupported("unsupported: a FloatSum with a coefficient that is not finite")
+        exact = [Fraction(repr(number)) for number in numbers]
+        self.scale = lcm(*(each.denominator for each in exact))
+        terms = [*map(self.operand, written.vars), 1]
+        goal = total(terms, [int(each * self.scale) for each in exact])
+        (self.model.minimize if minimize else self.model.maximize)(goal)
 
     def operand(self, node: Any) -> Any:
         """A variable or its negation, which may be new."""

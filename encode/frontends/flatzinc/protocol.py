@@ -46,7 +46,7 @@ def install(folder: str, version: str) -> str:
         "needsSolns2Out": True,
     }
     path = os.path.join(folder, "encode.msc")
-    with replacing(path) as stream:
+    with replacing(path, "a configuration") as stream:
         stream.write(json.dumps(configuration, indent=2, ensure_ascii=False).encode() + b"\n")
     return path
 
@@ -57,7 +57,7 @@ def _launcher(folder: str) -> str | list[str]:
     if sys.platform == "win32":
         return words
     path = os.path.join(os.path.abspath(folder), "fzn-encode")
-    with replacing(path) as stream:
+    with replacing(path, "a configuration") as stream:
         stream.write(os.fsencode(f'#!/bin/sh\nexec {shlex.join(words)} "$@"\n'))
     os.chmod(path, 0o755)
     return path

@@ -16,8 +16,8 @@ _STRING, _COMMENT = r'"(?:[^"\\\n]|\\.)*+"', r"%[^\n]*+"
 _ITEM = re.compile(rf'(?:\s|{_COMMENT})*+((?:[^;"%]++|{_STRING}|{_COMMENT})*+)(;|"|\Z)')
 _FLOAT = re.compile(r"-?\d+[.eE]", re.ASCII)
 _HEX_OR_OCTAL = re.compile(r"-?0(x[0-9a-fA-F]{1,200}|o[0-7]{1,200})")
-_NAME, _INTEGER = r"(?!true\b|false\b)[A-Za-z_]\w*+", r"-?\d{1,18}+"
-_ATOM = rf"(?:{_INTEGER}|[A-Za-z_]\w*+)"
+_NAME, _INTEGER = r"(?!true\b|false\b|infinity\b)[A-Za-z_]\w*+", r"-?\d{1,18}+"
+_ATOM = rf"(?:{_INTEGER}|(?!infinity\b)[A-Za-z_]\w*+)"
 _ARGUMENT = re.compile(rf"{_ATOM}|\[(?:{_ATOM}(?:,{_ATOM})*+)?\]", re.ASCII)
 _MARK = re.compile(r"(\w+)(?:\((\w+))?")
 _MARKS = rf"((?: ?:: ?{_NAME}(?:\({_NAME}\))?)*+)"
@@ -31,6 +31,8 @@ _VARIABLE = re.compile(
 _LONG_ARRAY = rf"\[{_ATOM}(?:,{_ATOM}){{3,}}+\]"
 _FLOATS = r"-?\d++(?:\.\d++)?[eE][-+]?\d++|-?\d++\.\d++"
 _TOKEN = re.compile(rf"{_COMMENT}|({_STRING}|{_LONG_ARRAY}|{_FLOATS}|-?\w++|::|\.\.|\S)", re.ASCII)
+INFINITY = 10**299
+"""Past every value that a model can use."""
 _TRUTHS = {"true": 1, "false": 0}
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 
@@ -152,6 +154,14 @@ class _Parser:
         return found
 
     def value(self, depth: int = 0) -> Value:
+        parts = [self.part(depth)]
+        while isinstance(parts[-1], Domain) and self.skip("union"):
+            parts.append(self.part(depth))
+        if parts[1:] and not isinstance(parts[-1], Domain):
+            raise InputError("expected a set after union")
+        return Domain.union(parts) if parts[1:] else parts[0]
+
+    def part(self, depth: int) -> Value:
         token = self.take()
         if token in ("[", "{"):
             members = self.listed(token, depth)
@@ -162,7 +172,7 @@ class _Parser:
             return _TRUTHS[token]
         if token[0] == "[":
             return _flat(token)
-        if token.isidentifier():
+        if token.isidentifier() and token != "infinity":
             return Call(token, self.listed("(", depth)) if self.skip("(") else token
         if token[0] == '"':
             return Call("string", [])
@@ -197,6 +207,8 @@ class _Parser:
 
 
 def _number(token: str) -> Any:
+    if token in ("infinity", "-infinity"):
+        return -INFINITY if token[0] == "-" else INFINITY
     if "0" in token[:2] and _HEX_OR_OCTAL.fullmatch(token):
         return int(token, 0)
     return FLOAT if _FLOAT.match(token) else parse_integer(token, "a value")

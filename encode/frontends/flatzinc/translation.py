@@ -21,7 +21,7 @@ from encode.frontends.flatzinc.bounds import Bounds
 from encode.frontends.flatzinc.builtins import BUILTINS, check_argument, weighted
 from encode.frontends.flatzinc.definitions import definitions, hull, names_in
 from encode.frontends.flatzinc.output_model import Aliases
-from encode.frontends.flatzinc.syntax import Item, Value
+from encode.frontends.flatzinc.syntax import INFINITY, Item, Value
 from encode.model import Domain, Model
 from encode.model.expressions import Expression, Operand, call, total
 from encode.model.originals import Original
@@ -105,6 +105,8 @@ class Translation:
         if item.kind == "var" and item.length is None:
             if len(self._variables) >= MOST_VARIABLES:
                 raise InputError(f"there are more than {MOST_VARIABLES:,} variables")
+            if isinstance(item.type, Domain) and item.type.size >= INFINITY // 2:
+                item = self._unbounded(item)
             self._variables[item.name] = item
             if item.value is not None:
                 marked: Any = {"defines_var": [item.name]}
@@ -127,6 +129,14 @@ class Translation:
             ]
         if members is not None and "output_array" in item.annotations:
             self._show_array(item, members)
+
+    def _unbounded(self, item: Item) -> Item:
+        """A domain with no end is a constraint on an integer, whose bounds are then inferred."""
+        (low, high), name = item.type.hull, item.name
+        ends = [pair for pair in ([low, name], [name, high]) if not {*pair} & {-INFINITY, INFINITY}]
+        self._constraints += [Item("", "int_le", pair, {}, item.line) for pair in ends]
+        self._constraints.append(Item("", "set_in", [name, item.type], {}, item.line))
+        return item._replace(type="int")
 
     def _show_array(self, item: Item, members: list[Value]) -> None:
         indices = next(iter(item.annotations["output_array"]), None)

@@ -9,7 +9,7 @@ from typing import Any
 
 from encode.errors import InputError
 from encode.formats.source import MOST_VARIABLES
-from encode.frontends.xcsp3 import meanings, packing
+from encode.frontends.xcsp3 import hybrid, meanings, packing
 from encode.frontends.xcsp3.expressions import COMPARISONS
 from encode.frontends.xcsp3.terms import Terms, check_lengths, satisfying
 from encode.frontends.xcsp3.tree import Element
@@ -74,12 +74,17 @@ def _intension(read: Terms, element: Element) -> Conditions:
 
 
 def _extension(read: Terms, element: Element) -> Conditions:
-    parts = read.parts(element, "list", "supports conflicts")
+    parts = read.parts(element, "list", "supports conflicts", "type")
     if len(parts) != 2:
         raise InputError("<extension> has either <supports> or <conflicts>")
     members, allowed = read.operands(parts["list"]), "supports" in parts
     listed = parts["supports" if allowed else "conflicts"]
-    if len(members) == 1 and "(" not in listed.text:
+    if (kind := element.attributes.get("type")) is not None:
+        if kind not in ("hybrid-1", "hybrid-2"):
+            raise InputError(f"unsupported: an <extension> of the type {kind}")
+        matches = call("or", *hybrid.rows(read, read.text(listed), members))
+        yield matches if allowed else ~matches
+    elif len(members) == 1 and "(" not in listed.text:
         inside = call("in", members[0], data=read.integers(listed))
         yield inside if allowed else ~inside
     else:

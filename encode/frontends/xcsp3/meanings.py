@@ -6,8 +6,9 @@ definition.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import accumulate, combinations, pairwise
 from typing import Any
 
 from encode.model import Domain
@@ -44,6 +45,15 @@ def boxes_apart(origins: Sequence[Ints], sizes: Sequence[Ints], zero_ignored: bo
         all(a < b + m and b < a + n for (a, n), (b, m) in zip(*pair))
         for pair in combinations(boxes, 2)
     )
+
+
+def cumulative(starts: Ints, lengths: Ints, heights: Ints, op: str, operand: int) -> bool:
+    changes = Counter[int]()
+    for start, length, height in zip(starts, lengths, heights):
+        changes[start] += height
+        changes[start + length] -= height
+    loads = accumulate((change for _, change in sorted(changes.items())), initial=0)
+    return all(satisfies(load, op, operand) for load in loads)
 
 
 def bin_packing(items: Ints, sizes: Ints, conditions: Sequence[Any], only_used: bool) -> bool:

@@ -43,9 +43,20 @@ def cumulative(read: Terms, element: Element) -> Conditions:
     parts = read.parts(element, "origins lengths heights condition", "ends")
     starts, lengths, heights = (read.operands(parts[k]) for k in ("origins", "lengths", "heights"))
     op, limit = read.condition(parts["condition"])
-    if op not in ("<=", "<") or isinstance(limit, (Domain, tuple)):
-        raise InputError("unsupported: a <cumulative> whose condition is neither le nor lt")
-    yield library.cumulative(starts, lengths, heights, limit - 1 if op == "<" else limit)
+    if op == "in" and isinstance(limit, Domain) and limit.lowest <= 0:
+        op, limit = "<=", limit.highest
+    if op in ("<=", "<") and not isinstance(limit, (Domain, tuple)):
+        yield library.cumulative(starts, lengths, heights, limit - 1 if op == "<" else limit)
+    else:
+        # The condition holds at all times. The load is 0 at some, and changes only at these.
+        check_lengths(starts, lengths, heights)
+        stops = [total(task) for task in zip(starts, lengths)]
+        yield from (call(">=", amount, 0) for amount in (*lengths, *heights))
+        yield satisfying(0, op, limit)
+        for time in (*starts, *stops):
+            running = (call("<=", a, time) & call("<", time, b) for a, b in zip(starts, stops))
+            yield satisfying(total(map(times, running, heights)), op, limit)
+        yield from read.stated(element, meanings.cumulative, starts, lengths, heights, op, limit)
     if "ends" in parts:
         check_lengths(starts, ends := read.operands(parts["ends"]))
         yield from (call("==", total(task), end) for *task, end in zip(starts, lengths, ends))

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from encode.errors import brief
-from encode.formats.source import split_extension
+from encode.files import split_extension
 from encode.formats.table import too_many_cells
 from encode.timetable.enrolments import lists
 from encode.timetable.enrolments.table import MARKED, UNMARKED, Field, Table
