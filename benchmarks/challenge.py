@@ -1,4 +1,4 @@
-"""The MiniZinc Challenge's AllDifferent models, beside CP-SAT and Chuffed."""
+"""The MiniZinc Challenge's models, beside CP-SAT and Chuffed."""
 
 from __future__ import annotations
 
@@ -49,10 +49,10 @@ class Instance(NamedTuple):
         return "–" if run.answer.get("objective") is None else f"({run.answer['objective']})"
 
 
-def instances() -> list[Instance]:
+def instances(listing: str = "challenge.tsv") -> list[Instance]:
     if not os.path.isdir(home := os.environ.get("ENCODE_CHALLENGE", "")):
         raise Skipped("ENCODE_CHALLENGE does not name a copy of MiniZinc/mzn-challenge")
-    listed = csv.DictReader(data("challenge.tsv").read_text().splitlines(), delimiter="\t")
+    listed = csv.DictReader(data(listing).read_text().splitlines(), delimiter="\t")
     return [
         Instance(
             row["name"],
@@ -157,6 +157,10 @@ def _compared(chosen: Sequence[Instance], folder: Path) -> str:
 
 def challenge(folder: Path) -> str:
     return _compared(instances(), folder)
+
+
+def challenge_wide(folder: Path) -> str:
+    return _compared(instances("challenge-wide.tsv"), folder)
 
 
 def other_data(folder: Path) -> str:

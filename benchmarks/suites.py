@@ -7,6 +7,8 @@ from statistics import geometric_mean
 
 from benchmarks import challenge, public, written
 from benchmarks.ablation import ablation
+from benchmarks.compiling import compiling
+from benchmarks.everyday import everyday, textbook
 from benchmarks.evidence import evidence
 from benchmarks.limits import limits
 from benchmarks.measure import CAP, agreed, data, ours, script
@@ -107,6 +109,9 @@ def what_if(_: Path) -> str:
 
 
 SUITES = [
+    everyday,
+    textbook,
+    challenge.challenge_wide,
     challenge.challenge,
     challenge.other_data,
     public.xcsp3,
@@ -120,5 +125,6 @@ SUITES = [
     written_cnf,
     overlap,
     limits,
+    compiling,
     ablation,
 ]

@@ -16,9 +16,9 @@ STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "progression": (f"{_SAT}.progression", "_FEW_CELLS", 10**30),
     "UNSAT-SAT search": (_SAT, "unsat_sat", lambda _: ()),
     "phases": ("encode.cnf.solvers", "SatSolver.prefer", lambda *_: None),
-    "subtour cuts": ("encode.engines.protocol", "Task.deferred_tours", lambda _, plan: (plan, ())),
+    "subtour cuts": (f"{_SAT}.compiled", "split", lambda problem: (problem, ())),
     "rounded totalizer": ("encode.cnf.sums.rounded", "relaxation", lambda *_: None),
-    "rewarded turns": ("encode.solve.worker", "_REWARD", 1),
+    "rewarded turns": ("encode.solve.scheduler", "_FULL_CREDIT", 0),
     "annotations": ("encode.frontends.flatzinc.translation", "guidance", lambda *_: Guidance()),
 }
 
@@ -32,13 +32,10 @@ def turn_off(part: str) -> None:
         getattr(owner, attribute)  # or it has been renamed
         setattr(owner, attribute, replacement)
         return
-    rows = [
-        row._replace(engines=[engine for engine in row.engines if part not in engine.name])
-        for row in portfolio.TABLE
-    ]
-    if rows == portfolio.TABLE:
+    if not any(part in engine.name for engine in (*portfolio.OPENING, *portfolio.ENGINES)):
         raise SystemExit(f"no engine is named {part}")
-    portfolio.TABLE[:] = rows
+    for engines in (portfolio.OPENING, portfolio.ENGINES):
+        engines[:] = [engine for engine in engines if part not in engine.name]
 
 
 if __name__ == "__main__":

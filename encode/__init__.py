@@ -19,6 +19,7 @@ from encode.errors import InputError, ModelWarning, SolverError, TooLargeError  
 from encode.model import Expression, Model, Variable  # noqa: E402
 from encode.propagate import propagate  # noqa: E402
 from encode.reading import read  # noqa: E402
+from encode.settings import VERSION  # noqa: E402
 from encode.solve import Result, check, count, explain, solve, solve_all  # noqa: E402
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from encode.mip import to_mip
     from encode.solve.incremental import IncrementalSolver
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Expression",
     "IncrementalSolver",

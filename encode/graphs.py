@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
+L = TypeVar("L")
 Graph = Sequence[int]
 Clique = tuple[int, ...]
 
@@ -29,6 +32,30 @@ def members(mask: int) -> Iterator[int]:
     while vertex >= 0:
         yield vertex
         vertex = digits.find("1", vertex + 1)
+
+
+def spanning_forest(links: Iterable[tuple[int, int, L]]) -> Iterator[tuple[int, int, L, int]]:
+    """The links that join each vertex to the first of its component, each after those before it.
+
+    Gives a vertex, the one that it is reached from, their link's label, and −1 if that is crossed
+    backwards, or else 1.
+
+    >>> list(spanning_forest([(4, 7, "a"), (9, 7, "b"), (4, 9, "c")]))
+    [(7, 4, 'a', 1), (9, 4, 'c', 1)]
+    """
+    neighbours, seen = defaultdict(list), set()
+    for first, second, label in links:
+        neighbours[first].append((second, label, 1))
+        neighbours[second].append((first, label, -1))
+    for root in neighbours:
+        reached = [] if root in seen else [root]
+        seen.add(root)
+        for vertex in reached:
+            for other, label, direction in neighbours[vertex]:
+                if other not in seen:
+                    seen.add(other)
+                    reached.append(other)
+                    yield other, vertex, label, direction
 
 
 def from_cliques(size: int, cliques: Iterable[Sequence[int]]) -> list[int]:

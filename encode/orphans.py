@@ -85,9 +85,10 @@ def die_with_parent(lifeline: int, victim: int) -> None:
         import fcntl
         import select
 
-        for number in (signal.SIGIO, signal.SIGTERM, signal.SIGHUP):
+        for number in (signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, signal.SIG_DFL)
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, victim)
+        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)  # which ends a stopped process too
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
         watch = select.poll()
         watch.register(lifeline, select.POLLHUP)

@@ -71,66 +71,73 @@ def can_fork() -> bool:
     )
 
 
-class Failure(NamedTuple):
-    """How a job ended that the others can do without."""
+class Ended(NamedTuple):
+    """The last that is heard of a child."""
 
-    error: Exception
+    error: Exception | None
 
 
 def stream(
     job: Callable[[], Iterable[T]], deadline: Deadline, fresh: bool = False
 ) -> Generator[T, None, None]:
     """Run one job in a child, and yield what it yields, until it ends or the deadline passes."""
-    with closing(race([job], deadline, fresh)) as items:
-        for _, item in items:
-            if isinstance(item, Failure):
-                raise item.error
-            yield item
-
-
-def race(
-    jobs: Sequence[Callable[[], Iterable[T]]], deadline: Deadline, fresh: bool = False
-) -> Generator[tuple[int, T | Failure], None, None]:
-    """Run each job in a child, and yield its position with what it yields, or with its failure.
-
-    The race ends when the first job is done, when all have stopped, or at the deadline. Jobs must
-    be picklable. With `fresh` the children are new interpreters, never forks. Every child and
-    grandchild is dead when the generator ends or is closed.
-    """
-    fork = not fresh and can_fork()
-    inbox: SimpleQueue[tuple[_Child, str, Any]] = SimpleQueue()
-    children = [_Child(job) for job in jobs]
-    try:
-        for child in children:
-            try:
-                if fork:
-                    child.fork()
-                else:
-                    child.spawn()
-            except OSError as error:
-                inbox.put((child, "error", SolverError(f"the solver could not start: {error}")))
-        for child in children:
-            if child.pid:
-                child.listen(inbox)
+    with closing(Children()) as children:
+        children.run_only([children.add(job, fresh or not can_fork())])
         while deadline.left:
-            try:
-                child, kind, payload = inbox.get(timeout=min(1.0, deadline.left))
-            except Empty:
-                continue
-            child.credit.release()
-            if kind == "item":
-                yield children.index(child), payload
-            elif kind == "log":
-                log.log("{}", payload)
-            elif not child.ended:
-                child.ended, status = True, child.stop()
-                if kind == "error":
-                    fault = payload or SolverError(f"the solver {_fate(status)}")
-                    yield children.index(child), Failure(fault)
-                if (child is children[0] and kind == "end") or all(each.ended for each in children):
+            for _, item in children.receive(min(1.0, deadline.left)):
+                if not isinstance(item, Ended):
+                    yield item
+                elif item.error:
+                    raise item.error
+                else:
                     return
-    finally:
-        for child in children:
+
+
+class Children:
+    """Jobs in child processes. Every child and grandchild is dead once this is closed."""
+
+    def __init__(self) -> None:
+        self._inbox: SimpleQueue[tuple[Child, str, Any]] = SimpleQueue()
+        self._children: list[Child] = []
+
+    def add(self, job: Callable[[], Iterable[Any]], fresh: bool) -> Child:
+        """It starts at its first turn: forked, or if `fresh`, pickled for a new interpreter."""
+        self._children.append(Child(job, fresh))
+        return self._children[-1]
+
+    def run_only(self, chosen: Sequence[Child]) -> None:
+        """Where processes cannot be stopped, those that have started all go on."""
+        for child in self._children:
+            if child in chosen and not child.started:
+                try:
+                    child.start(self._inbox)
+                except OSError as error:
+                    fault = SolverError(f"the solver could not start: {error}")
+                    self._inbox.put((child, "error", fault))
+            child.keep_running(child in chosen)
+
+    def receive(self, seconds: float) -> list[tuple[Child, Any]]:
+        """All that has come in, after waiting at most so long for the first of it."""
+        items: list[tuple[Child, Any]] = []
+        with suppress(Empty):
+            for _ in range(_LOOK_AHEAD):
+                child, kind, payload = self._inbox.get(not items, seconds)
+                child.credit.release()
+                if kind == "item":
+                    items.append((child, payload))
+                elif kind == "log":
+                    log.log("{}", payload)
+                    seconds = 0
+                elif not child.ended:
+                    child.ended, status = True, child.stop()
+                    fault = payload or SolverError(f"the solver {_fate(status)}")
+                    items.append((child, Ended(fault if kind == "error" else None)))
+        return items
+
+    def close(self) -> None:
+        for child in self._children:
+            child.kill()
+        for child in self._children:
             child.stop()
 
 
@@ -148,16 +155,29 @@ class _Parcel(pickle.Pickler):
         return NotImplemented
 
 
-class _Child:
-    def __init__(self, job: Callable[[], Iterable[Any]]) -> None:
-        self.job = job
+class Child:
+    def __init__(self, job: Callable[[], Iterable[Any]], fresh: bool) -> None:
+        self.job, self.fresh = job, fresh
         self.credit = threading.Semaphore(_LOOK_AHEAD)
         self.pid = self.status = 0
-        self.ended = False
+        self.started = self.ended = self.paused = False
+        self.watched = False
+        """It has said that it dies with us, so that it cannot be left stopped for good."""
         self.popen: Any = None
         self.keeping = ExitStack()
         self.threads: list[threading.Thread] = []
         self.pipes: list[BinaryIO] = []  # from the child, and to it
+
+    def start(self, inbox: SimpleQueue[tuple[Child, str, Any]]) -> None:
+        self.started = True
+        (self.spawn if self.fresh else self.fork)()
+        self.listen(inbox)
+
+    def keep_running(self, running: bool) -> None:
+        if self.pid and self.watched and self.paused == running:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self.pid, signal.SIGCONT if running else signal.SIGSTOP)
+            self.paused = not running
 
     def fork(self) -> None:
         (results, outlet), (lifeline, held) = os.pipe(), os.pipe()
@@ -185,7 +205,7 @@ class _Child:
         self.keeping.enter_context(dying_with_us(self.popen))
         self.pid, self.pipes = self.popen.pid, [self.popen.stdout, self.popen.stdin]
 
-    def listen(self, inbox: SimpleQueue[tuple[_Child, str, Any]]) -> None:
+    def listen(self, inbox: SimpleQueue[tuple[Child, str, Any]]) -> None:
         def relay() -> None:
             fault = None
             try:
@@ -194,7 +214,9 @@ class _Child:
                     self.pipes[1].flush()
                 while self.credit.acquire() and self.pid:
                     kind, payload = pickle.load(self.pipes[0])
-                    inbox.put((self, kind, payload))
+                    self.watched |= kind == "watched"
+                    if kind != "watched":
+                        inbox.put((self, kind, payload))
             except (EOFError, OSError, pickle.UnpicklingError):
                 pass
             except Exception as error:
@@ -205,18 +227,19 @@ class _Child:
         thread.start()
         self.threads.append(thread)
 
+    def kill(self) -> None:
+        """The child first: once it is dead it can neither found its group nor add to it."""
+        if self.pid:
+            with suppress(ProcessLookupError):  # the host program may have reaped it
+                self.popen.kill() if self.popen else os.kill(self.pid, signal.SIGKILL)
+            with suppress(ProcessLookupError, PermissionError, AttributeError):
+                os.killpg(self.pid, signal.SIGKILL)
+
     def stop(self) -> int:
         """Kill the child's whole process group, and give the child's exit status."""
+        self.kill()
         pid, self.pid = self.pid, 0
         if pid:
-            # The child first: once it is dead it can neither found its group nor add to it.
-            if self.popen:
-                self.popen.kill()
-            else:
-                with suppress(ProcessLookupError):  # the host program may have reaped it
-                    os.kill(pid, signal.SIGKILL)
-            with suppress(ProcessLookupError, PermissionError, AttributeError):
-                os.killpg(pid, signal.SIGKILL)
             if self.popen:
                 self.keeping.close()
                 self.status = self.popen.returncode
@@ -271,6 +294,8 @@ def _serve(job: Callable[[], Iterable[Any]], verbose: bool, lifeline: int, outle
             results.write(pickle.dumps((kind, payload)))
             results.flush()
 
+        if kernel_watches_groups():
+            send("watched", None)
         log.relay = partial(send, "log") if verbose else None
         try:
             for item in job():

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from encode.errors import SIZE_LIMIT, InputError, brief, check_choice
 
+VERSION = "0.2.0"
+
 CNF_ENCODINGS = ("auto", "decomposition", "compact", "hall", "direct")
 MIP_ENCODINGS = ("auto", "decomposition", "compact", "direct")
 LEVELS = (8, 10, 11)

@@ -188,6 +188,6 @@ class UnitPropagation:
         return true
 
 
-def in_this_process(jobs, deadline, fresh=False):
-    """In place of `race`, so that a test's patches reach the solver."""
-    return ((0, item) for item in jobs[0]())
+def in_this_process(job, deadline, fresh=False):
+    """In place of `stream`, so that no model costs a fork."""
+    yield from job()

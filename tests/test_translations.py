@@ -13,7 +13,7 @@ import pytest
 from encode import solve, to_mip, to_wcnf
 from encode.flatten import flattening
 from encode.settings import INTEGERS
-from encode.solve import scheduler
+from encode.solve import running
 from tests.support import ROOT, in_this_process
 from tests.translations import mip_at_each_point, shared_parts, wcnf_at_each_point
 
@@ -38,7 +38,7 @@ def wrong_files(kind, folder):
 
 
 def wrong_optima(solver):
-    scheduler.race = in_this_process
+    running.stream = in_this_process
     for seed in SEEDS:
         model, objectives = shared_parts(seed)
         best = (min if model.goal().sign > 0 else max)(objectives.values(), default=None)

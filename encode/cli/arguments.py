@@ -153,7 +153,7 @@ def _solve(command: ArgumentParser) -> None:
     )
     solvers = ", ".join(settings.SAT_SOLVERS + settings.MIP_SOLVERS)
     add("--solver", metavar="NAME", help=f"{solvers} (default {settings.DEFAULT_SAT_SOLVER})")
-    what = "race N solvers; 1 gives a repeatable answer (default: engines join on idle cores)"
+    what = "how many engines run at once; 1 gives a repeatable answer (default: one for each core)"
     add("--workers", type=_positive, metavar="N", help=what)
     add("--verbose", action="store_true", help="say what presolve and each engine do")
     add("--jobs", type=_positive, metavar="N", help="inputs at once (default: one for each core)")

@@ -15,7 +15,7 @@ from encode.deadline import Deadline, OutOfTime
 from encode.formats.source import Source
 from encode.frontends.flatzinc import protocol
 from encode.frontends.flatzinc.translation import Translation
-from encode.process import cores, share_cores
+from encode.process import cores
 from encode.solve import Result
 from encode.solve.api import visit_all
 
@@ -66,10 +66,9 @@ class _Answers:
         arguments = self.arguments
         if self.several and not self.model.objective:
             return visit_all(self.model, self._take, time_limit=seconds)
-        share_cores(-(-cores() // (arguments.cores or cores())))
         options: dict[str, Any] = {
             "seed": arguments.seed,
-            "workers": 1 if arguments.cores == 1 else None,
+            "workers": min(arguments.cores, max(2, cores())) if arguments.cores else None,
         }
         return encode.solve(self.model, time_limit=seconds, progress=self._progress, **options)
 

@@ -107,6 +107,7 @@ def result_lines(model: Model, result: Result) -> Iterator[str]:
     elif "solutions_found" not in result.stats:
         yield from model.style.lines(result.values)
         yield from model.style.summary(result.as_json()) if result.values else ()
+    yield from (f"{engine} was left out: {cause}" for engine, cause in result.left_out.items())
     if result.stats and not result.reason:
         yield stats_line(result.stats)
 

@@ -34,8 +34,8 @@ class CostLimits:
         members = map(literals.integer, goal.variables)
         within = [goal.sign * x.at_most(limit if goal.sign > 0 else -limit - 1) for x in members]
         with formula.only_if(holds := formula.variable()):
-            formula.add_clauses(zip(within) if goal.binds_all else [tuple(within)])
-            if goal.binds_all:
+            formula.add_clauses(zip(within) if goal.bounds_each else [tuple(within)])
+            if goal.bounds_each:
                 self._use_every_value(limit)
         return holds
 

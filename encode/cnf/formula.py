@@ -99,13 +99,22 @@ class Formula:
                 needed &= part != TRUE
             self._add_columns([], [part[needed] for part in parts])
 
+    def add_plain(self, *columns: Lits) -> None:
+        """As `add`, for columns of one length that hold no constants."""
+        block = np.empty((len(columns[0]), len(columns) + len(self._condition)), np.int32)
+        block[:, len(columns) :] = self._condition
+        for place, column in enumerate(columns):
+            block[:, place] = column
+        if len(block) and TRUE not in self._condition:
+            self._keep(block)
+
     def add_rows(self, rows: Lits) -> None:
         """Add each row as a clause."""
         for _, _, live in by_live_count(rows[~(rows == TRUE).any(axis=1)]):
             self._store(live)
 
     def add_clause(self, clause: Sequence[int]) -> None:
-        self.add_clauses([(*clause,)])
+        self.define_all([(*clause, *self._condition)])
 
     def add_clauses(self, clauses: Iterable[tuple[int, ...]]) -> None:
         """For a few clauses at a time, this is much faster than `add`."""
@@ -126,6 +135,11 @@ class Formula:
         self.size += added
         if self.size > self.size_limit:
             check_size(self.size, self.size_limit, "the CNF", "narrow the domains")
+
+    def define_plain(self, width: int, literals: Sequence[int]) -> None:
+        """The fastest way: clauses of one width, one after another, with no constants."""
+        self._waiting[width] += literals
+        self.size += len(literals) // width
 
     def add_contradiction(self) -> None:
         self.add(FALSE)
@@ -193,6 +207,11 @@ class Formula:
             for start in range(0, len(block), 512):
                 yield block[start : start + 512].tolist()
 
+    def become(self, blocks: Sequence[Lits], variables: int) -> None:
+        """Hold these clauses in place of its own. Blocks are never changed, so they are shared."""
+        self._waiting.clear()
+        self._blocks, self.size, self.pool.top = list(blocks), sum(map(len, blocks)), variables
+
     def with_clauses(self, clauses: Sequence[Sequence[int]]) -> Formula:
         """A copy that holds these clauses instead, in their order."""
         other = copy(self)
@@ -225,6 +244,9 @@ class Formula:
             block = np.hstack(
                 [block, np.tile(np.array(self._condition, np.int32), (len(block), 1))]
             )
+        self._keep(block)
+
+    def _keep(self, block: Lits) -> None:
         self._blocks.append(block)
         self.size += len(block)
         check_size(self.size, self.size_limit, "the CNF", "narrow the domains")

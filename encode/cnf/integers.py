@@ -12,10 +12,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 
-from encode.cnf.formula import FALSE, TRUE, Formula
+import numpy as np
+
+from encode.cnf.formula import FALSE, TRUE, Formula, Lits
 from encode.model import Domain
+from encode.model.constraints import weighted_range
 
 Weighted = tuple[int, list[tuple[int, int]]]
 """A constant, and (weight, literal) pairs. The number is the constant and the true weights."""
@@ -52,6 +56,8 @@ class Integer(ABC):
         inside = self.domain & values
         if inside.size in (0, self.domain.size):
             return [TRUE] if inside else []
+        if self.domain.size == 2:
+            return self.other_than(sum(self.domain.hull) - inside.lowest)
         low, high = (self.domain - values).hull
         if low == high:
             return self.other_than(low)
@@ -91,6 +97,11 @@ class Order(Integer):
     @staticmethod
     def of_literal(formula: Formula, literal: int) -> Order:
         return Order(formula, Domain.between(0, 1), [-literal, TRUE])
+
+    @cached_property
+    def array(self) -> Lits:
+        """The literals for x ≤ v, but for the last."""
+        return np.array(self.below[1:-1], np.int32)
 
     def at_most(self, value: int) -> int:
         return self.below[bisect_right(self.values, value)]
@@ -221,3 +232,7 @@ def _multiplied(number: Weighted, weight: int) -> Weighted:
 
 Term = tuple[int, Integer]
 Sum = Sequence[Term]
+
+
+def range_of(terms: Sum) -> tuple[int, int]:
+    return weighted_range([(weight, x.domain.hull) for weight, x in terms])

@@ -8,7 +8,7 @@ among all of them, and its magnitude costs nothing. A view has the literals of i
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 
@@ -64,7 +64,7 @@ class Literals:
             self.up_to[result][:-1] = inner if view.factor > 0 else -inner[::-1]
         self._bits = {v: Bits(formula, self.domains[v]) for v in sorted(problem.numeric)}
         self._integers: dict[int, Integer] = dict(self._bits)
-        self._sets: dict[Literal, list[int]] = {}
+        self._sets: dict[Hashable, list[int]] = {}
 
     def integer(self, variable: int) -> Integer:
         if variable not in self._integers:
@@ -84,8 +84,8 @@ class Literals:
         """A clause that holds when some variable is in its set."""
         clause = []
         for literal in literals:
-            if (own := self._sets.get(literal)) is None:
-                own = self._sets[literal] = self.integer(literal.variable).within(literal.values)
+            if (own := self._sets.get(key := (literal.variable, literal.values.runs))) is None:
+                own = self._sets[key] = self.integer(literal.variable).within(literal.values)
             clause += own
         return tuple(clause)
 

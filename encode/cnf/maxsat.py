@@ -100,5 +100,5 @@ def _steps(literals: Literals, goal: Objective) -> Iterator[tuple[int, int]]:
         goal.variables, np.array(cuts, np.intp)[:, None]
     )
     formula = literals.formula
-    holds = -formula.define_or(-within) if goal.binds_all else formula.define_or(within)
+    holds = -formula.define_or(-within) if goal.bounds_each else formula.define_or(within)
     yield from zip((b - a for a, b in pairwise(costs)), holds.tolist())

@@ -74,6 +74,9 @@ class SatSolver:
         """The conflicts so far; None from a solver that does not report them."""
         return None if self.name in _ONE_SHOT else int(self._solver.accum_stats()["conflicts"])
 
+    def propagations(self) -> int:
+        return int(self._solver.accum_stats()["propagations"]) if self.takes_a_budget else 0
+
     def _run(self, assumptions: list[int], conflicts: int | None) -> bool | None:
         try:
             if conflicts is None:

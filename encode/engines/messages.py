@@ -1,11 +1,25 @@
 """What an engine reports. `stats`, unless empty, replaces what it last said of its effort."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from encode.flatten import Scope
 
-Stats = Mapping[str, Any]
+
+class Stats(TypedDict, total=False):
+    encoding: str
+    solver: str
+    variables: int
+    clauses: int
+    rows: int
+    overlaps_counted: int
+    clique_fixed: int
+    core_squeezed_out: int
+    conflicts: int
+    nodes: int
+    seed: int
+
+
 _SILENT: Stats = {}
 
 
@@ -32,23 +46,32 @@ class Exhausted(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """The search goes on. If the engine's turn is over, it ends here."""
+    """The search goes on, and another engine may have a turn."""
 
     stats: Stats = _SILENT
+    work: float = 0.02
+    """Since the last report. It is counted in steps, so that it repeats, and scaled to seconds."""
 
 
 class Loading(NamedTuple):
-    """A formula is about to be built, and nothing will be reported until it has been."""
+    """A model is about to be built; or, once it is `built`, to be handed to a solver."""
 
-    clauses: int
+    work: float
+    built: bool = True
     stats: Stats = _SILENT
 
 
-class Pause(NamedTuple):
-    """The engine ends its turn."""
+class Idle(NamedTuple):
+    """The engine waits for news from the others."""
 
     stats: Stats = _SILENT
 
 
-Message = Solution | Bound | Exhausted | Effort | Loading | Pause
-CLAIMS = (Solution, Bound, Exhausted)
+class LeftOut(NamedTuple):
+    """The engine cannot take a problem that a user would expect it to."""
+
+    cause: str
+    stats: Stats = _SILENT
+
+
+Message = Solution | Bound | Exhausted | Effort | Loading | Idle | LeftOut

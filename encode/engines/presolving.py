@@ -3,20 +3,23 @@
 from collections.abc import Iterator
 
 from encode.engines.messages import Bound, Message, Solution
-from encode.engines.protocol import Engine, Task
+from encode.engines.protocol import Engine, Kind
+from encode.engines.task import Task
 from encode.presolve import steps
 
 
 def _run(task: Task) -> Iterator[Message]:
-    facts, goal, greedy = task.facts, task.problem.objective, None
+    facts, goal, greedy = task.instance.facts, task.problem.objective, None
     # A user who names a solver wants it to do the searching; a greedy bound still helps it.
-    if not task.every and (goal or not task.solver):
+    if not task.instance.every and (goal or not task.parameters.solver):
         for greedy in steps.solutions(facts):
             yield Solution(greedy, task.native_stats)
     if greedy is None and steps.refuted(facts):
         yield from task.refuted()
     elif goal:
-        yield Bound(task.least_cost, cliques=facts.cliques)
+        yield Bound(task.instance.least_cost, cliques=facts.cliques)
 
 
-PRESOLVE = Engine("presolve", _run, applies=lambda task: task.auto and not task.proof)
+PRESOLVE = Engine(
+    "presolve", Kind.COMPLETE, _run, lambda t: t.instance.auto and not t.instance.proof
+)

@@ -100,7 +100,7 @@ def _sat_core(model: Model, constraints: dict[int, Constraint]) -> dict[int, Con
     for constraint in constraints.values():
         if isinstance(constraint, Seating):
             return None  # it is far larger than the rest, and the deletions soon drop it or keep it
-        part = tours.spelt_out(flatten_constraints(domains, [constraint]))
+        part = tours.decomposed(flatten_constraints(domains, [constraint]))
         domains = list(part.domains)
         parts.append(part._replace(domains=()))
     if side.estimate(Problem(domains)) > _LARGEST_GUARDED_FORMULA:

@@ -51,7 +51,7 @@ def optimum_certificate(
     if goal.least_cost(problem.domains) + sum(groups.values()) >= cost:
         named = [finder.items(group) for group in groups]
         found = finder.certificate("ranked", list(chain(*groups)), groups=named)
-    elif goal.binds_all:
+    elif goal.bounds_each:
         finder.problem = better = problem._replace(domains=goal.within(problem.domains, cost - 1))
         found = finder.overfull(cliques)
         # Where all domains are equal, an overlap is never fuller than its largest scope.

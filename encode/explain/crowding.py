@@ -9,7 +9,7 @@ from typing import Any
 from encode.flatten import Problem, Scope
 from encode.model import AllDifferent, Capacity, Domain, Model
 from encode.overlap import capacity_sunflowers
-from encode.overlap.room import ONE_EACH, Room
+from encode.overlap.value_limits import ONE_EACH, ValueLimits
 from encode.propagate.exact import decide
 from encode.propagate.loads import overloaded
 
@@ -52,10 +52,10 @@ class _Finder:
                 core = sorted({variable for _, inside in needs for variable in inside})
                 yield self.certificate(core, dict.fromkeys(group.variables, 1), needs, allows)
 
-    def index_of(self, scope: Scope, room: Room) -> int:
+    def index_of(self, scope: Scope, room: ValueLimits) -> int:
         def fits(constraint: Any) -> bool:
             if isinstance(constraint, Capacity):
-                return set(constraint.weights) == {1} and Room.of(constraint) == room
+                return set(constraint.weights) == {1} and ValueLimits.of(constraint) == room
             return isinstance(constraint, AllDifferent) and room == ONE_EACH
 
         listed = enumerate(self.model.constraints)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import reduce
 
+from encode.graphs import spanning_forest
 from encode.model import (
     AllDifferent,
     Capacity,
@@ -31,16 +31,16 @@ class _Equals:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        links: defaultdict[int, dict[int, int]] = defaultdict(dict)  # variable → an equal one → why
-        for index, constraint in enumerate(model.constraints):
-            for first, second in _equalities(constraint):
-                links[first][second] = links[second][first] = index
         self.root: dict[int, int] = {}
         self.path: dict[int, set[int]] = {}  # the constraints between a variable and its root
-        self.classes: list[list[int]] = []
-        for root in links:
-            if root not in self.root:
-                self.classes.append(self._grown(root, links))
+        classes: dict[int, list[int]] = {}
+        stated = enumerate(model.constraints)
+        links = ((x, y, index) for index, each in stated for x, y in _equalities(each))
+        for variable, parent, index, _ in spanning_forest(links):
+            root = self.root[variable] = self.root.setdefault(parent, parent)
+            self.path[variable] = self.path.setdefault(parent, set()) | {index}
+            classes.setdefault(root, [root]).append(variable)
+        self.classes = list(classes.values())
 
     def in_one_scope(self) -> dict[int, Constraint] | None:
         """Two of a class must also differ."""
@@ -69,16 +69,6 @@ class _Equals:
                 if capacity.room_in(common, [sum(own.weights)]) < sum(own.weights):
                     return self._joining(members) | {index: own}
         return None
-
-    def _grown(self, root: int, links: Mapping[int, Mapping[int, int]]) -> list[int]:
-        members = [root]
-        self.root[root], self.path[root] = root, set()
-        for variable in members:
-            for other, index in links[variable].items():
-                if other not in self.root:
-                    self.root[other], self.path[other] = root, self.path[variable] | {index}
-                    members.append(other)
-        return members
 
     def _joining(self, variables: list[int]) -> dict[int, Constraint]:
         used = {index for variable in variables for index in self.path[variable]}

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from encode.engines.protocol import Task
-from encode.engines.weighted_hall import WEIGHTED_HALL
+from encode.engines.weighted_hall import can_be_weighed
 from encode.errors import SolverError
 from encode.flatten import flatten
 from encode.log import log
 from encode.model import Model, Objective
 from encode.model.countable import countable
-from encode.settings import Settings
 
 
 def weighted(names: Sequence[str], weights: Mapping[int, int]) -> dict[str, Any]:
@@ -29,7 +27,7 @@ def weighted_certificate(
     """
     model = countable(model)
     problem = flatten(model)._replace(objective=goal)
-    if not WEIGHTED_HALL.applies(Task(problem, Settings())):
+    if not can_be_weighed(problem):
         return None
     if goal:
         problem = problem._replace(domains=goal.within(problem.domains, cost - 1), objective=None)

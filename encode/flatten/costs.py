@@ -1,4 +1,4 @@
-"""Costs on pairs of variables and on moves: recognising them, and spelling them out as a sum."""
+"""Costs on pairs of variables and on moves: recognising them, and expanding them to a sum."""
 
 from __future__ import annotations
 
@@ -54,12 +54,12 @@ def _listed(values: Domain) -> tuple[int, ...]:
 
 
 def size(costs: Costs) -> int:
-    """About how many clauses `spelt_out` makes."""
+    """About how many clauses `expanded` makes."""
     cases = len({(a, cost) for a, _, cost in costs.table})
     return len(costs.pairs) * cases + len(costs.moves) + len(costs.charges)
 
 
-def spelt_out(costs: Costs, domains: Sequence[Domain]) -> tuple[list[Domain], list[Clause], Terms]:
+def expanded(costs: Costs, domains: Sequence[Domain]) -> tuple[list[Domain], list[Clause], Terms]:
     """New variables, clauses that hold each at or above a cost, and their weighted sum.
 
     Nothing holds them down but the minimising.

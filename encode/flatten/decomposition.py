@@ -5,21 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations, product
-from math import prod
 from typing import Any
 
 from encode.errors import InputError
 from encode.flatten import scheduling
 from encode.flatten.flattening import Flattener
-from encode.model.constraints import Capacity, Table
+from encode.model.constraints import Capacity
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, call, is_lookup, times, total
+from encode.model.expressions import Expression, Operand, Variable, call, times, total
 from encode.model.operators import OPERATORS, parts
 
 _VALUES_A_MEMBER = 4  # up to which going through the values is smaller than comparing the pairs
-_WIDE_PRODUCT = 3000  # pairs of values; below this, one table propagates better than several
-_MOST_PRODUCTS = 64  # in a product that is multiplied out
-_LARGEST_LOOKUP = 5000  # rows, each of which takes a variable of the CNF
 _DIVISIONS = ("//", "%", "quotient", "remainder")
 
 
@@ -31,10 +27,6 @@ def of_integer(flattener: Flattener, node: Expression, into: Variable | None) ->
         flattener.linear(flattener.form(result - node.args[1]), "==", [flattener.negation(test)])
         flattener.linear(flattener.form(result - node.args[2]), "==", [test])
         return result
-    if node.op == "*" and (expanded := _multiplied_out(flattener, *node.args)) is not None:
-        return expanded
-    if is_lookup(node) and (looked_up := _looked_up(flattener, node, into)) is not None:
-        return looked_up
     args: list[Operand] = [
         arg if isinstance(arg, int) else flattener.atom(arg) for arg in node.args
     ]
@@ -212,35 +204,6 @@ def _element(
         inside = flattener.reify(call("in", index, data=Domain.between(0, len(items) - 1)))
         flattener.clause([inside, flattener.reify(result == result.domain.lowest)])
     return result
-
-
-def _looked_up(flattener: Flattener, node: Expression, into: Variable | None) -> Variable | None:
-    """An array of several dimensions is a table on its indices. Their sum would hide them."""
-    terms, constant = flattener.form(node.args[0])
-    scope = tuple(variable for _, variable in terms)
-    domains, items = [flattener.domains[variable] for variable in scope], node.args[1:]
-    if not 2 < prod(domain.size for domain in domains) <= _LARGEST_LOOKUP:
-        return None
-    offsets = product(*([w * value for value in domain] for (w, _), domain in zip(terms, domains)))
-    places = (sum(each, constant) for each in offsets)
-    results: list[Any] = [items[k] if 0 <= k < len(items) else items[0] for k in places]
-    if into is None or into.index in scope:
-        into = flattener.fresh(Domain.of(set(results)))
-    rows = frozenset((*row, result) for row, result in zip(product(*domains), results))
-    flattener.primitives.append(Table((*scope, into.index), rows))
-    return into
-
-
-def _multiplied_out(flattener: Flattener, left: Operand, right: Operand) -> Operand | None:
-    """A wide product of sums as a sum of narrow products, which have fewer values."""
-    spans = [high - low + 1 for low, high in map(flattener.hull, (left, right))]
-    first, second = (flattener.operand(flattener.form(side)) for side in (left, right))
-    products = len(first.args) * len(second.args)
-    if spans[0] * spans[1] <= _WIDE_PRODUCT or not 1 < products <= _MOST_PRODUCTS:
-        return None
-    terms = [list(zip([*side.args, 1], [*side.data[0], side.data[1]])) for side in (first, second)]
-    pairs = [(times(a, b), v * w) for (a, v), (b, w) in product(*terms) if v * w]
-    return total((term for term, _ in pairs), (weight for _, weight in pairs))
 
 
 def _product(flattener: Flattener, left: Operand, right: Operand) -> Operand:

@@ -56,14 +56,13 @@ class Flattener:
 
     def __init__(self, domains: list[Domain], primitives: list[Constraint]) -> None:
         self.domains, self.primitives = domains, primitives
-        self.scopes: list[set[int]] = []
-        """The AllDifferents that will hold beside what is flattened."""
         self.directions: dict[tuple[int, int], range] = {}
         """For a flag of our own and a value, the primitives that say what follows from it."""
         self.largest_table = LARGEST_TABLE
         self._parts = Subexpressions()
         self._forms: dict[int, Form] = {}
         self._truths: dict[int, Truth] = {}
+        self._complements: dict[tuple[int, int], tuple[Domain, Literal]] = {}
         self._shared: dict[Hashable, Any] = {}
 
     def fresh(self, domain: Domain) -> Variable:
@@ -89,7 +88,10 @@ class Flattener:
     def negation(self, truth: Truth) -> Truth:
         if isinstance(truth, bool):
             return not truth
-        return Literal(truth.variable, self.domains[truth.variable] - truth.values)
+        key = id(self.domains[truth.variable]), id(truth.values)  # the entry keeps both alive
+        if (known := self._complements.get(key)) is None:
+            known = self._complements[key] = self.domains[truth.variable] - truth.values, truth
+        return Literal(truth.variable, known[0])
 
     def member(self, variable: int, values: Domain) -> Truth:
         own = self.domains[variable]

@@ -49,7 +49,7 @@ def with_a_summed_objective(problem: Problem, mip: bool) -> Problem:
         return problem
     root, variables = _flattener(problem)
     extreme, *others = members = [variables[v] for v in goal.variables]
-    if others and mip and goal.binds_all:  # optimising brings it down to the extreme
+    if others and mip and goal.bounds_each:  # optimising brings it down to the extreme
         extreme = root.fresh(Domain.between(*problem.values(goal.variables).hull))
         root.require(call("and", *(goal.sign * (x - extreme) <= 0 for x in members)))
     elif others:

@@ -37,9 +37,7 @@ class _Draft:
         """It adds to our own lists. A model with no expressions never loads it."""
         from encode.flatten.root_level import Root
 
-        root = Root(self.domains, self.primitives)
-        root.scopes = [set(c.variables) for c in self.stated if isinstance(c, AllDifferent)]
-        return root
+        return Root(self.domains, self.primitives)
 
     @cached_property
     def shallow(self) -> Callable[[Operand], Operand]:
@@ -133,7 +131,7 @@ def flatten(model: Model, with_objective: bool = True, whole: bool = False) -> P
     return problem._replace(shown=tuple(variable.index for variable in model.visible()))
 
 
-def with_seating_spelt_out(problem: Problem) -> Problem:
+def with_seating_expanded(problem: Problem) -> Problem:
     """The problem in primitives alone, as a solver needs it."""
     if not problem.every(Seating):
         return problem

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 from encode.errors import check_size
 from encode.flatten import costs
 from encode.model import AllDifferent, Before, Clause, Domain, Linear, Literal, Objective, View
-from encode.model.constraints import kind_name
+from encode.model.constraints import Terms, kind_name
+from encode.model.seating import Seating
 
 Scope = tuple[int, ...]
 """Distinct variables, in order."""
@@ -49,19 +50,19 @@ class Problem(NamedTuple):
         counts = ", ".join(f"{len(own):,} {name}" for name, own in kinds.items())
         return f"{len(self.domains):,} variables with {self.size:,} values; {counts}"
 
-    def with_costs_spelt_out(self, size_limit: int) -> Problem:
+    def with_costs_expanded(self, size_limit: int) -> Problem:
         """The problem with a plain sum for its objective, as SAT and MIP need it."""
         if self.objective is None or self.objective.costs is None:
             return self
         size = costs.size(self.objective.costs)
         check_size(size, size_limit, "the objective", "leave it to `encode solve`")
-        added, clauses, terms = costs.spelt_out(self.objective.costs, self.domains)
+        added, clauses, terms = costs.expanded(self.objective.costs, self.domains)
         goal = Objective("sum", terms, 1)
         return self.plus(clauses)._replace(domains=[*self.domains, *added], objective=goal)
 
     def with_cost_at_most(self, most: int, size_limit: int) -> Problem:
         """The problem with a constraint in place of its objective."""
-        problem = self.with_costs_spelt_out(size_limit)
+        problem = self.with_costs_expanded(size_limit)
         goal, problem = problem.objective, problem._replace(objective=None)
         assert goal is not None
         if goal.kind == "sum":
@@ -69,10 +70,10 @@ class Problem(NamedTuple):
             return problem.plus([Linear(terms, "<=", most)])
         each = goal._replace(kind="max" if goal.sign > 0 else "min")
         within = each.within(problem.domains, most)
-        if goal.binds_all and all(within):
+        if goal.bounds_each and all(within):
             return problem._replace(domains=within)
         literals = [Literal(variable, within[variable]) for variable in goal.variables]
-        return problem.plus(map(Clause, zip(literals) if goal.binds_all else [tuple(literals)]))
+        return problem.plus(map(Clause, zip(literals) if goal.bounds_each else [tuple(literals)]))
 
     def plus(self, constraints: Iterable[Any]) -> Problem:
         """The problem with more side constraints."""
@@ -83,6 +84,26 @@ class Problem(NamedTuple):
 
     def without(self, kind: type) -> Problem:
         return self._replace(side={k: own for k, own in self.side.items() if k is not kind})
+
+    @property
+    def whole(self) -> bool:
+        """Whether it has rooms or costs that are not yet primitives."""
+        return bool(self.every(Seating) or (self.objective and self.objective.costs))
+
+    def cost_as_a_sum(self) -> tuple[Terms, int]:
+        """A sum that the cost is at least. A single variable gives way to its equation."""
+        goal = self.objective
+        assert goal is not None
+        if goal.kind != "sum" and goal.terms[1:]:
+            return (), goal.least_cost(self.domains)
+        weight, cost = goal.terms[0] if len(goal.terms) == 1 else (0, -1)
+        for terms, op, bound, unless in self.every(Linear) if weight else ():
+            for own in (
+                own for own in (1, -1) if op == "==" and not unless and (own, cost) in terms
+            ):
+                factor = own * weight * goal.sign
+                return tuple((-factor * w, v) for w, v in terms if v != cost), factor * bound
+        return tuple((goal.sign * w, v) for w, v in goal.terms), 0
 
     def aliases(self) -> list[View]:
         """The views whose domains match those of their sources, each after any that it is of."""

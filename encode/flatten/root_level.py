@@ -7,7 +7,7 @@ from itertools import product
 from math import prod
 
 from encode.errors import TooLargeError
-from encode.flatten import costs, decomposition, tabulation
+from encode.flatten import costs, decomposition
 from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
 from encode.flatten.tours import Tour
 from encode.model.constraints import (
@@ -40,10 +40,6 @@ def require(flattener: Flattener, node: Operand) -> None:
     elif _is_best_as_a_table(flattener, node):
         rows = flattener.tabulated(node, where_true)
         flattener.primitives.append(Table(flattener.scope(node) or (), rows))
-    elif node.op in COMPARISONS and (
-        table := tabulation.as_table(node, flattener.domains, flattener.scopes)
-    ):
-        flattener.primitives.append(table)
     elif node.op == "or":
         _any(flattener, node.args)
     elif node.op in COMPARISONS or node.op in _GLOBALS:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 from encode.model.constraints import COMPARISONS
@@ -41,11 +40,19 @@ class Subexpressions:
     def _new_shape(self, node: Expression) -> Shape:
         if isinstance(node, Variable):
             return Shape(self._number(node.index), (node.index,), True)
-        numbers, scopes, linear = [*zip(*map(self.shape, node.args))] or [(), (), ()]
-        key = node.op, node.data, tuple(sorted(numbers)) if node.op in _COMMUTATIVE else numbers
-        scope = None if None in scopes else tuple(dict.fromkeys(chain.from_iterable(scopes)))
-        narrow = None if scope is None or len(scope) > 2 else scope
-        return Shape(self._number(key), narrow, node.op in _LINEAR and all(linear))
+        numbers, linear, known = [], node.op in _LINEAR, self._nodes
+        scope: tuple[int, ...] | None = ()
+        for arg in node.args:
+            number, own, plain = found[1] if (found := known.get(id(arg))) else self.shape(arg)
+            numbers.append(number)
+            linear = linear and plain
+            if scope is not None and own != scope and own != ():
+                scope = own and (*scope, *[variable for variable in own if variable not in scope])
+                scope = scope if scope and len(scope) <= 2 else None
+        if node.op in _COMMUTATIVE:
+            numbers.sort()
+        key = node.op, node.data, *numbers
+        return Shape(self._numbers.setdefault(key, len(self._numbers)), scope, linear)
 
     def template(self, node: Operand, scope: Sequence[int], seen: dict[int, int]) -> int:
         """A number for the node with its variables replaced by their positions in `scope`."""

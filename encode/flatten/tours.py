@@ -15,7 +15,7 @@ from encode.model import Clause, Constraint, Domain, Linear, Literal
 
 
 class Tour(NamedTuple):
-    """No engine has an encoding for this. It is either spelt out, or enforced by its `cuts`."""
+    """No engine has an encoding for this. It is either decomposed, or enforced by its `cuts`."""
 
     successors: tuple[int, ...]
     """For each node, counted from 0, a variable."""
@@ -65,7 +65,7 @@ def split(problem: Problem) -> tuple[Problem, Sequence[Tour]]:
     return problem._replace(side=side), problem.every(Tour)
 
 
-def spelt_out(problem: Problem) -> Problem:
+def decomposed(problem: Problem) -> Problem:
     """The problem with places for the nodes, as Miller, Tucker and Zemlin (1960) have them."""
     problem, tours = split(problem)
     domains = list(problem.domains)

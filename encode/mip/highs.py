@@ -2,40 +2,84 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from math import inf
+from queue import Empty, SimpleQueue
+from threading import Thread
 from typing import Any
 
+import highspy
 import numpy as np
 
-from encode.errors import import_extra
-from encode.mip.matrix import Matrix, Run
+from encode.mip.matrix import Matrix, Row, Run
 from encode.rounding import HIGHS
+
+_NEWS = 0.2  # seconds between reports of the bound
 
 
 def run(
-    matrix: Matrix, seconds: float | None = None, nodes: int | None = None, cuts: bool = True
-) -> Run:
-    highs = _loaded(matrix)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("time_limit", inf if seconds is None else seconds)
-    highs.run()
+    matrix: Matrix,
+    seconds: float | None = None,
+    nodes: int | None = None,
+    start: Callable[[], Mapping[int, int] | None] = lambda: None,
+) -> Iterator[Run]:
+    """Its news, and last its verdict. `start` may give some columns of a better solution."""
+    highs, news, bound = loaded(matrix), SimpleQueue[Sequence[float] | None](), [-inf]
+    options = {"mip_rel_gap": 0.0, "time_limit": seconds, "mip_max_nodes": nodes}
+    for name, value in options.items():
+        if value is not None:
+            highs.setOptionValue(name, value)
+
+    def offer(event: Any) -> None:
+        if columns := start():
+            event.data_in.setSolution(
+                np.array([*columns], np.int32), np.array([*columns.values()], float)
+            )
+            event.data_in.repairSolution()
+
+    def solve() -> None:
+        try:
+            highs.run()
+        finally:
+            news.put(None)
+
+    highs.cbMipImprovingSolution += lambda event: news.put(event.data_out.mip_solution.tolist())
+    highs.cbMipInterrupt += lambda event: bound.__setitem__(0, event.data_out.mip_dual_bound)
+    highs.cbMipUserSolution += offer
+    # A thread of its own also gets its own pool of workers, and not one that a fork has lost.
+    Thread(target=solve, daemon=True).start()
+    while True:
+        values: Sequence[float] | None = ()
+        with suppress(Empty):
+            values = news.get(timeout=_NEWS if nodes is None else None)
+        if values is None:
+            break
+        if nodes is None:  # under a budget, only the verdict repeats
+            yield Run(False, values or None, HIGHS.least_integer(bound[0]), 0)
     status, info = highs.getModelStatus().name, highs.getInfo()
     values = highs.getSolution().col_value if info.primal_solution_status == 2 else None
     finished = status in ("kOptimal", "kInfeasible")
-    return Run(finished, values, HIGHS.least_integer(info.mip_dual_bound), info.mip_node_count)
+    yield Run(finished, values, HIGHS.least_integer(info.mip_dual_bound), info.mip_node_count)
 
 
-def _loaded(matrix: Matrix) -> Any:
-    highs, n = import_extra("highspy", "highs").Highs(), len(matrix.columns)
+def loaded(matrix: Matrix, relaxed: bool = False) -> Any:
+    highs, n = highspy.Highs(), len(matrix.columns)
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
     _, lowest, highest, integer = zip(*matrix.columns)
     highs.addVars(n, np.array(lowest, float), np.array(highest, float))
-    highs.changeColsIntegrality(n, np.arange(n), np.array(integer, np.uint8))
+    if not relaxed:
+        highs.changeColsIntegrality(n, np.arange(n), np.array(integer, np.uint8))
     for cost, column in matrix.objective:
         highs.changeColCost(column, cost)
-    lower = [-inf if row.op == "<=" else row.bound for row in matrix.rows]
-    upper = [inf if row.op == ">=" else row.bound for row in matrix.rows]
-    starts = np.cumsum([0, *(len(row.terms) for row in matrix.rows)])[:-1]
-    values, columns = np.array([term for row in matrix.rows for term in row.terms], float).T
-    highs.addRows(len(lower), lower, upper, len(values), starts, columns.astype(int), values)
+    add_rows(highs, matrix.rows)
     return highs
+
+
+def add_rows(highs: Any, rows: Sequence[Row]) -> None:
+    lower = [-inf if row.op == "<=" else row.bound for row in rows]
+    upper = [inf if row.op == ">=" else row.bound for row in rows]
+    starts = np.cumsum([0, *(len(row.terms) for row in rows)])[:-1]
+    values, columns = np.array([term for row in rows for term in row.terms], float).T
+    highs.addRows(len(lower), lower, upper, len(values), starts, columns.astype(int), values)

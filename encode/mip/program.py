@@ -15,7 +15,7 @@ from math import gcd
 from encode.flatten import Problem
 from encode.mip.matrix import Column, Matrix, Row, Sum
 from encode.model import Domain, Literal
-from encode.model.constraints import COMPARISONS, Terms, sum_range
+from encode.model.constraints import COMPARISONS, Terms, sum_range, weighted_range
 from encode.rounding import WIDEST_COLUMN, whole
 
 # Solvers round within about 1e-6. With coefficients below this, that cannot add up to a unit.
@@ -122,11 +122,11 @@ class Program(Matrix):
                 self.at_most_unless(((weight, variable),), bound, [(1, self.one), *negated(inside)])
         return self._in_run[key]
 
-    def at_most_unless(self, terms: Terms, bound: int, excuses: Sum) -> None:
-        """An excuse lifts the bound by a big M, which is as much as the sum can pass it by."""
+    def at_most_unless(self, terms: Terms, bound: int, guards: Sum) -> None:
+        """A guard lifts the bound by a big M, which is as much as the sum can pass it by."""
         if (big := sum_range(terms, self.domains)[1] - bound) > 0:
             columns, base = self.sum_of(terms)
-            self.exact_row([*columns, *((-big * c, x) for c, x in excuses)], "<=", bound - base)
+            self.exact_row([*columns, *((-big * c, x) for c, x in guards)], "<=", bound - base)
 
     def row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row with `<=` or `==`. Its coefficients must be small."""
@@ -156,8 +156,8 @@ class Program(Matrix):
         self.row(terms + carry, op, bound)
 
     def range_of(self, terms: Sum) -> tuple[int, int]:
-        ends = [sorted((c * self.columns[x].lowest, c * self.columns[x].highest)) for c, x in terms]
-        return int(sum(low for low, _ in ends)), int(sum(high for _, high in ends))
+        columns = ((weight, self.columns[x]) for weight, x in terms)
+        return weighted_range((weight, (int(x.lowest), int(x.highest))) for weight, x in columns)
 
     def sum_of(self, terms: Terms) -> tuple[Sum, int]:
         """A weighted sum as columns and a constant. Large offsets go into the constant."""
@@ -176,6 +176,18 @@ class Program(Matrix):
         if variable not in self.numbers:
             return list(self.takes[variable].items())
         return [*self.numbers[variable][0], (self.numbers[variable][1], self.one)]
+
+    def columns_of(self, values: Sequence[int]) -> dict[int, int] | None:
+        """The inverse of `solution`, for the first so many variables. None outside the domains."""
+        columns: dict[int, int] = {}
+        for variable, value in enumerate(values):
+            if value not in self.domains[variable]:
+                return None
+            columns |= {x: int(own == value) for own, x in self.takes[variable].items()}
+            terms, offset = self.numbers.get(variable, ([], 0))
+            for weight, x in terms:
+                columns[x] = (value - offset) // weight % _BASE if terms[1:] else value - offset
+        return columns
 
     def solution(self, columns: Sequence[float]) -> list[int] | None:
         """Each variable's value, which the caller checks; None unless the columns give it one."""

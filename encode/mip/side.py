@@ -45,7 +45,7 @@ def objective_terms(program: Program, problem: Problem, goal: Objective) -> Term
     if goal.kind == "sum":
         return goal.terms
     extreme = program.variable(problem.values(goal.variables))
-    if goal.binds_all:
+    if goal.bounds_each:
         for variable in goal.variables:
             lower, higher = (variable, extreme) if goal.sign > 0 else (extreme, variable)
             direct.ordering(program, lower, higher, gap=0)

@@ -6,7 +6,7 @@ They refer to variables by position. Each can check an assignment by itself.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from encode.model.domain import Domain
@@ -33,9 +33,16 @@ def negated(terms: Terms) -> Terms:
 
 
 def sum_range(terms: Terms, domains: Sequence[Domain]) -> tuple[int, int]:
-    """The least and the greatest value of a weighted sum."""
-    ends = [sorted(weight * end for end in domains[variable].hull) for weight, variable in terms]
-    return sum(low for low, _ in ends), sum(high for _, high in ends)
+    return weighted_range((weight, domains[variable].hull) for weight, variable in terms)
+
+
+def weighted_range(terms: Iterable[tuple[int, tuple[int, int]]]) -> tuple[int, int]:
+    """The least and the greatest value of a sum, given each term's weight and bounds."""
+    low = high = 0
+    for weight, (least, most) in terms:
+        low += weight * (least if weight > 0 else most)
+        high += weight * (most if weight > 0 else least)
+    return low, high
 
 
 class Constraint(Protocol):
@@ -199,7 +206,10 @@ class Capacity(NamedTuple):
 
 
 class Linear(NamedTuple):
-    """A weighted sum compared with a constant, which need not hold if one of `unless` does."""
+    """A weighted sum compared with a constant, which need not hold if one of `unless` does.
+
+    That is half-reification: these guards are the negated enforcement literals.
+    """
 
     terms: Terms
     op: str
@@ -274,6 +284,16 @@ class Costs(NamedTuple):
         charged = sum(cost for x, dear, cost in self.charges if values[x] in dear)
         return paired + moved + charged + sum(weight * values[x] for weight, x in self.counts)
 
+    def among(self, variables: Collection[int]) -> Costs:
+        """Only what these variables cost, alone and in pairs."""
+        return self.of_moving(variables)._replace(
+            pairs=tuple(
+                pair for pair in self.pairs if pair[0] in variables and pair[1] in variables
+            ),
+            table=self.table,
+            charges=tuple(charge for charge in self.charges if charge[0] in variables),
+        )
+
     def of_moving(self, variables: Collection[int]) -> Costs:
         """Only what the moves of these variables cost."""
         return Costs(moves=tuple(move for move in self.moves if move[0] in variables))
@@ -296,7 +316,7 @@ class Objective(NamedTuple):
         return tuple(variable for _, variable in self.terms)
 
     @property
-    def binds_all(self) -> bool:
+    def bounds_each(self) -> bool:
         """Whether a bound on the cost is a bound on each of the variables."""
         return (self.kind, self.sign) in (("max", 1), ("min", -1))
 
@@ -326,7 +346,7 @@ class Objective(NamedTuple):
     def within(self, domains: Sequence[Domain], most_cost: int) -> list[Domain]:
         """The domains, less the values that a bound on the cost takes from each variable."""
         narrowed = list(domains)
-        for variable in self.variables if self.binds_all else ():
+        for variable in self.variables if self.bounds_each else ():
             low, high = domains[variable].hull
             ends = (low, most_cost) if self.sign > 0 else (-most_cost, high)
             narrowed[variable] = domains[variable].clip(*ends)

@@ -53,12 +53,14 @@ class Domain:
     ([2, 3, 4, 7], 2, 7, False)
     """
 
-    __slots__ = ("_hash", "runs", "size")
+    __slots__ = ("_hash", "highest", "hull", "lowest", "runs", "size")
 
     def __init__(self, runs: Iterable[Run] = (), size: int | None = None) -> None:
         """`runs` are inclusive, sorted and apart. `of` and `merging` take anything else."""
         self.runs, self._hash = tuple(runs), 0
         self.size = sum([high - low + 1 for low, high in self.runs]) if size is None else size
+        if self.runs:
+            self.lowest, self.highest = self.hull = self.runs[0][0], self.runs[-1][1]
 
     @staticmethod
     @lru_cache(maxsize=4096)
@@ -93,18 +95,6 @@ class Domain:
     @staticmethod
     def union(domains: Iterable[Domain]) -> Domain:
         return Domain.merging({run for domain in domains for run in domain.runs})
-
-    @property
-    def lowest(self) -> int:
-        return self.runs[0][0]
-
-    @property
-    def highest(self) -> int:
-        return self.runs[-1][1]
-
-    @property
-    def hull(self) -> Run:
-        return self.runs[0][0], self.runs[-1][1]
 
     def clip(self, lowest: int, highest: int) -> Domain:
         if not self.runs or (lowest <= self.runs[0][0] and self.runs[-1][1] <= highest):
@@ -142,6 +132,8 @@ class Domain:
         """Whether they share a value, which the ends mostly show without intersecting them."""
         if not self.runs or not other.runs:
             return False
+        if len(self.runs) == len(other.runs) == 1:
+            return self.lowest <= other.highest and other.lowest <= self.highest
         (a, b), (c, d), (e, f), (g, h) = self.runs[0], other.runs[0], self.runs[-1], other.runs[-1]
         return (a <= d and c <= b) or (e <= h and g <= f) or bool(self & other)
 
@@ -159,7 +151,7 @@ class Domain:
         return Domain(runs)
 
     def __sub__(self, other: Domain) -> Domain:
-        if not self or not other:
+        if not self.runs or not other.runs:
             return self
         if len(self.runs) == len(other.runs) == 1:
             (low, high), (first, last) = self.runs[0], other.runs[0]
@@ -192,7 +184,7 @@ class Domain:
         return bool(self.runs)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Domain) and self.runs == other.runs
+        return self is other or (isinstance(other, Domain) and self.runs == other.runs)
 
     def __hash__(self) -> int:
         self._hash = self._hash or hash(self.runs)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -77,6 +77,7 @@ class Model:
         self.detailed: set[int] = set()  # those of them that answers give in other words
         self.rewritten = False  # release 0.1 made other constraints of the same file
         self.originals: list[Original] = []  # what the constraints were translated from
+        self.late_originals: Callable[[], list[Original]] | None = None  # made at the first check
         self.assumed = ""  # a bound on the objective that the input does not imply
         self.style, self.guidance = Style(), Guidance()
         self.notes: list[str] = []  # what was read, for the command to say
@@ -343,6 +344,8 @@ class Model:
             if not (c.holds(values, known) if isinstance(c, Condition) else c.holds(values))
             and absent.isdisjoint(c.variables)
         ]
+        if self.late_originals and not broken:
+            self.originals, self.late_originals = [*self.originals, *self.late_originals()], None
         if not broken:
             return [f"broken: {c.place}" for c in self.originals if not c.holds(values, known)]
         names = self.names()
@@ -372,7 +375,7 @@ class Model:
         return [int(values.get(x.name, x.domain.lowest)) for x in self.variables]
 
     def goal(self) -> Objective | Goal | None:
-        """The objective, with the variables that it ranges over spelt out."""
+        """The objective, with the variables that it ranges over listed."""
         goal = self.objective
         if not isinstance(goal, Objective) or goal.terms or goal.kind == "sum":
             return goal

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -70,17 +69,17 @@ class Goal(NamedTuple):
 
 def as_linear(operand: Operand) -> tuple[Terms, int] | None:
     """The terms and the constant of a weighted sum of variables; None for anything else."""
-    node, weights = total([operand]), Counter[int]()
+    node, weights = total([operand]), dict[int, int]()
     for weight, term in zip(node.data[0], node.args):
         if not isinstance(term, Variable):
             return None
-        weights[term.index] += weight
+        weights[term.index] = weights.get(term.index, 0) + weight
     return tuple((weight, index) for index, weight in weights.items() if weight), node.data[1]
 
 
 def as_primitive(node: Operand, label: str = "") -> Constraint | None:
     """An AllDifferent, a table or a capacity on plain variables, as the primitive that it is."""
-    if not isinstance(node, Expression):
+    if not isinstance(node, Expression) or node.op not in ("all_different", "table", "capacity"):
         return None
     variables = tuple(arg.index for arg in node.args if isinstance(arg, Variable))
     constants = tuple(arg for arg in node.args if isinstance(arg, int))

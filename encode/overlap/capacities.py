@@ -7,15 +7,17 @@ from collections.abc import Sequence
 
 from encode.flatten import Problem, Scope
 from encode.model import Capacity
-from encode.overlap.room import ONE_EACH, Room
 from encode.overlap.sunflowers import Sunflower
+from encode.overlap.value_limits import ONE_EACH, ValueLimits
 
 _ALL_PARTNERS_UP_TO = 5  # scopes; with more, each capacity keeps only its best partner
 
 
 def capacity_sunflowers(problem: Problem) -> list[Sunflower]:
     """Weights make the test inexact, so only capacities without them take part."""
-    rooms = ((each, Room.of(each)) for each in problem.every(Capacity) if set(each.weights) == {1})
+    rooms = (
+        (each, ValueLimits.of(each)) for each in problem.every(Capacity) if set(each.weights) == {1}
+    )
     own = [(tuple(sorted(each.variables)), room) for each, room in rooms if room]
     if not own:
         return []
@@ -34,7 +36,7 @@ def capacity_sunflowers(problem: Problem) -> list[Sunflower]:
 
 
 def _around(
-    scopes: Sequence[tuple[Scope, Room]], chosen: list[int], others: list[int]
+    scopes: Sequence[tuple[Scope, ValueLimits]], chosen: list[int], others: list[int]
 ) -> Sunflower:
     """The chosen scopes, and every other that adds a petal to their core."""
     core = set(scopes[chosen[0]][0]).intersection(scopes[chosen[-1]][0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from encode.flatten import Problem
+from encode.graphs import spanning_forest
 from encode.model import Linear
 
 
@@ -13,21 +14,21 @@ def is_equality(linear: Linear) -> bool:
     return linear[1:] == ("==", 0, ()) and len(weights) == 2 and not sum(weights)
 
 
+def as_shift(linear: Linear) -> tuple[int, int, int] | None:
+    """(y, x, c) if the constraint is x = y + c."""
+    if linear.op != "==" or linear.unless or sorted(w for w, _ in linear.terms) != [-1, 1]:
+        return None
+    (_, y), (_, x) = sorted(linear.terms)
+    return y, x, linear.bound
+
+
 def equal_classes(size: int, linears: Iterable[Linear]) -> list[int]:
     """For each variable the number of its class, counted from 0 in order of appearance."""
-    parent = list(range(size))
-
-    def root(variable: int) -> int:
-        while parent[variable] != variable:
-            parent[variable] = parent[parent[variable]]
-            variable = parent[variable]
-        return variable
-
-    for linear in filter(is_equality, linears):
-        first, second = map(root, linear.variables)
-        parent[first] = second
-    numbers: dict[int, int] = {}
-    return [numbers.setdefault(root(variable), len(numbers)) for variable in range(size)]
+    root, numbers = list(range(size)), dict[int, int]()
+    pairs = ((each.terms[0][1], each.terms[1][1], None) for each in filter(is_equality, linears))
+    for variable, parent, _, _ in spanning_forest(pairs):
+        root[variable] = root[parent]
+    return [numbers.setdefault(own, len(numbers)) for own in root]
 
 
 def equal_and_different(problem: Problem) -> bool:

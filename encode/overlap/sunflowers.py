@@ -8,7 +8,7 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 from encode.flatten import Problem, Scope
-from encode.overlap.room import Room
+from encode.overlap.value_limits import ValueLimits
 
 _ALL_PAIRS_UP_TO = 5  # with this few scopes, every overlap is affordable
 _CANDIDATES_A_VARIABLE = 64  # keeps the search for partners linear
@@ -20,7 +20,7 @@ class Sunflower(NamedTuple):
 
     core: Scope
     petals: tuple[Scope, ...] = ()
-    rooms: tuple[Room, ...] = ()
+    rooms: tuple[ValueLimits, ...] = ()
     """With capacities, the room of each petal's scope. A petal may then be empty."""
 
     @staticmethod

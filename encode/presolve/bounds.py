@@ -14,7 +14,7 @@ from encode.propagate.loads import overloaded
 
 def least_cost(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> int:
     least = goal.least_cost(problem.domains)
-    if goal.binds_all:
+    if goal.bounds_each:
         bound = set(goal.variables)
         for clique in cliques:
             least = max([least, *_lowest_values(problem, bound.intersection(clique), goal.sign)])

@@ -6,10 +6,10 @@ from functools import cached_property
 
 from encode import graphs
 from encode.flatten import Problem, Scope
-from encode.model import Objective
 from encode.overlap import Sunflower, capacity_sunflowers, difference_graph, grown_cliques
 from encode.presolve import symmetry
 from encode.presolve.tightness import tight_sunflowers
+from encode.propagate.fixpoint import Network, cheap_filters
 
 _FEW_SCOPES = 10  # up to which growing each finds the largest clique, with no search
 _MOST_SEARCHED = 1000  # variables, past which looking for the largest clique delays easy problems
@@ -25,9 +25,13 @@ class Facts:
         self.failed = failed
         """That propagation has shown that there are none."""
 
-    def with_objective(self, goal: Objective | None) -> Facts:
-        original, problem = (own._replace(objective=goal) for own in (self.original, self.problem))
-        return Facts(original, problem, self.failed)
+    def __getstate__(self) -> dict[str, object]:
+        return {name: part for name, part in vars(self).items() if name != "network"}
+
+    @cached_property
+    def network(self) -> Network:
+        """The filters of cheap propagation."""
+        return Network(cheap_filters(self.problem))
 
     @cached_property
     def graph(self) -> list[int]:

@@ -42,7 +42,7 @@ def plan_for_file(
         plan = narrowed or steps.plain_plan(facts)
     elif break_symmetry:
         raise InputError("symmetry is broken only by the encoding auto")
-    plan = plan._replace(problem=plan.problem.with_costs_spelt_out(settings.size_limit))
+    plan = plan._replace(problem=plan.problem.with_costs_expanded(settings.size_limit))
     formed = with_forms(plan, settings, target)
     if settings.integers is None and size(formed) > settings.size_limit:
         return with_forms(plan, settings._replace(integers="auto"), target)
@@ -50,7 +50,7 @@ def plan_for_file(
 
 
 def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
-    plan = plan._replace(problem=tours.spelt_out(plan.problem))
+    plan = plan._replace(problem=tours.decomposed(plan.problem))
     if settings.integers == "values":
         return plan
     problem, mip = _within_tables(plan.problem), target == "mip"

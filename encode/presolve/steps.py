@@ -42,7 +42,8 @@ _RECOLOURING = 3_000_000  # steps, which is a few tenths of a second
 def propagated(problem: Problem) -> Facts:
     """1. Propagate fixed values and the side constraints."""
     problem = problem._replace(scopes=maximal_scopes(problem.scopes))
-    domains = None if problem.impossible else Network(cheap_filters(problem)).run(problem.domains)
+    network = Network(cheap_filters(problem))
+    domains = None if problem.impossible else network.run(problem.domains)
     if domains is None:
         log("presolve: propagation shows that there is no solution")
         return Facts(problem, problem, True)
@@ -50,6 +51,7 @@ def propagated(problem: Problem) -> Facts:
     left[Before] = list(problem.orderings)  # chains of them show who must differ
     side = {kind: own for kind, own in left.items() if own}
     facts = Facts(problem, problem._replace(domains=domains, side=side), False)
+    facts.network = network
     log("presolve: propagation leaves {}", facts.problem)
     return facts
 
@@ -146,7 +148,10 @@ def narrowed(facts: Facts, problem: Problem, limits: Sequence[Linear] = ()) -> P
         filters += precedence_filters(problem, tight)
     pairs = enumerate(zip(problem.domains, facts.problem.domains))
     changed = [variable for variable, (now, before) in pairs if facts.failed or now != before]
-    domains = Network(cheap_filters(problem) + filters).run(problem.domains, changed, len(filters))
+    if not (changed or filters):
+        return problem
+    network = facts.network.plus(filters)
+    domains = network.run(problem.domains, changed, len(filters))
     left = None if domains is None else problem._replace(domains=domains)
     log("presolve: stronger propagation leaves {}", left or "no solution")
     return left
@@ -221,7 +226,7 @@ def _always_holds(constraint: Constraint, domains: Sequence[Domain]) -> bool:
                 return True
         return False
     own = [domains[variable] for variable in constraint.variables]
-    if sum(domain.size > 1 for domain in own) > 1 or any(d.size > _MOST_NUMBERED for d in own):
+    if len(sizes := [d.size for d in own if d.size > 1]) > 1 or sum(sizes) > _MOST_NUMBERED:
         return False
     rows: Iterator[Any] = (dict(zip(constraint.variables, row)) for row in product(*own))
     return all(map(constraint.holds, rows))

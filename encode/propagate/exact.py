@@ -20,7 +20,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from encode.overlap.room import Room
+from encode.overlap.value_limits import ValueLimits
 
 Interval = tuple[int, int]
 """The lowest and the highest value."""
@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
     cycle: list[Step]
 
 
-def decide(regions: Sequence[Mapping[Interval, int]], rooms: Sequence[Room] = ()) -> Outcome:
+def decide(regions: Sequence[Mapping[Interval, int]], rooms: Sequence[ValueLimits] = ()) -> Outcome:
     """Run the test on the core and then the petals, each given as domain → how many have it.
 
     `rooms` has one for each petal; without them, the scopes are AllDifferents.
@@ -78,7 +78,9 @@ def decide(regions: Sequence[Mapping[Interval, int]], rooms: Sequence[Room] = ()
     return Outcome(cuts, used, [])
 
 
-def negative_cycle(regions: Sequence[Iterable[Interval]], rooms: Sequence[Room] = ()) -> list[Step]:
+def negative_cycle(
+    regions: Sequence[Iterable[Interval]], rooms: Sequence[ValueLimits] = ()
+) -> list[Step]:
     """Why the sunflower has no solution; empty if it has one."""
     return decide([Counter(region) for region in regions], rooms).cycle
 

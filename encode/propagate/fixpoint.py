@@ -25,6 +25,15 @@ class Network:
             for variable in each.variables:
                 self.watchers[variable].append(number)
 
+    def plus(self, filters: Sequence[Filter]) -> Network:
+        """Another network, with these at the end of its list."""
+        other = Network([])
+        other.filters, other.watchers = [*self.filters, *filters], self.watchers.copy()
+        for number, each in enumerate(filters, len(self.filters)):
+            for variable in each.variables:
+                other.watchers[variable] = [*other.watchers[variable], number]
+        return other
+
     def run(
         self, start: Sequence[Domain], changed: Iterable[int] | None = None, new: int = 0
     ) -> list[Domain] | None:

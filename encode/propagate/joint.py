@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from encode.overlap.room import Room
+from encode.overlap.value_limits import ValueLimits
 from encode.propagate.exact import Interval, Outcome, assign, decide
 
 
 def bound_consistent(
-    regions: Sequence[Sequence[Interval]], rooms: Sequence[Room] = ()
+    regions: Sequence[Sequence[Interval]], rooms: Sequence[ValueLimits] = ()
 ) -> list[list[Interval]] | None:
     """Each variable's lowest and highest value over all solutions; None if there is none.
 
@@ -47,7 +47,7 @@ class _Probe:
         self,
         regions: Sequence[Sequence[Interval]],
         kinds: list[Counter[Interval]],
-        rooms: Sequence[Room],
+        rooms: Sequence[ValueLimits],
     ):
         self.regions, self.kinds, self.rooms = regions, kinds, rooms
         self.unsupported = {

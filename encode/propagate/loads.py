@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from encode.model import Capacity, Domain
-from encode.overlap.room import Room
+from encode.overlap.value_limits import ValueLimits
 from encode.propagate.exact import decide
 
 _MOST_DOMAINS = 200  # that are each tried as the overfull set, at a cost of a pass over all
@@ -36,7 +36,7 @@ def _sets_to_try(capacity: Capacity, loads: dict[Domain, int]) -> Iterator[Domai
     yield Domain.union(loads)
     if len(loads) > 1:
         yield from sorted(loads, key=lambda domain: -domain.size)[:_MOST_DOMAINS]
-    if len(loads) > 1 and (room := Room.of(capacity)):
+    if len(loads) > 1 and (room := ValueLimits.of(capacity)):
         hulls = Counter[tuple[int, int]]()
         for domain, load in loads.items():
             hulls[domain.hull] += load

@@ -5,13 +5,11 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from numbers import Integral
 from typing import Any
 
 from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Solution
-from encode.engines.protocol import Task
-from encode.engines.shared import Best, Shared
+from encode.engines.task import Best, Instance, Parameters
 from encode.errors import SIZE_LIMIT, InputError, ModelWarning, TooLargeError, brief, warn_of_solver
 from encode.files import PathLike, check_name
 from encode.flatten import flatten
@@ -23,16 +21,17 @@ from encode.model.domain import integer
 from encode.model.guidance import Guidance
 from encode.model.model import check_model
 from encode.process import cores
-from encode.settings import MIP_SOLVERS, Settings, solver_name
+from encode.settings import MIP_SOLVERS, VERSION, Settings, solver_name
 from encode.shared_value import SharedValue
 from encode.solve import proofs
 from encode.solve.incumbent import Incumbent
-from encode.solve.portfolio import MOST_WORKERS
 from encode.solve.reasons import certify
 from encode.solve.result import Result
-from encode.solve.scheduler import schedule
-from encode.solve.worker import Report
+from encode.solve.running import run
+from encode.solve.turns import Report, task_for
 from encode.words import counted
+
+_MOST_WORKERS = 256
 
 
 def solve(
@@ -53,7 +52,7 @@ def solve(
 ) -> Result:
     """Find one solution, or the best if the model has an objective.
 
-    By default, other engines join a hard problem on the idle cores; `workers=1` keeps to one.
+    The engines share `workers`, by default one for each core; `workers=1` repeats its answer.
     `progress` is called whenever the best solution or the bound moves. When the time limit runs
     out, the result holds what was found. So it does on Ctrl-C if a solution is in hand, with
     `stats["interrupted"]` set; otherwise KeyboardInterrupt goes through.
@@ -63,10 +62,8 @@ def solve(
     `proof` + ".cnf" its formula.
     """
     settings = Settings(encoding, level, counter, size_limit, integers).checked()
-    allowed = isinstance(workers, Integral) and 1 <= int(workers) <= MOST_WORKERS
-    if workers is not None and not allowed:
-        raise InputError(f"the number of workers must lie in 1..{MOST_WORKERS}")
-    unnamed = encoding == "auto" and solver is None and proof is None and (workers or 1) == 1
+    if workers is not None and not 1 <= integer(workers, "the number of workers") <= _MOST_WORKERS:
+        raise InputError(f"the number of workers must lie in 1..{_MOST_WORKERS}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress is a function that takes a Result, not {brief(progress)}")
     if proof is not None:
@@ -74,25 +71,35 @@ def solve(
     check_model(model)
     guidance = model.guidance if hint is None else hinted(model, hint)
     incumbent = Incumbent(model, model.goal(), encoding)
-    if (task := _task(model, settings, solver, time_limit, whole=unnamed)) is None:
-        return _with_the_hint(model, incumbent, guidance).result(details=True)
-    published = SharedValue(Best())
-    if proof is not None and not task.problem.objective:
-        if (workers or 1) > 1 or task.solver in MIP_SOLVERS:
-            raise InputError("with no objective, a proof needs one SAT solver")
-        proving = proofs.refuting(model, task.problem, None, task.settings)
-        task = proving.but(solver=task.solver, deadline=task.deadline, isolated=task.isolated)
-    task.seed = integer(seed, "the seed")
-    task.shared, task.cores = Shared(published), cores() if workers is None else 1
-    task.guidance = guidance
+    parameters = _parameters(settings, solver, time_limit)._replace(
+        seed=integer(seed, "the seed"),
+        workers=int(workers or cores()),
+        repeatable=workers == 1,
+        guidance=guidance,
+    )
+    deciding = proof is not None and not model.objective
+    if deciding and parameters.solver in MIP_SOLVERS:
+        raise InputError("with no objective, a proof needs a SAT solver")
+
+    def prepared() -> Instance:
+        problem = flatten(model, whole=encoding == "auto" and solver is None and proof is None)
+        log("the flattened model has {}", problem)
+        return (
+            proofs.refuting(model, problem, None, settings)
+            if deciding
+            else Instance(problem, settings, {})
+        )
+
     try:
-        with (
-            blaming(model, task.problem),
-            closing(schedule(task, workers)) as reports,
-        ):
+        task = task_for(parameters.deadline.run(prepared), parameters)
+    except OutOfTime:
+        return _with_the_hint(model, incumbent, guidance).result(details=True)
+    task.shared.published = None if parameters.repeatable else SharedValue(Best())
+    try:
+        with blaming(model, task.problem), closing(run(task)) as reports:
             for report in reports:
                 if incumbent.take(report):
-                    published.set(Best(incumbent.best, incumbent.cost, incumbent.least_cost))
+                    task.shared.announce(Best(incumbent.best, incumbent.cost, incumbent.least_cost))
                     if progress:
                         progress(incumbent.result())
                 if incumbent.finished:
@@ -110,10 +117,11 @@ def solve(
         model.check_nothing_assumed()
     certify(model, task, result, incumbent, eager=proof is not None)
     if proof is not None and result.status in ("optimal", "unsatisfiable"):
-        result.stats |= proofs.recorded(task.settings)
+        result.stats |= proofs.recorded(settings)
+        result.release = VERSION
         if incumbent.proof:
             proofs.save(proof, *incumbent.proof)
-        elif not task.proof and not incumbent.interrupted:
+        elif not deciding and not incumbent.interrupted:
             proofs.prove(model, task, result, incumbent.cost, proof)
     return result
 
@@ -144,10 +152,15 @@ def visit_all(
     **settings: Any,
 ) -> Result:
     """Hand each solution to `visit` as it is found, until that returns true."""
-    if (task := _task(model, Settings.of(settings), solver, time_limit, every=True)) is None:
+    chosen = Settings.of(settings)
+    parameters = _parameters(chosen, solver, time_limit)
+    try:
+        problem = parameters.deadline.run(lambda: flatten(model, with_objective=False))
+    except OutOfTime:
         return Result("unknown", {"solutions_found": 0})
-    incumbent = Incumbent(model, None, task.settings.encoding, every=True)
-    with blaming(model, task.problem), closing(schedule(task, 1)) as reports:
+    task = task_for(Instance(problem, chosen, {}, every=True), parameters)
+    incumbent = Incumbent(model, None, chosen.encoding, every=True)
+    with blaming(model, problem), closing(run(task)) as reports:
         for report in reports:
             incumbent.take(report)
             found = report.message
@@ -173,25 +186,11 @@ def hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
 def _with_the_hint(model: Model, incumbent: Incumbent, guidance: Guidance) -> Incumbent:
     """A hint that is a solution is not lost, however soon the time runs out."""
     if not incumbent.finished and (values := model.as_solution(guidance.hint)) is not None:
-        incumbent.take(Report("the hint", Solution(values), leads=True))
+        incumbent.take(Report("the hint", Solution(values), trusted=True))
     return incumbent
 
 
-def _task(
-    model: Model,
-    settings: Settings,
-    solver: str | None,
-    limit: float | None,
-    every: bool = False,
-    whole: bool = False,
-) -> Task | None:
-    """None if the time runs out while the model is flattened."""
-    solver, deadline = None if solver is None else solver_name(solver), Deadline.after(limit)
-    checked = settings.checked(mip=solver in MIP_SOLVERS)
-    try:
-        problem = deadline.run(lambda: flatten(model, not every, whole))
-    except OutOfTime:
-        return None
-    log("the flattened model has {}", problem)
-    isolated = limit is not None
-    return Task(problem, checked, solver=solver, deadline=deadline, every=every, isolated=isolated)
+def _parameters(settings: Settings, solver: str | None, limit: float | None) -> Parameters:
+    solver = None if solver is None else solver_name(solver)
+    settings.checked(mip=solver in MIP_SOLVERS)
+    return Parameters(solver, Deadline.after(limit), isolated=limit is not None)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from encode.deadline import Deadline
 from encode.engines.messages import Exhausted, Solution
-from encode.engines.protocol import Task
+from encode.engines.task import Instance
 from encode.errors import SIZE_LIMIT, InputError, brief
 from encode.files import PathLike
 from encode.flatten import flatten_constraints
@@ -22,7 +22,7 @@ from encode.settings import Settings
 from encode.solve import proofs
 from encode.solve.reasons import REWRITING, within
 from encode.solve.result import Result
-from encode.solve.worker import subsolve
+from encode.solve.turns import task_for
 
 _VALID, _NONE = "the solution satisfies every constraint", "there is no solution"
 
@@ -171,8 +171,8 @@ def _check_reasons(
         counted = solved and "optimality" in fields
         claim = f"{_VALID}, and {goal.value(values)} is optimal" if goal and solved else _NONE
         try:
-            if how := proofs.verify(model, cost, fields, settings, proof, counted):
-                verdict = _accepted(f"{claim}; {how}", "proof")
+            if shown := proofs.verify(model, cost, fields, settings, proof, counted):
+                verdict = _accepted(f"{claim}; {shown[1]}", shown[0])
         except Rejected as error:
             verdict = Verdict(False, f"the proof is wrong: {error}")
     assert verdict is not None
@@ -210,7 +210,7 @@ def _check_explanation(model: Model, fields: Answer, settings: Settings) -> Verd
     problem = flatten_constraints(
         [variable.domain for variable in model.variables], core, whole=True
     )
-    with closing(subsolve(Task(problem, settings))) as messages:
+    with closing(task_for(Instance(problem, settings, {})).solved()) as messages:
         ending = next(each for each in messages if isinstance(each, (Solution, Exhausted)))
     if isinstance(ending, Solution):
         return Verdict(False, "solved again, these constraints have a solution")

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 from encode.cnf.cost import CostLimits
 from encode.cnf.formula import TRUE
 from encode.deadline import Deadline, OutOfTime
-from encode.engines.protocol import Task
+from encode.engines.bisection import Bisection
 from encode.engines.sat.growing import Growing
+from encode.engines.task import Instance
 from encode.errors import SIZE_LIMIT, InputError, SolverError
 from encode.flatten import flatten
 from encode.model import Condition, Model, truth
@@ -25,6 +26,7 @@ from encode.model.statements import as_primitive
 from encode.settings import MIP_SOLVERS, Settings, solver_name
 from encode.solve.api import hinted
 from encode.solve.result import Result
+from encode.solve.turns import subsolve
 
 T = TypeVar("T")
 UNFIT = (*MIP_SOLVERS, "kissat404", "lingeling")  # they take no assumptions, or cannot be stopped
@@ -158,7 +160,9 @@ class IncrementalSolver:
         model, new = self.model, self.model.constraints[self._encoded :]
         if self._growing is None:
             domains = [variable.domain for variable in model.variables]
-            self._growing = Growing(domains, new, model.groups, self._settings, self._solver)
+            self._growing = Growing(
+                domains, new, model.groups, self._settings, self._solver, subsolve
+            )
             new = []
         growing, self._encoded = self._growing, len(model.constraints)
         if declared := model.variables[len(growing.domains) :]:
@@ -181,7 +185,7 @@ class IncrementalSolver:
         own = getattr(goal, "expression", None)
         key = goal if own is None else (own if isinstance(own, int) else structure(own), goal.sign)
         if key not in self._objectives:
-            least = Task(flatten(self.model), self._settings).least_cost
+            least = Instance(flatten(self.model), self._settings, {}).least_cost
             self._objectives[key] = *growing.objective(goal), least
         return self._objectives[key]
 
@@ -239,20 +243,19 @@ class _Question:
     def _descend(self, assumed: list[int], limits: CostLimits, least: int, cost: int) -> None:
         """Binary search. A probe that runs out of conflicts is followed by a single step."""
         assert self.goal is not None
-        target, unit = least, getattr(self.goal, "unit", 1)
-        while least < cost and self._left > 0:
-            self.result.bound = self.goal.sign * least // unit
-            budget = None if target == cost - 1 else _PROBE
-            if verdict := self._solve(
-                [*assumed, self.in_time(partial(limits.at_most, target))], budget
-            ):
-                if (cost := self._take()) > target:
-                    raise SolverError("the solver's solution breaks the bound that it was set")
-            elif verdict is False:
-                least = target + 1
-            target = cost - 1 if verdict is None else (least + cost - 1) // 2
-        self.result.bound = self.goal.sign * least // unit
-        self.result.status = "optimal" if least >= cost else "satisfiable"
+        probes, unit = Bisection(least, cost - 1), getattr(self.goal, "unit", 1)
+        while probes and self._left > 0:
+            self.result.bound, target = self.goal.sign * probes.least // unit, probes.target
+            within = self.in_time(partial(limits.at_most, target))
+            verdict = self._solve([*assumed, within], None if target == probes.most else _PROBE)
+            if verdict and (cost := self._take()) > target:
+                raise SolverError("the solver's solution breaks the bound that it was set")
+            if verdict is None:
+                probes.restart(probes.most)
+            else:
+                probes.reached(cost) if verdict else probes.refuted()
+        self.result.bound = self.goal.sign * min(probes.least, cost) // unit
+        self.result.status = "satisfiable" if probes else "optimal"
 
     def _solve(self, literals: Sequence[int], conflicts: float | None = None) -> bool | None:
         """None if the time or the conflicts run out."""

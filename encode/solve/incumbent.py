@@ -6,17 +6,17 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from encode.engines.messages import Bound, Exhausted, Message, Solution, Stats
+from encode.engines.messages import Bound, Exhausted, LeftOut, Message, Solution, Stats
 from encode.errors import SolverError, warn_of_solver
 from encode.flatten import Scope
 from encode.log import log
 from encode.model import Goal, Model, Objective
 from encode.solve.result import Result
-from encode.solve.worker import Report
+from encode.solve.turns import Report
 
 
 class Incumbent:
-    """An engine that fails or errs is dropped with all that it has proved, unless it leads."""
+    """An engine that fails or errs is dropped with all that it has proved, unless it is trusted."""
 
     def __init__(
         self, model: Model, goal: Objective | Goal | None, encoding: str, every: bool = False
@@ -30,11 +30,12 @@ class Incumbent:
         self.cliques: Sequence[Scope] | None = None
         self.weights: dict[int, Mapping[int, int]] = {}
         """For a bound, those that show it by the weighted Hall condition."""
-        # These three are by engine. Those of the lead speak as one, "".
+        # These three are by engine. The trusted ones speak as one, "".
         self._bounds: dict[str, int] = {}
         self._finishers: set[str] = set()
         self._stats: dict[str, Stats] = {"": {"encoding": encoding}}
         self._dropped: dict[str, str] = {}
+        self._left_out: dict[str, str] = {}
         self._started = time.monotonic()
 
     @property
@@ -48,10 +49,13 @@ class Incumbent:
 
     def take(self, report: Report) -> bool:
         """Record a report, and say whether the best solution or the bound moved."""
-        (engine, message, leads), before = report, (self.best, self.least_cost)
-        if isinstance(message, SolverError):
+        (engine, message, trusted), before = report, (self.best, self.least_cost)
+        if isinstance(message, Exception):
             self._drop(engine, str(message))
-        elif (source := "" if leads else engine) not in self._dropped:
+        elif isinstance(message, LeftOut):
+            log("{} is left out: {}", engine, message.cause)
+            self._left_out[engine] = message.cause
+        elif (source := "" if trusted else engine) not in self._dropped:
             self._take(source, message)
         cost = self.cost
         for source in [s for s, bound in self._bounds.items() if cost is not None and bound > cost]:
@@ -94,6 +98,7 @@ class Incumbent:
             result.objective = self.goal.value(self.best) if self.goal else None
         if self.goal and self.least_cost is not None and result.status != "unsatisfiable":
             result.bound = self._objective(self.least_cost)
+        result.left_out = {} if self.finished else dict(self._left_out)
         return result
 
     def _tidy(self, best: list[int]) -> None:
@@ -108,12 +113,12 @@ class Incumbent:
         return self.goal.sign * cost // getattr(self.goal, "unit", 1)
 
     def _effort(self) -> dict[str, Any]:
-        """The stats of the engine that finished, or else of the lead, with everyone's effort."""
+        """The stats of the engine that finished, or else of the first, with everyone's effort."""
         closers = {source for source, bound in self._bounds.items() if bound == self.cost}
         finisher = min(self._finishers or closers, default="")
-        stats = dict(self._stats.get(finisher, self._stats[""]))
+        stats: dict[str, Any] = dict(self._stats.get(finisher, self._stats[""]))
         for key in ("conflicts", "nodes"):
-            if counts := [own[key] for own in self._stats.values() if key in own]:
+            if counts := [n for own in self._stats.values() if isinstance(n := own.get(key), int)]:
                 stats[key] = sum(counts)
         stats["seconds"] = round(time.monotonic() - self._started, 4)
         return stats | ({"interrupted": True} if self.interrupted else {})

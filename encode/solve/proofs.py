@@ -9,39 +9,41 @@ import io
 import os
 from collections.abc import Mapping
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any
 
 from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Loading, Solution
-from encode.engines.protocol import Task
+from encode.engines.task import Instance, Parameters, Task
 from encode.errors import InputError, SolverError, TooLargeError, warn_of_solver
 from encode.files import PathLike, replacing
 from encode.flatten import Problem, flatten
 from encode.model import Model
 from encode.presolve import symmetry
-from encode.settings import Settings
+from encode.settings import VERSION, Settings
 from encode.solve.incumbent import Incumbent
 from encode.solve.result import Result
-from encode.solve.scheduler import schedule
+from encode.solve.running import run
+from encode.solve.turns import task_for
 
 _SETTINGS = ("encoding", "level", "counter", "integers")
-# Where a count shows the optimum, a proof is worth only so many clauses and conflicts.
-_SMALL, _SHORT = 100_000, 1000
+# Beside a count, a proof is worth only the work of 100,000 clauses, and so many conflicts.
+_SMALL, _SHORT = 0.05, 1000
 _BY_COUNT = b"c The count in the answer's optimality refutes every better solution.\n"
 _COUNTED_PROOF, _COUNTED_FORMULA = _BY_COUNT + b"0\n", _BY_COUNT + b"p cnf 0 1\n0\n"
 
 
-def refuting(model: Model, problem: Problem, cost: int | None, settings: Settings) -> Task:
+def refuting(model: Model, problem: Problem, cost: int | None, settings: Settings) -> Instance:
     """The task of proving that no solution costs less than `cost`, or that there is none."""
     from encode.explain.checker import Rejected, verify_renaming
 
     if cost is not None:
         problem = problem.with_cost_at_most(cost - 1, settings.size_limit)
-    task = Task(problem._replace(objective=None), settings, proof=True)
+    problem, renaming = problem._replace(objective=None), False
     with suppress(Rejected):
         verify_renaming(model, problem.domains, ())
-        task.renaming = symmetry.interchangeable(task.problem)
-    return task
+        renaming = symmetry.interchangeable(problem)
+    return Instance(problem, settings, {}, proof=True, renaming=renaming)
 
 
 def recorded(settings: Settings) -> dict[str, Any]:
@@ -56,19 +58,19 @@ def prove(model: Model, searched: Task, result: Result, cost: int | None, path: 
 
     counted, again = result.optimality is not None, Incumbent(model, None, "")
     try:
-        task = searched.deadline.run(
-            lambda: refuting(model, searched.problem, cost, searched.settings)
+        solver, deadline, *_ = searched.parameters
+        instance = deadline.run(
+            partial(refuting, model, searched.problem, cost, searched.instance.settings)
         )
-        task.solver = searched.solver if searched.solver in PROVING else None
         # A solver reports its conflicts only under a time limit.
-        task.deadline = searched.deadline if searched.limited else Deadline.after(1e9)
-        task.isolated = True
-        with closing(schedule(task, 1)) as reports:
+        limit = deadline if deadline.limited else Deadline.after(1e9)
+        parameters = Parameters(solver if solver in PROVING else None, limit, isolated=True)
+        with closing(run(task_for(instance, parameters))) as reports:
             for report in reports:
                 again.take(report)
                 if isinstance(message := report.message, Solution):
                     raise SolverError("the verdict was wrong: the run for its proof has beaten it")
-                large = isinstance(message, Loading) and message.clauses > _SMALL
+                large = isinstance(message, Loading) and message.work > _SMALL
                 if counted and (large or again.result().stats.get("conflicts", 0) >= _SHORT):
                     break
         cause = "the time ran out"
@@ -95,8 +97,8 @@ def verify(
     settings: Settings,
     path: PathLike,
     counted: bool,
-) -> str | None:
-    """Say how the proof was verified, or raise Rejected. None if it only cites the count."""
+) -> tuple[str, str] | None:
+    """The evidence, and how it was verified; or raise Rejected. None if it only cites the count."""
     from encode.cnf.build import build
     from encode.cnf.dimacs import write_dimacs
     from encode.explain import drat
@@ -119,11 +121,17 @@ def verify(
             how += f", with the values of a clique of {len(plan.fixed)} fixed by symmetry"
         write_dimacs(text, build(with_forms(plan, settings, "solver"), settings).formula, None)
         formula = text.getvalue()
-    if os.path.exists(stored) and _words(_read(stored)) != _words(formula):
-        raise Rejected(f"{stored} is not the formula of this model and this answer")
-    if how:
-        drat.verify_proof(formula, proof)
-    return how
+    evidence = "proof"
+    if os.path.exists(stored) and _words(saved := _read(stored)) != _words(formula):
+        if how is None or answer.get("release") == VERSION:
+            raise Rejected(f"{stored} is not the formula of this model and this answer")
+        formula, evidence = saved, "saved proof"
+        how = f"the proof was verified by {drat.checker_name()}, but {stored} is taken on trust"
+        how += ", since this release would encode the model differently"
+    if how is None:
+        return None
+    drat.verify_proof(formula, proof)
+    return evidence, how
 
 
 def _read(path: PathLike) -> bytes:

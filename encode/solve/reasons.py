@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from encode.deadline import Deadline
 from encode.engines.messages import Exhausted, Solution
-from encode.engines.protocol import Task
+from encode.engines.task import Instance, Task
 from encode.errors import SIZE_LIMIT, SolverError
 from encode.flatten import Problem, Scope, flatten
 from encode.model import Condition, Model, Objective
@@ -18,7 +18,7 @@ from encode.process import has_company, stream
 from encode.settings import Settings
 from encode.solve.incumbent import Incumbent
 from encode.solve.result import Result
-from encode.solve.worker import Report, lead, subsolve
+from encode.solve.turns import Report, alone, task_for
 
 T = TypeVar("T")
 
@@ -83,9 +83,9 @@ def certify(model: Model, task: Task, result: Result, incumbent: Incumbent, eage
     if result.status == "optimal" and not incumbent.interrupted:
         rounds = _FEW_ROUNDS * (eager or len(model.variables) <= _MOST_WEIGHED)
         job = partial(_optimality, model, goal, cost, cliques, weights, rounds)
-        with closing(within(job, task.deadline, task.limited)) as found:
+        with closing(within(job, deadline := task.parameters.deadline, deadline.limited)) as found:
             result.optimality = next(found, None)
-    elif result.status != "optimal" and goal.binds_all and (weights or cliques):
+    elif result.status != "optimal" and goal.bounds_each and (weights or cliques):
         from encode.explain.counting import clique_certificate
         from encode.explain.weighing import weighted
 
@@ -140,7 +140,10 @@ def _reasons(model: Model, settings: Settings) -> Iterator[Report | dict[str, An
 
     if (core := core_of_equals(model)) is None:
         weighed = False
-        for report in lead(Task(flatten(model, with_objective=False, whole=True), settings)):
+        problem = flatten(model, with_objective=False, whole=True)
+        for report in alone(task_for(Instance(problem, settings, {}))):
+            if isinstance(report.message, Exception):
+                raise report.message
             yield report
             if isinstance(message := report.message, Solution):
                 return
@@ -155,6 +158,9 @@ def _reasons(model: Model, settings: Settings) -> Iterator[Report | dict[str, An
     from encode.explain.core import shrinking_cores
 
     def solvable(problem: Problem) -> bool:
-        return any(isinstance(each, Solution) for each in subsolve(Task(problem, settings)))
+        return any(
+            isinstance(each, Solution)
+            for each in task_for(Instance(problem, settings, {})).solved()
+        )
 
     yield from shrinking_cores(model, solvable, core)

@@ -32,6 +32,10 @@ class Result:
         """From `explain`: the same in words."""
         self.core: list[Any] | None = None
         """From `IncrementalSolver`: some of the assumptions, which cannot hold together."""
+        self.release: str | None = None
+        """With a proof: the release whose encoding it is of."""
+        self.left_out: dict[str, str] = {}
+        """If the search did not end: any local search that could not take part, and why."""
         self.stats = stats or {}
 
     def __getitem__(self, variable: Variable | str) -> int:
@@ -81,6 +85,7 @@ class Result:
             "count": self.count,
             "solutions": self.solutions,
             "explanation": self.explanation,
+            "release": self.release,
             "stats": self.stats or None,
         }
         return {key: value for key, value in fields.items() if value is not None}

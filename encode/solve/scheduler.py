@@ -1,93 +1,69 @@
-"""Where the workers run: here while nothing has to stop or to help them, and else in children."""
+"""Who runs next. It knows no engine and no shape of model, and never reads a clock.
+
+Every engine is charged for its turns, at a lower rate the more credit it has, and those that have
+been charged least go next. Credit comes from improving the solution or the bound, and fades.
+"""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, suppress
-from functools import partial
+from typing import Generic, TypeVar
 
-from encode.deadline import Deadline
-from encode.engines.messages import Loading
-from encode.engines.protocol import Task
-from encode.errors import SolverError, TooLargeError
-from encode.log import log
-from encode.process import Failure, has_company, race
-from encode.solve import portfolio
-from encode.solve.portfolio import HELPER, LEAD, OPENER, Row
-from encode.solve.worker import Report, lead, take_turns
+from encode.engines.protocol import Kind
+from encode.engines.task import Best
 
-_HEAD_START = 0.25  # seconds for the lead alone, within which an easy problem is over
-_LARGE = 300_000  # clauses, which take longer to load than other engines take to start
-# A huge formula takes gigabytes, so the helpers first have about as long as it would take to load.
-_HUGE, _CLAUSES_A_SECOND, _LONGEST_WAIT = 4_000_000, 2_000_000, 8
+K = TypeVar("K")
 
-Workers = Sequence[Sequence[Row]]
+HEAD_START = 0.25  # seconds for the first engine alone, within which an easy problem is over
+# The weight of an engine with no credit. Only a complete one can end the search, so it gets most.
+_FLOORS = {Kind.COMPLETE: 1.0, Kind.IMPROVING: 0.5, Kind.BOUNDING: 0.25}
+_FIRST = 6.0  # the floor of the first engine, which has what presolve found and usually ends it
+_FULL_CREDIT = 6.0  # the weight that is added just after an improvement
+_TRIAL = 0.3  # the credit with which an engine starts
+_FADING = 1.0  # seconds of its own, over which an engine's credit halves at first
+_NOTABLE = 0.1  # of the gap, which a bound must close to earn full credit
 
 
-def schedule(task: Task, count: int | None) -> Generator[Report, None, None]:
-    """Run the engines that the portfolio assigns, until the caller has heard enough."""
-    workers, delay = portfolio.assign(task, count), _HEAD_START
-    helped = any(not row.in_order for rows in workers for row in rows)
-    opens = any(row.role == OPENER for row in workers[0])
-    if not task.isolated and helped and count is None and not opens:
-        yield from _first_try(task)
-        delay = 0.0
-    filing = any(engine.files for row in workers[0] for engine in row.engines)
-    here = not (task.isolated or helped or filing or has_company())
-    yield from take_turns(task, workers[0]) if here else _in_children(task, workers, delay)
+class _Account:
+    def __init__(self, floor: float, due: float) -> None:
+        self.floor, self.due, self.credit = floor, due, _TRIAL
 
 
-def _first_try(task: Task) -> Iterator[Report]:
-    """An easy problem is over before a child could start."""
-    ends = time.monotonic() + _HEAD_START
-    with closing(lead(task)) as reports:
-        for report in reports:
-            yield report
-            if _clauses(report) > _LARGE or time.monotonic() > ends:
-                break
-    log("the lead starts again, with other engines beside it")
+class Scheduler(Generic[K]):
+    """Work is in seconds: measured, or where the run must repeat, counted in steps and scaled."""
 
+    def __init__(self) -> None:
+        self._accounts: dict[K, _Account] = {}
 
-def _in_children(task: Task, workers: Workers, delay: float) -> Generator[Report, None, None]:
-    engines = [engine for row in workers[0] if row.role == LEAD for engine in row.engines]
-    deadline = Deadline(task.deadline.at + max(engine.grace for engine in engines))
-    helped = any(rows[0].role == HELPER for rows in workers)
-    task = task.but(workers=len(workers))
-    jobs = [partial(_first_worker, task, workers[0], helped)]
-    for number, rows in enumerate(workers[1:]):
-        wait = delay if rows[0].engines[0].heavy else 0.0
-        jobs.append(partial(_further_worker, task.but(seed=task.seed + number), rows, wait))
-    speaking, too_large = [rows[0].engines[0].name for rows in workers], None
-    with closing(race(jobs, deadline, any(engine.fresh for engine in engines))) as items:
-        for number, item in items:
-            if not isinstance(item, Failure):
-                speaking[number] = item.engine
-                yield item
-            elif number:
-                yield Report(speaking[number], SolverError(str(item.error)))
-            elif isinstance(item.error, TooLargeError) and helped and task.limited:
-                too_large = item.error  # the helpers may use the time that is left
-            else:
-                raise item.error
-    if too_large:
-        raise too_large
+    def __len__(self) -> int:
+        return len(self._accounts)
 
+    def enter(self, key: K, kind: Kind, first: bool = False) -> None:
+        now = min((account.due for account in self._accounts.values()), default=0.0)
+        self._accounts[key] = _Account(_FIRST if first else _FLOORS[kind], now)
 
-def _first_worker(task: Task, rows: Sequence[Row], helped: bool) -> Iterator[Report]:
-    for report in take_turns(task, rows):
-        yield report
-        if helped and _clauses(report) > _HUGE:
-            time.sleep(min(_clauses(report) / _CLAUSES_A_SECOND, _LONGEST_WAIT))
+    def leave(self, key: K) -> None:
+        self._accounts.pop(key, None)
 
+    def chosen(self, workers: int) -> list[K]:
+        """One that could use only its own core saves nothing up, or it would never give way."""
+        ranked = sorted(self._accounts, key=lambda key: self._accounts[key].due)
+        for key in ranked[: workers - 1] if ranked[workers:] else ():
+            self._accounts[key].due = self._accounts[ranked[workers - 1]].due
+        return ranked[:workers]
 
-def _further_worker(task: Task, rows: Sequence[Row], delay: float) -> Iterator[Report]:
-    # When memory runs out, Linux should take this process and not the lead.
-    with suppress(OSError), open("/proc/self/oom_score_adj", "w", encoding="ascii") as score:
-        score.write("1000")
-    time.sleep(delay)
-    return take_turns(task, rows)
+    def charge(self, key: K, work: float) -> None:
+        if account := self._accounts.get(key):
+            account.due += work / (account.floor + _FULL_CREDIT * account.credit)
+            # It falls as 1 / t, so an engine that paid long ago still beats one that never did.
+            account.credit /= 1 + account.credit * work / _FADING
 
-
-def _clauses(report: Report) -> int:
-    return report.message.clauses if isinstance(report.message, Loading) else 0
+    def reward(self, key: K, before: Best, after: Best) -> None:
+        """The engine's report has made this difference."""
+        gain = 0.0
+        if after.solution is not before.solution:
+            gain = 1.0
+        elif after.bound is not None and before.bound is not None and after.bound > before.bound:
+            gap = abs(after.bound) if after.cost is None else after.cost - before.bound
+            gain = (after.bound - before.bound) / max(_NOTABLE * gap, 1)
+        if account := self._accounts.get(key):
+            account.credit = min(1.0, account.credit + gain)

@@ -14,7 +14,7 @@ from encode.timetable.build import build
 from encode.timetable.calendar import Day, Period
 from encode.timetable.office import Competition
 from encode.timetable.options import ReadOptions
-from encode.timetable.tables import Exam, Room
+from encode.timetable.tables import Exam, Venue
 from encode.words import counted
 
 _Section = list[tuple[int, list[str]]]
@@ -81,7 +81,7 @@ def _competition(
     for number, (line, cells) in enumerate(sections["Rooms"]):
         with source.at(line):
             seats, penalty = _counts(cells, 2, "a room's seats and its penalty")
-        rooms[str(number)] = Room(seats, penalty=penalty)
+        rooms[str(number)] = Venue(seats, penalty=penalty)
     for number, (line, cells) in enumerate(sections["Exams"]):
         exams[str(number)], places[str(number)] = Exam(int(cells[0])), (source.name, line)
     for line, cells in sections.get("RoomHardConstraints", []):

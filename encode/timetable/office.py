@@ -18,7 +18,7 @@ from encode.timetable import columns
 from encode.timetable.calendar import Period
 from encode.timetable.options import RULES, ReadOptions, weights, window
 from encode.timetable.room_lists import saved_rooms
-from encode.timetable.tables import Exam, Room, Tables, suitable
+from encode.timetable.tables import Exam, Tables, Venue, suitable
 
 _MOST_LISTED = 100_000  # periods
 _CALENDAR = "the dates and lengths of the periods; give --calendar"
@@ -28,7 +28,7 @@ class Competition(NamedTuple):
     """What an ITC 2007 file gives in place of an office's tables."""
 
     calendar: list[Period]
-    rooms: dict[str, Room]
+    rooms: dict[str, Venue]
     exams: dict[str, Exam]
     places: dict[str, tuple[str, int]]
     weights: dict[str, int]

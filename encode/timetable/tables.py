@@ -20,7 +20,9 @@ from encode.words import some
 _HOLDS_A_DATE = r"\d[-/]\d\d?[-/]\d|\d\.\d\d?\.\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d"
 
 
-class Room(NamedTuple):
+class Venue(NamedTuple):
+    """A room as the office lists it."""
+
     seats: int
     periods: Domain | None = None
     """Those in which it is open; None for all."""
@@ -110,12 +112,12 @@ class Tables:
             groups.setdefault(group, {})[self._known(source, line, exam)] = None
         return {group: list(exams) for group, exams in groups.items()}
 
-    def rooms(self, path: PathLike, periods: list[Period], last: int | None) -> dict[str, Room]:
+    def rooms(self, path: PathLike, periods: list[Period], last: int | None) -> dict[str, Venue]:
         """A room that is never available is left out."""
         wanted = columns.ROOM, columns.CAPACITY, columns.AVAILABLE
         source, rows = self._read(path, *wanted, columns.FEATURES, columns.SHARED, columns.PENALTY)
         self.places[""] = source.name, rows[0][0]
-        rooms: dict[str, Room] = {}
+        rooms: dict[str, Venue] = {}
         openings = _openings(source, [(line, row[2:3]) for line, row in rows], periods, last)
         for (line, (room, capacity, _, has, shared, penalty)), opening in zip(rows, openings):
             with source.at(line):
@@ -129,7 +131,7 @@ class Tables:
             others = sum(each.seats for each in rooms.values())
             if line == rows[-1][0] and len(rooms) > 2 and seats == others:
                 source.warn(f"{brief(room)} is read as a room, but is the sum of the others", line)
-            rooms[room] = Room(seats, opening, frozenset(_entries(has.casefold())), *rules)
+            rooms[room] = Venue(seats, opening, frozenset(_entries(has.casefold())), *rules)
         if not (usable := {name: room for name, room in rooms.items() if room.periods != Domain()}):
             raise source.error("no room is available", rows[0][0])
         return usable
@@ -174,7 +176,7 @@ class Tables:
         return exam
 
 
-def suitable(needs: str, rooms: dict[str, Room]) -> list[str]:
+def suitable(needs: str, rooms: dict[str, Venue]) -> list[str]:
     """The rooms that have every feature in a cell, and are among any rooms that it names."""
     named, features = set[str](), {f for room in rooms.values() for f in room.features}
     chosen = list(rooms)

@@ -12,7 +12,7 @@ import pytest
 from encode import InputError, Model, check, read, solve
 from encode.explain import drat
 from encode.families import staged
-from encode.solve import proofs, scheduler
+from encode.solve import proofs, running
 from tests.support import (
     best_objective,
     brute_force,
@@ -48,7 +48,7 @@ def with_optimum(seed):
 
 @pytest.fixture
 def path(tmp_path, monkeypatch):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(running, "stream", in_this_process)
     return tmp_path / "proof"
 
 
@@ -73,16 +73,17 @@ def test_an_outside_checker_accepts_the_proofs_of_brute_forces_optima(path):
 
 def test_the_formula_has_a_solution_wherever_a_better_one_exists(path):
     """So no proof at all could pass off a worse solution."""
-    from encode.engines.sat import PROVING
+    from encode.engines.sat import SAT
     from encode.flatten import flatten
     from encode.settings import Settings
+    from encode.solve.turns import task_for
 
     for seed in range(SAMPLE):
         model, optimum = with_optimum(seed)
         if optimum is not None:
             cost = model.goal().sign * optimum
-            task = proofs.refuting(model, flatten(model), cost + 1, Settings())
-            *_, last = PROVING.run(task)
+            task = task_for(proofs.refuting(model, flatten(model), cost + 1, Settings()))
+            *_, last = SAT.run(task)
             assert model.goal().cost(last.values) == cost, seed
 
 
@@ -109,12 +110,12 @@ def checker(request, monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 def test_forgeries_are_rejected(path, checker, seed):
     model, other = assignment(seed), assignment(seed + 101)
-    answer, others = solve(model, proof=path, workers=1), solve(other, workers=1)
+    others, answer = solve(other, proof=path, workers=1), solve(model, proof=path, workers=1)
     proof, formula = path.read_text(), stored(path).read_text()
     assert checker in check(model, answer, proof=path).message
     worse = others.values
     assert model.goal().value(model.listed(worse)) > answer.objective
-    worse = {"status": "optimal", "values": worse}
+    worse = {"status": "optimal", "values": worse, "release": answer.as_json()["release"]}
     cheap = "p cnf 1 2\n1 0\n-1 0\n"
     for own, claim, text, cnf in [
         (model, worse, proof, formula),
@@ -171,3 +172,15 @@ def test_the_commands(tmp_path):
     assert run_json("check", graph, answer, "--proof", proof)["evidence"] == "proof"
     accepted, _ = check(read(graph, fewest=True), solve(read(graph, fewest=True)))
     assert accepted is True
+
+
+def test_a_proof_of_another_release_is_checked_against_its_saved_formula(path):
+    answer = solve(model := assignment(0), proof=path, workers=1).as_json()
+    header, *clauses = stored(path).read_text().splitlines()
+    stored(path).write_text("\n".join([header, *reversed(clauses), ""]))
+    assert "is not the formula" in check(model, answer, proof=path).message
+    del answer["release"]
+    verdict = check(model, answer, proof=path)
+    assert verdict.evidence == "saved proof" and "taken on trust" in verdict.message
+    stored(path).write_text("p cnf 1 1\n1 0\n")
+    assert not check(model, answer, proof=path)

@@ -9,7 +9,7 @@ import pytest
 
 from encode import Model, check, explain, solve
 from encode.engines.weighted_hall import search
-from encode.engines.weighted_hall.independent_sets import Rooms
+from encode.engines.weighted_hall.independent_sets import HeaviestSets
 from encode.engines.weighted_hall.search import refutations
 from encode.explain.checker import rooms
 from encode.explain.weighing import weighted
@@ -111,7 +111,7 @@ def test_both_exact_searches_find_the_heaviest_set():
         for first, second in edges:
             model.all_different(x[first], x[second])
         assert list(rooms(model, {str(k): w for k, w in weights.items()})) == [expected], seed
-        own = Rooms(from_cliques(n, edges), weights, [])
+        own = HeaviestSets(from_cliques(n, edges), weights, [])
         with pytest.raises(StopIteration) as end:
             next(own.heaviest((1 << n) - 1))
         assert own.weight(end.value.value) == expected, seed

@@ -16,8 +16,8 @@ from encode.formats.source import Source
 from encode.frontends.flatzinc import syntax
 from encode.frontends.flatzinc.builtins import BUILTINS
 from encode.model import View
-from encode.solve import api, scheduler
-from encode.solve.worker import Report
+from encode.solve import api, running
+from encode.solve.turns import Report
 from tests.support import FAULTS, PATIENCE, in_this_process, run, run_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
@@ -142,7 +142,7 @@ def solutions(text):
 
 @pytest.fixture
 def answer(monkeypatch, capsys):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(running, "stream", in_this_process)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
 
     def call(*words):
@@ -174,10 +174,10 @@ def test_powers_are_those_of_the_specification(tmp_path):
 
 def test_an_interrupt_prints_the_best_solution_and_claims_nothing(tmp_path, answer, monkeypatch):
     def reports(*_):
-        yield Report("SAT", Solution([3]), leads=True)
+        yield Report("SAT", Solution([3]), trusted=True)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(api, "schedule", reports)
+    monkeypatch.setattr(api, "run", reports)
     path = saved(tmp_path, "var 1..5: x :: output_var; solve minimize x;")
     assert answer(path) == "x = 3;\n----------\n"
 

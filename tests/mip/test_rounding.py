@@ -109,7 +109,9 @@ def test_no_false_claim_whatever_the_magnitudes(part, tmp_path, capsys):
     found, optimal = [], 0
     for seed in SEEDS[part::PARTS]:
         model, best = magnified(seed)
-        own = solve(model, solver="cbc", time_limit=0.1 if seed % 4 < 2 else 3).as_json()
+        own = solve(
+            model, solver=["cbc", "highs"][seed % 5 % 2], time_limit=0.1 if seed % 4 < 2 else 3
+        ).as_json()
         found += [(seed, "solve", fault) for fault in faults(model, best, own)]
         try:
             to_mip(model, integers="auto").write(

@@ -9,9 +9,8 @@ from random import Random
 import pulp
 import pytest
 
-from encode import Model, solve
-from encode.mip import cbc
-from encode.solve import scheduler
+from encode import Model, solve, to_mip
+from encode.solve import running
 from tests.support import best_objective, brute_force, in_this_process
 
 SEEDS = range(int(os.environ.get("VERDICTS", 200)))
@@ -20,7 +19,7 @@ PARTS = 4
 
 @pytest.fixture(autouse=True)
 def without_a_fork_for_each_model(monkeypatch):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(running, "stream", in_this_process)
 
 
 def tiny_model(seed):
@@ -50,10 +49,10 @@ def tiny_model(seed):
     return model
 
 
-def is_right(seed, encoding):
+def is_right(seed, encoding, solver="cbc"):
     model = tiny_model(seed)
     best = best_objective(model, brute_force(model))
-    result = solve(model, solver="cbc", encoding=encoding)
+    result = solve(model, solver=solver, encoding=encoding)
     return (result.status, result.objective) == (
         "unsatisfiable" if best is None else "optimal",
         best,
@@ -61,15 +60,21 @@ def is_right(seed, encoding):
 
 
 @pytest.mark.parametrize("part", range(PARTS))
-@pytest.mark.parametrize("encoding", ["auto", "direct"])
-def test_no_wrong_verdict_or_optimum(encoding, part):
-    assert [seed for seed in SEEDS[part::PARTS] if not is_right(seed, encoding)] == []
+@pytest.mark.parametrize("choice", [("auto", "cbc"), ("direct", "cbc"), ("auto", "highs")], ids=str)
+def test_no_wrong_verdict_or_optimum(choice, part):
+    assert [seed for seed in SEEDS[part::PARTS] if not is_right(seed, *choice)] == []
 
 
 @pytest.mark.skipif(not hasattr(pulp, "PULP_CBC_CMD"), reason="PuLP 4 bundles no CBC 2.10.3")
-def test_the_generator_catches_cbc_with_its_preprocessing(monkeypatch):
-    monkeypatch.setattr(cbc, "OPTIONS", ())
-    assert not is_right(405, "direct") and not is_right(892, "direct")
+@pytest.mark.parametrize("seed", [405, 892])
+def test_the_generator_catches_cbc_with_its_preprocessing(seed):
+    def optimum(*options):
+        problem = to_mip(tiny_model(seed), "direct", integers="auto").problem
+        status = problem.solve(pulp.PULP_CBC_CMD(msg=False, options=list(options)))
+        return status == 1 and pulp.value(problem.objective)
+
+    best = best_objective(tiny_model(seed), brute_force(tiny_model(seed)))
+    assert optimum() != best == optimum("preprocess off")
 
 
 @pytest.mark.parametrize("seed", [816, 1289, 1793])

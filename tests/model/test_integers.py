@@ -10,7 +10,7 @@ from pysat.solvers import Solver
 from encode import Model, TooLargeError, read, solve, solve_all, to_cnf, to_mip, to_wcnf
 from encode.cnf import sums
 from encode.settings import INTEGERS
-from encode.solve import scheduler
+from encode.solve import running as solving
 from tests.support import FAULTS, as_tuples, best_objective, brute_force, in_this_process
 
 WIDE = int(os.environ.get("WIDE", 40))
@@ -18,7 +18,7 @@ WIDE = int(os.environ.get("WIDE", 40))
 
 @pytest.fixture(autouse=True)
 def here(monkeypatch):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(solving, "stream", in_this_process)
 
 
 def random_sums(seed):

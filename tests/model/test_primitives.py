@@ -18,7 +18,7 @@ from encode.model import Domain, Literal
 from encode.model.constraints import COMPARISONS, PRIMITIVES, Terms
 from encode.presolve import integers as forms
 from encode.settings import INTEGERS
-from encode.solve import scheduler
+from encode.solve import running
 from tests.support import as_tuples, best_objective, brute_force, in_this_process
 
 
@@ -76,7 +76,7 @@ def random_model(kind, seed):
 @pytest.mark.parametrize("integers", INTEGERS)
 @pytest.mark.parametrize("solver", ["glucose4", "cbc", None])
 def test_solutions_and_optima_are_those_of_brute_force(monkeypatch, kind, solver, integers):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(running, "stream", in_this_process)
     solvable = 0
     for seed in range(int(os.environ.get("PRIMITIVES", 20 if solver == "cbc" else 60))):
         model, encoding = random_model(kind, seed), "compact" if solver and seed % 2 else "auto"

@@ -6,14 +6,14 @@ import pytest
 from pysat.solvers import Solver
 
 from encode import Model, check, count, explain, read, solve, to_cnf
-from encode.engines.protocol import Task
-from encode.engines.sat import COUNTING
+from encode.engines.sat import SECOND
+from encode.engines.task import Instance
 from encode.families import disguised, ordered, pathological, staged, windows
 from encode.flatten import flatten
 from encode.presolve import steps
 from encode.settings import Settings
 from encode.solve.incumbent import Incumbent
-from encode.solve.worker import Report
+from encode.solve.turns import Report, task_for
 from tests.support import PATIENCE, best_objective, brute_force, data, random_model
 
 
@@ -238,8 +238,8 @@ def test_auto_agrees_with_direct_on_models_aimed_at_its_presolve():
         result = solve(model, workers=1)
         assert (result.status, result.objective) == (plain.status, plain.objective), seed
         counting = Incumbent(model, model.goal(), "auto")
-        for message in COUNTING.run(Task(flatten(model), Settings("auto"))):
-            counting.take(Report("counting", message, leads=True))
+        for message in SECOND.run(task_for(Instance(flatten(model), Settings(), {}))):
+            counting.take(Report("counting", message, trusted=True))
         if counting.finished or counting.best:
             found = counting.result()
             assert (found.status, found.objective) == (plain.status, plain.objective), seed

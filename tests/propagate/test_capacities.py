@@ -6,7 +6,7 @@ from itertools import product
 from random import Random
 
 from encode import Model, check, explain, propagate, solve, solve_all, to_cnf
-from encode.overlap.room import Room
+from encode.overlap.value_limits import ValueLimits
 from encode.propagate.exact import negative_cycle
 from tests import support
 
@@ -50,7 +50,7 @@ def test_the_test_is_that_of_brute_force():
     for _ in range(int(os.environ.get("SUNFLOWERS", 8000))):
         regions, limits = random_sunflower(random)
         expected = solvable(regions, limits)
-        rooms = [Room(9, list(limit.items())) for limit in limits]
+        rooms = [ValueLimits(9, list(limit.items())) for limit in limits]
         assert (not negative_cycle(regions, rooms)) == expected, (regions, limits)
         alone = (
             solvable([regions[0], petal], [limit]) for petal, limit in zip(regions[1:], limits)

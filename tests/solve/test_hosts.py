@@ -75,7 +75,7 @@ def test_a_child_sees_a_value_that_is_set_after_it_started(spawned):
 WATCHED = """
 import threading, encode, encode.families, psutil
 from encode import process
-process._Child.spawn = None  # which would cost a new interpreter
+process.Child.spawn = None  # which would cost a new interpreter
 def watch():  # it can print only if it runs while the solver does
     while not any(c.cpu_times().user > 0.3 for c in psutil.Process().children()): pass
     print("ran", flush=True)

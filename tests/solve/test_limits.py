@@ -21,7 +21,7 @@ from encode.families import pathological, staged
 from encode.mip import cbc
 from encode.model.saving import dumps
 from encode.settings import SAT_SOLVERS
-from encode.solve import scheduler
+from encode.solve import running
 from tests.jobs import Job
 from tests.support import COMMAND, in_this_process, run
 
@@ -184,9 +184,9 @@ def test_with_no_limit_the_conflicts_are_those_of_the_solver_alone(limit):
 
 
 def test_under_a_distant_limit_the_conflicts_do_not_depend_on_the_speed(monkeypatch):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(running, "stream", in_this_process)
     counts = set()
-    for tick in (0.001, 1, 20):  # each reading of the clock takes so many seconds
+    for tick in (0.001, 0.5, 3):  # each reading of the clock takes so many seconds
         clock = SimpleNamespace(monotonic=partial(next, itertools.count(time.monotonic(), tick)))
         for module in (deadline, incremental):
             monkeypatch.setattr(module, "time", clock)

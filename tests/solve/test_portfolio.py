@@ -5,35 +5,32 @@ import os
 import subprocess
 import sys
 import warnings
-from functools import partial
 
 import pytest
 
-from encode import Model, families, process, solve
+from encode import Model, families, process, read, solve
+from encode.engines import sat
 from encode.engines.messages import Bound, Exhausted, Solution
-from encode.engines.protocol import Engine, Task
+from encode.engines.protocol import Engine, Kind
+from encode.engines.sat import compiled
+from encode.engines.task import Instance, Parameters, Shared
 from encode.flatten import flatten
 from encode.settings import Settings
-from encode.solve import api, portfolio, scheduler
-from encode.solve.portfolio import HELPER, LEAD, Row
-from tests.jobs import wait_for
-from tests.presolve.test_auto import aimed_at_presolve
+from encode.solve import portfolio, running, turns
 from tests.solve import toy_engine
-from tests.support import FAULTS, PATIENCE, run
+from tests.support import FAULTS, PATIENCE, ROOT, in_this_process, run
 
 
 @pytest.fixture(params=["forked", "spawned"])
 def children(request, monkeypatch):
-    monkeypatch.setattr(api, "cores", lambda: 2)
-    monkeypatch.setattr(scheduler, "_HEAD_START", 0)
-    monkeypatch.setattr(process, "can_fork", lambda: request.param == "forked")
-    return request.param
+    if request.param == "spawned":
+        monkeypatch.setattr(running, "_needs_an_interpreter", lambda e: e[0].name != "SAT")
 
 
-def engines(model, encoding="auto", workers=None, **fields):
-    task = Task(flatten(model), Settings(encoding), **{"cores": 2} | fields)
-    further = portfolio.assign(task, workers)[1:]
-    return [[row.engines[0].name.split(" (")[0] for row in rows] for rows in further]
+def others(model, encoding="auto", every=False, **parameters):
+    instance = Instance(flatten(model), Settings(encoding), {}, every)
+    entries = portfolio.others(turns.task_for(instance, Parameters(**parameters)))
+    return [(engine.name, seed) for engine, seed in entries]
 
 
 def one_variable():
@@ -42,26 +39,11 @@ def one_variable():
     return model
 
 
-def test_a_bound_crosses_from_one_engine_to_another_and_back(children, monkeypatch):
-    lead = Row(LEAD, [Engine("listener", partial(toy_engine.listen, [9]))], "")
-    monkeypatch.setattr(
-        portfolio, "TABLE", [lead, Row(HELPER, [Engine("toy", toy_engine.echo)], "")]
-    )
-    result = solve(one_variable(), time_limit=PATIENCE)
-    assert (result.status, result.objective) == ("optimal", 5)
-
-
-def stalled(mark, task):
-    yield Solution([7])
-    wait_for(lambda: os.path.exists(mark))
-
-
-def with_toy(monkeypatch, tmp_path, toy):
-    """The real table and one more row. The lead is held back until there is a warning."""
-    waiting = Row(LEAD, [Engine("stalled", partial(stalled, tmp_path / "warned"))], "")
-    monkeypatch.setattr(
-        portfolio, "TABLE", [waiting, Row(HELPER, [toy], "it is a test"), *portfolio.TABLE]
-    )
+def with_toy(monkeypatch, tmp_path, toy, workers=2):
+    """SAT is held back until there is a warning."""
+    waiting = toy_engine.stalled(tmp_path / "warned", Solution([7]))
+    monkeypatch.setattr(portfolio, "OPENING", [waiting])
+    monkeypatch.setattr(portfolio, "ENGINES", [portfolio.ENGINES[0], toy])
     warned = []
     with warnings.catch_warnings():
         warnings.simplefilter("always")
@@ -69,15 +51,28 @@ def with_toy(monkeypatch, tmp_path, toy):
             warned.append(str(text)),
             (tmp_path / "warned").touch(),
         )
-        return solve(one_variable(), time_limit=PATIENCE), warned
+        return solve(one_variable(), time_limit=PATIENCE, workers=workers), warned
 
 
-def test_a_new_engine_is_scheduled_and_its_claims_count(children, monkeypatch, tmp_path, caplog):
+def test_a_bound_crosses_from_one_engine_to_another_and_back(children, monkeypatch):
+    monkeypatch.setattr(
+        portfolio, "OPENING", [Engine("listener", Kind.COMPLETE, toy_engine.listen)]
+    )
+    monkeypatch.setattr(portfolio, "ENGINES", [portfolio.ENGINES[0], toy_engine.toy(Bound(5))])
+    result = solve(one_variable(), time_limit=PATIENCE, workers=2)
+    assert (result.status, result.objective) == ("optimal", 5)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_new_engine_is_scheduled_and_its_claims_count(monkeypatch, tmp_path, caplog, workers):
     caplog.set_level(logging.INFO, "encode")
-    result, warned = with_toy(monkeypatch, tmp_path, toy_engine.toy(Bound(5), Solution([5])))
+    monkeypatch.setattr(running, "_needs_an_interpreter", lambda _: False)
+    result, warned = with_toy(
+        monkeypatch, tmp_path, toy_engine.toy(Bound(5), Solution([5])), workers
+    )
     assert (result.status, result.objective, warned) == ("optimal", 5, [])
-    said = {"toy starts: it is a test", "toy proved the bound 5"}
-    assert said | {"toy found a solution with objective 5"} <= set(caplog.messages)
+    said = {"toy starts", "toy proved the bound 5", "toy found a solution with objective 5"}
+    assert said <= set(caplog.messages)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +81,7 @@ def test_a_new_engine_is_scheduled_and_its_claims_count(children, monkeypatch, t
         (toy_engine.toy(Solution([4])), "outside its domain"),
         (toy_engine.toy(Bound(8)), "a bound that a solution beats"),
         (toy_engine.toy(Exhausted()), "missed a solution"),
-        (toy_engine.toy(Bound(7), gives=(Solution,)), "no right to a claim of Bound"),
+        (toy_engine.toy(Bound(7), kind=Kind.IMPROVING), "no right to a claim of Bound"),
     ],
     ids=["solution", "bound", "verdict", "undeclared"],
 )
@@ -102,27 +97,22 @@ def test_verbose_tells_of_presolve_and_the_engines_on_standard_error():
     assert (
         quiet.stdout.split("(")[0] == verbose.stdout.split("(")[0] and "starts" not in quiet.stderr
     )
-    for line in ("presolve: propagation leaves", "SAT starts: nothing", "objective -324"):
+    for line in ("presolve: propagation leaves", "SAT starts", "objective -324"):
         assert line in verbose.stderr
 
 
-def test_nothing_joins_a_named_encoding_or_solver_or_a_single_core():
-    model = families.staged(3)
-    assert engines(model) == [["SAT with counting", "local search"]]
-    for choice in ({"encoding": "direct"}, {"solver": "glucose4"}, {"cores": 1}, {"every": True}):
-        assert engines(model, **choice) == []
+def test_nothing_joins_a_named_encoding_or_solver():
+    for choice in ({"encoding": "direct"}, {"solver": "glucose4"}, {"every": True}):
+        assert others(families.staged(3), workers=4, **choice) == []
 
 
-def test_further_workers_take_other_solvers():
-    model = families.staged(3)
-    assert engines(model, workers=3, solver="glucose42") == [["cadical300"], ["maplechrono"]]
+@pytest.mark.parametrize("workers", [2, 4, 16])
+def test_the_number_of_workers_only_adds_engines(workers):
+    model = families.staged(3, 1)
     model.minimize(dict.fromkeys(model.variables, 2))
-    assert engines(model, workers=2) == [["cbc"]]
-
-
-@pytest.mark.parametrize("cores", [2, 3, 4, 64])
-def test_there_are_no_more_engines_than_cores(cores):
-    assert 1 <= len(engines(families.staged(3), cores=cores)) < cores
+    few, many = others(model, workers=1), others(model, workers=workers)
+    assert many[: len(few)] == few and len(set(many)) == len(many) >= workers - 1
+    assert {"large-neighbourhood search", "core-guided search", "highs"} <= dict(few).keys()
 
 
 def test_a_batch_shares_the_cores_out(monkeypatch):
@@ -131,27 +121,52 @@ def test_a_batch_shares_the_cores_out(monkeypatch):
     assert process.cores() == 1
 
 
-def test_one_worker_repeats_its_answer():
-    model = families.ordered(8, 25, 16, 40, 3)
-    model.minimize("max", model.variables[:12])
+def test_one_worker_repeats_its_answer_while_every_engine_has_turns(monkeypatch, caplog):
+    caplog.set_level(logging.INFO, "encode")
+    model = families.ordered(5, 16, 10, 12, 3)
+    model.minimize({x: x.index**3 % 7 for x in model.variables[:12]})
+    monkeypatch.setattr(running, "stream", in_this_process)
+    monkeypatch.setattr(running, "HEAD_START", -1)
+    monkeypatch.setattr(turns, "HEAD_START", -1)
     first, second = (solve(model, workers=1) for _ in range(2))
     assert first.values == second.values and first.stats["conflicts"] == second.stats["conflicts"]
+    assert {"large-neighbourhood search starts", "highs starts"} <= set(caplog.messages)
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_whoever_wins_a_race_the_answer_is_the_same(children, monkeypatch):
-    monkeypatch.setattr(api, "cores", lambda: 3)
-    for seed in range(12 if children == "forked" else 4):
-        model = aimed_at_presolve(seed)
-        raced, plain = solve(model, time_limit=PATIENCE), solve(model, encoding="direct")
-        assert (raced.status, raced.objective) == (plain.status, plain.objective), seed
+def test_the_formula_is_built_once_for_all_solvers(monkeypatch):
+    model, built, build = families.ordered(5, 16, 10, 12, 3), [], compiled.build
+    model.minimize({x: 1 + x.index**3 % 7 for x in model.variables[:12]})
+    monkeypatch.setattr(compiled, "build", lambda *a, **k: built.append(a) or build(*a, **k))
+    task, optima = turns.task_for(Instance(flatten(model), Settings(), {})), set()
+    for engine in (sat.SAT, sat.SECOND, sat.CORE_GUIDED):
+        reports = turns.reports_of(engine, task._replace(shared=Shared(polite=True)), trusted=True)
+        optima.add(max(each.cost for _, each, _ in reports if isinstance(each, Bound)))
+    assert len(built) == 1 and optima == {solve(model, solver="cbc").objective}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::encode.ModelWarning")
+@pytest.mark.parametrize("workers", [2, 4])
+def test_whoever_wins_the_answer_is_that_of_brute_force(workers):
+    """In a process of its own, where nothing keeps an engine from being forked."""
+    script = f"""
+import os, warnings, encode
+from encode.solve import portfolio, running
+from tests.solve.test_strategies import with_optimum
+warnings.simplefilter("error", RuntimeWarning)
+running.HEAD_START = 0
+for seed in range({workers}, {os.environ.get("RACES", 60)}, 2 if {workers} == 2 else 3):
+    model, optimum = with_optimum(seed)
+    result = encode.solve(model, workers={workers}, time_limit={PATIENCE})
+    assert (result.objective, result.status == "optimal") == (optimum, optimum is not None), seed
+print("agreed")
+"""
+    assert printed(script)[0] == "agreed"
 
 
 def printed(script):
     words = [sys.executable, "-c", script]
-    return subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE).stdout.split(
-        "\n"
-    )
+    finished = subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE, cwd=ROOT)
+    return finished.stdout.splitlines() if not finished.returncode else [finished.stderr]
 
 
 def test_an_easy_problem_loads_no_numba():
@@ -159,18 +174,14 @@ def test_an_easy_problem_loads_no_numba():
     assert printed(script + "print({'numba', 'numpy'} & set(sys.modules))")[0] == "set()"
 
 
-# The first solver waits: for good, or until there has been a warning.
+# SAT waits: for good, or until there has been a warning.
 STALLED = """
-import os, sys, time, warnings, encode
-from encode.engines.messages import Loading
-from encode.engines.protocol import Engine
-from encode.solve import api, portfolio
-api.cores, mark = lambda: 2, {!r}
-def late(task):
-    yield Loading(10**6)
-    while not os.path.exists(mark):
-        time.sleep(0.01)
-portfolio.TABLE.insert(0, portfolio.Row(portfolio.LEAD, [Engine("waiting", late)], ""))
+import sys, warnings, encode
+from encode.engines import local, sat
+from encode.solve import portfolio
+from tests.solve.toy_engine import stalled
+portfolio.OPENING.append(stalled(mark := {!r}))
+portfolio.ENGINES[:] = sat.SAT, local.VARIABLE_EJECTION
 def show(message, *_):
     print(message, flush=True)
     open(mark, "w").close()
@@ -193,3 +204,16 @@ def test_without_numba_the_search_goes_on(tmp_path):
     lines = printed(STALLED.format(str(tmp_path / "mark"), "sys.modules['numba'] = None"))
     assert "without local search" in lines[0] and "Numba cannot be loaded" in lines[0]
     assert lines[1] == "satisfiable cadical195"
+
+
+def test_a_constraint_that_the_annealing_lacks_does_not_drop_it(monkeypatch, caplog):
+    caplog.set_level(logging.INFO, "encode")
+    monkeypatch.setattr("encode.engines.sat.budgeted.SMALL", 0)
+    monkeypatch.setattr(running, "stream", in_this_process)
+    office = ROOT / "examples" / "office" / "enrolments.csv"
+    for count, expected in ((2, "Kempe annealing) found"), (5, "Kempe annealing) is left out")):
+        model = read(office, periods=6, spread="proximity")
+        model.add(sum(model.variables[:count]) % 4 == 3)
+        best = solve(model, solver="glucose4").objective
+        assert solve(model, workers=1).objective == best
+        assert any(expected in line for line in caplog.messages)

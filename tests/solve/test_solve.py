@@ -103,7 +103,7 @@ def test_a_solvable_model_leaves_no_proof(tmp_path):
         ({"level": 9}, "unknown level"),
         ({"time_limit": -1}, "number of seconds"),
         ({"workers": 0}, "workers"),
-        ({"proof": "p", "solver": "cbc"}, "one SAT solver"),
+        ({"proof": "p", "solver": "cbc"}, "needs a SAT solver"),
         ({"proof": "p", "solver": "minisat22"}, "writes no proof"),
     ],
 )

@@ -9,19 +9,20 @@ import pytest
 
 from encode import Model, count, solve, to_cnf
 from encode.cnf import sums
-from encode.engines import sat
-from encode.engines.messages import CLAIMS, Bound, Effort, Exhausted, Solution
-from encode.engines.protocol import Engine, Task
+from encode.engines import mip, sat
+from encode.engines.messages import Bound, Effort, Exhausted, Solution
+from encode.engines.protocol import Engine, Kind
 from encode.engines.sat import core_guided, incremental, lns
 from encode.engines.sat.improving import Improving
+from encode.engines.task import Instance
 from encode.flatten import flatten
 from encode.settings import Settings
-from encode.solve import portfolio, worker
-from encode.solve.portfolio import HELPER, Row
+from encode.solve.turns import reports_of, task_for
 from tests.support import best_objective, brute_force, random_model
 from tests.translations import shared_parts
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
+CLAIMS = Kind.COMPLETE.value
 SEEDS = range(int(os.environ.get("STRATEGIES", 90)))
 
 
@@ -59,8 +60,9 @@ def with_optimum(seed):
 
 def claims(engine, model):
     """What an engine claims when it runs alone, with solutions checked and given by value."""
-    task, found = Task(flatten(model), Settings("auto")), {kind: [] for kind in CLAIMS}
-    for message in engine.run(task):
+    task, found = task_for(Instance(flatten(model), Settings(), {})), {kind: [] for kind in CLAIMS}
+    for _, message, _ in reports_of(engine, task, trusted=True):
+        assert not isinstance(message, Exception)
         if isinstance(message, Solution):
             assert not model.violations(dict(zip(model.names(), message.values)))
             found[Solution].append(model.goal().value(message.values))
@@ -77,13 +79,15 @@ def objective_encoding(request, monkeypatch):
         monkeypatch.setattr(incremental, "_CONFLICTS_TO_REFINE", 0)
 
 
-@pytest.mark.parametrize("engine", [sat.SAT, sat.LNS, sat.CORE_GUIDED], ids=lambda e: e.name)
+@pytest.mark.parametrize(
+    "engine", [sat.SAT, sat.SECOND, sat.LNS, sat.CORE_GUIDED, mip.HIGHS], ids=lambda e: e.name
+)
 def test_alone_it_reaches_the_optimum_of_brute_force(engine, objective_encoding):
     reached = 0
     for seed in SEEDS:
         model, optimum = with_optimum(seed)
         task, found = claims(engine, model)
-        if not task.plan():
+        if not task.instance.plan():
             assert optimum is None, seed
             continue
         assert (found[Solution] or [None])[-1] == optimum, seed
@@ -111,7 +115,7 @@ def test_a_refuted_neighbourhood_is_no_bound(monkeypatch):
         _, found = claims(sat.LNS, routed(seed)[0])
         assert not found[Bound] and not found[Exhausted]
         improved += False in verdicts and True in verdicts[verdicts.index(False) :]
-    assert improved >= 5 and sat.LNS.gives == (Solution,)
+    assert improved >= 5 and sat.LNS.kind is Kind.IMPROVING
 
 
 def test_cores_raise_a_bound_that_counting_does_not():
@@ -120,7 +124,7 @@ def test_cores_raise_a_bound_that_counting_does_not():
     model.add(x[k] + x[k + 1] >= 1 for k in range(0, 60, 2))
     model.minimize({each: 100 + k for k, each in enumerate(x)})
     task, found = claims(sat.CORE_GUIDED, model)
-    assert task.least_cost == 0 and found[Bound][-1].cost == sum(range(100, 160, 2))
+    assert task.instance.least_cost == 0 and found[Bound][-1].cost == sum(range(100, 160, 2))
 
 
 def test_both_can_share_a_formula(objective_encoding, monkeypatch):
@@ -135,7 +139,7 @@ def test_both_can_share_a_formula(objective_encoding, monkeypatch):
 
     for seed in SEEDS:
         model, optimum = with_optimum(seed)
-        task, found = claims(Engine("both", in_turn), model)
+        task, found = claims(Engine("both", Kind.COMPLETE, in_turn), model)
         sign = task.problem.objective.sign
         assert min(found[Solution], key=sign.__mul__, default=None) == optimum, seed
         assert optimum is None or all(each.cost <= sign * optimum for each in found[Bound]), seed
@@ -161,23 +165,3 @@ def test_a_written_tour_has_no_subtours():
     with Solver(bootstrap_with=cnf.formula) as solver:
         allowed = sum(solver.solve(list(map(cnf.equals, x, p))) for p in permutations(range(5)))
     assert allowed == 24
-
-
-def test_time_moves_to_the_engine_that_improves(monkeypatch):
-    """Each step takes a tenth of a second on a clock of the test's own."""
-    model, steps = Model(), []
-    model.minimize(model.variable("x", range(10**6)))
-    task = Task(flatten(model), Settings("auto"))
-    monkeypatch.setattr(worker.time, "monotonic", lambda: len(steps) / 10)
-    monkeypatch.setattr(worker, "_pays", lambda _, message, __: isinstance(message, Solution))
-
-    def row(name, *messages):
-        def run(_):
-            while len(steps) < 2000:
-                steps.append(name)
-                yield from (*messages, Effort())
-
-        return Row(HELPER, [Engine(name, run)], "", portfolio.always)
-
-    list(worker.take_turns(task, [row("idle"), row("busy", Solution([1]))]))
-    assert 3 * steps.count("idle") < steps.count("busy") < 12 * steps.count("idle")

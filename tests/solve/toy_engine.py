@@ -1,29 +1,36 @@
-"""An engine in one file, as docs/architecture.md describes. It guesses, and may be told to lie."""
+"""Engines in one file, as docs/architecture.md describes. They guess, and may be told to lie."""
 
+import os
 from functools import partial
 
-from encode.engines.messages import CLAIMS, Bound, Effort, Solution
-from encode.engines.protocol import Engine
-from tests.jobs import wait_for
+from encode.engines.messages import Idle, Loading, Solution
+from encode.engines.protocol import Engine, Kind
 
 
 def claim(messages, task):
     """Report some messages, once another engine has a solution."""
-    wait_for(lambda: task.shared.best.solution)
+    yield from task.shared.until(lambda best: best.solution)
     yield from messages
 
 
-def toy(*messages, gives=CLAIMS):
-    return Engine("toy", partial(claim, messages), gives)
+def toy(*messages, kind=Kind.COMPLETE):
+    return Engine("toy", kind, partial(claim, messages))
 
 
-def listen(first, task):
+def _stalled(mark, first, task):
+    yield Loading(1.0)
+    yield from first
+    while not os.path.exists(mark):
+        yield Idle()
+
+
+def stalled(mark, *first):
+    """In the opening, it holds the first engine back until there is a file."""
+    return Engine("stalled", Kind.COMPLETE, partial(_stalled, mark, first))
+
+
+def listen(task):
     """Report a solution. Then wait for another engine's bound, and guess that it can be met."""
-    yield Solution(first)
-    yield Effort()
-    yield Solution([wait_for(lambda: task.shared.best.bound)])
-
-
-def echo(task):
-    """Claim a bound that depends on the cost that another engine has reached."""
-    yield Bound(wait_for(lambda: task.shared.best.cost) - 4)
+    yield Solution([9])
+    yield from task.shared.until(lambda best: best.bound)
+    yield Solution([task.shared.best.bound])

@@ -15,7 +15,7 @@ from encode.engines.local.kempe_annealing import placement, schedule
 from encode.engines.local.kempe_annealing.metropolis import CLASHES, COST, EXCESS
 from encode.flatten import flatten
 from encode.formats.decoding import decode
-from encode.solve import scheduler
+from encode.solve import running
 from tests.support import in_this_process
 from tests.timetable.small_offices import SmallOffice
 
@@ -25,7 +25,7 @@ SEEDS = range(int(os.environ.get("OFFICES", 20)))
 
 @pytest.fixture(autouse=True)
 def _here(monkeypatch):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(running, "stream", in_this_process)
 
 
 def by_rc2(model, folder):
@@ -42,7 +42,7 @@ def by_annealing(model):
     placed = placement.placement(flatten(model, whole=True))
     start = next(filter(None, islice(schedule.first_solution(placed, 0, {}), 1)))
     progress = [k / 10 for k in range(10)]
-    return [start, *schedule.cheapest(placed, start, [(0,)], 1, 0, progress)][-1]
+    return [start, *filter(None, schedule.cheapest(placed, start, [(0,)], 1, 0, progress))][-1]
 
 
 def test_every_engine_reaches_the_optimum_of_brute_force(tmp_path, monkeypatch):

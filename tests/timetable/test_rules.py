@@ -14,7 +14,7 @@ from benchmarks import judge
 from encode import InputError, ModelWarning, check, explain, read, solve, solve_all
 from encode.engines.local.kempe_annealing import metropolis, phases, placement, schedule
 from encode.engines.sat import budgeted
-from encode.solve import portfolio, scheduler
+from encode.solve import running
 from encode.timetable import times
 from tests.jobs import Job
 from tests.support import COMMAND, as_tuples, data, in_this_process, run, run_json
@@ -69,11 +69,11 @@ def random_office(folder, seed):
 
 @pytest.mark.parametrize("engine", ["auto", "glucose4", "cbc", "local"])
 def test_rules_costs_and_moves_are_those_of_brute_force(tmp_path, monkeypatch, engine):
-    monkeypatch.setattr(scheduler, "race", in_this_process)
+    monkeypatch.setattr(running, "stream", in_this_process)
     options, solvable = {"solver": engine} if engine in ("glucose4", "cbc") else {}, 0
     if engine == "local":
         monkeypatch.setattr(budgeted, "SMALL", 0)
-        monkeypatch.setattr(portfolio, "SMALL", 0)
+        options["workers"] = 1
         monkeypatch.setattr(phases, "_MOVING_ROUNDS", 3)
         monkeypatch.setattr(phases, "_FIRST_ROUNDS", 1)
     for seed in range(24):
@@ -142,7 +142,7 @@ def test_a_seed_gives_one_answer_and_no_claim_of_optimality(ring, monkeypatch):
     model = read(ring, periods=12, seats=40, spread="proximity")
     first, again, other = (solve(model, seed=seed) for seed in (1, 1, 2))
     assert first.values == again.values != other.values
-    assert (first.status, first.stats["solver"], first.bound) == ("satisfiable", "local", 0)
+    assert first.status == "satisfiable" and first.bound < first.objective
     assert solve(read(ring, periods=40, spread="proximity")).status == "optimal"
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from encode import InputError, ModelWarning, read, solve, solve_all
-from encode.timetable.tables import Room, Tables
+from encode.timetable.tables import Tables, Venue
 from tests.support import as_tuples, run
 from tests.timetable.support import sittings
 
@@ -161,10 +161,10 @@ def test_the_tables_of_the_fault_reports_are_read():
     ] * 3
     assert durations(FAULTS / "durations-subcode.csv") == {"Algebra": 90, "Biology": 120}
     assert TABLES.rooms(FAULTS / "rooms-id-and-code.csv", [], 3) == {
-        "N10": Room(30),
-        "S20": Room(40),
+        "N10": Venue(30),
+        "S20": Venue(40),
     }
-    assert TABLES.rooms(FAULTS / "room-not-available.csv", [], 3) == {"Open Room": Room(2)}
+    assert TABLES.rooms(FAULTS / "room-not-available.csv", [], 3) == {"Open Room": Venue(2)}
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Linear constraints, which lapse when one of their excuses holds.
+"""Linear constraints, half-reified: they lapse when one of their guards holds.
 
 Size and strength: those of the encoding that `sums` chooses.
 """
@@ -17,8 +17,8 @@ from encode.model import Linear
 
 def encode(literals: Literals, linears: Sequence[Linear]) -> None:
     for terms, op, bound, unless in linears:
-        if TRUE not in (excuses := literals.any_of(unless)):
-            with literals.formula.unless(*excuses):
+        if TRUE not in (guards := literals.any_of(unless)):
+            with literals.formula.unless(*guards):
                 sums.require(literals.formula, literals.sum(terms), op, bound)
 
 

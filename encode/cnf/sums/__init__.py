@@ -10,7 +10,7 @@ from collections.abc import Callable
 from math import gcd, inf
 
 from encode.cnf.formula import Formula
-from encode.cnf.integers import ADDER, Sum, Values
+from encode.cnf.integers import ADDER, Sum, Values, range_of
 from encode.cnf.sums import adders, cases, mixed_radix, rounded, totalizer
 from encode.model.constraints import COMPARISONS
 
@@ -25,7 +25,7 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
     """sum `op` bound, for `<=`, `==` or `!=`."""
     bound -= sum(weight * x.domain.lowest for weight, x in terms if x.domain.size == 1)
     terms = [(weight, x) for weight, x in terms if x.domain.size > 1 and weight]
-    (low, high), divisor = _range(terms), gcd(*(weight for weight, _ in terms))
+    (low, high), divisor = range_of(terms), gcd(*(weight for weight, _ in terms))
     never_equal = not low <= bound <= high or (divisor and bound % divisor)
     if not terms or (not low <= bound < high if op == "<=" else never_equal):
         if not COMPARISONS[op](low, bound):
@@ -67,7 +67,7 @@ class Bounded:
 
     def refine(self, most: int) -> bool:
         """Strengthen adders, if the bound has fallen far enough for that. Says whether it did."""
-        span = most - _range(self.terms)[0]
+        span = most - range_of(self.terms)[0]
         if self._tree or not self.terms[1:] or span >= _WORTH_REFINING * self._span:
             return False
         self._tree, self._span = self._exact(most), span
@@ -77,11 +77,6 @@ class Bounded:
     def _exact(self, most: int) -> totalizer.Tree | None:
         limits = self._least, most, False, _FOR_AN_OBJECTIVE
         return totalizer.Tree.within(self.formula, self.terms, *limits) if self.terms[1:] else None
-
-
-def _range(terms: Sum) -> tuple[int, int]:
-    low = sum(weight * x.domain.hull[weight < 0] for weight, x in terms)
-    return low, sum(weight * x.domain.hull[weight > 0] for weight, x in terms)
 
 
 def _adder_size(terms: Sum) -> int:

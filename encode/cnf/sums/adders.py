@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from itertools import zip_longest
+from operator import neg
 
 from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.integers import Sum
@@ -49,7 +50,8 @@ def _total(formula: Formula, bits: list[tuple[int, int]], constant: int) -> Word
         column = columns[place]
         column += [TRUE] * (constant >> place & 1)
         while len(column) > 1:
-            low, carry = _add(formula, sorted(column.popleft() for _ in range(min(3, len(column)))))
+            inputs = [column.popleft(), column.popleft(), *([column.popleft()] if column else ())]
+            low, carry = _add(formula, sorted(inputs))
             column.append(low)
             columns[place + 1].append(carry)
         word.append(column[0] if column else FALSE)
@@ -63,21 +65,21 @@ def _add(formula: Formula, bits: list[int]) -> tuple[int, int]:
         return -low, -carry
     if (key := ("adder", *bits)) not in formula.shared:
         low, carry = formula.shared[key] = formula.variable(), formula.variable()
-        formula.define_all((_full_adder if bits[2:] else _half_adder)(low, carry, *bits))
+        (_full_adder if bits[2:] else _half_adder)(formula, low, carry, *bits)
     found: tuple[int, int] = formula.shared[key]
     return found
 
 
-def _half_adder(low: int, carry: int, a: int, b: int) -> list[tuple[int, ...]]:
-    parity = [(-a, -b, -low), (-a, b, low), (a, -b, low), (a, b, -low)]
-    return [*parity, (-a, -b, carry), (a, -carry), (b, -carry)]
+def _half_adder(formula: Formula, low: int, carry: int, a: int, b: int) -> None:
+    formula.define_plain(3, (-a, -b, -low, -a, b, low, a, -b, low, a, b, -low, -a, -b, carry))
+    formula.define_plain(2, (a, -carry, b, -carry))
 
 
-def _full_adder(low: int, carry: int, a: int, b: int, c: int) -> list[tuple[int, ...]]:
-    odd = [(-a, -b, -c, low), (-a, b, c, low), (a, -b, c, low), (a, b, -c, low)]
-    even = [(a, b, c, -low), (a, -b, -c, -low), (-a, b, -c, -low), (-a, -b, c, -low)]
-    two = [(-a, -b, carry), (-a, -c, carry), (-b, -c, carry)]
-    return [*odd, *even, *two, (a, b, -carry), (a, c, -carry), (b, c, -carry)]
+def _full_adder(formula: Formula, low: int, carry: int, a: int, b: int, c: int) -> None:
+    odd = -a, -b, -c, low, -a, b, c, low, a, -b, c, low, a, b, -c, low
+    two = -a, -b, carry, -a, -c, carry, -b, -c, carry
+    formula.define_plain(4, (*odd, *map(neg, odd)))  # and an even number, by symmetry
+    formula.define_plain(3, (*two, *map(neg, two)))
 
 
 def _at_most(formula: Formula, pairs: list[tuple[int, int]]) -> None:

@@ -10,6 +10,7 @@ from encode.cnf.formula import FALSE, Formula
 from encode.cnf.integers import Integer, Order, Sum, Values
 
 _FEW = 4  # values, up to which trying each against a term with bits is smaller than an adder
+_MANY = 24  # values, from which arrays are quicker than a loop
 
 
 def require(formula: Formula, terms: Sum, op: str, bound: int) -> bool:
@@ -20,7 +21,10 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> bool:
     (a, x), (b, y), *more = sorted(terms, key=lambda term: term[1].domain.size)
     if more or not isinstance(x, Order) or not (isinstance(y, Order) or x.domain.size <= _FEW):
         return False
-    if op == "<=":
+    ranges = len(x.values) > _MANY and len(x.domain.runs) == len(y.domain.runs) == 1
+    if op == "<=" and a == -b and ranges and isinstance(y, Order):
+        _difference(formula, *((x, y) if a > 0 else (y, x)), bound // abs(a))
+    elif op == "<=":
         short_of = x.below if a > 0 else [-below for below in x.below[1:]]
         formula.add_clauses(zip(short_of, [_at_most(b, y, bound - a * v) for v in x.values]))
     elif op == "==" and isinstance(x, Values) and isinstance(y, Values):
@@ -31,6 +35,15 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> bool:
             cases.append((-y.equals(v), *compared(a, x, op, bound - b * v)))
         formula.add_clauses(cases)
     return True
+
+
+def _difference(formula: Formula, x: Order, y: Order, bound: int) -> None:
+    """x − y ≤ bound on two ranges: y ≤ v implies x ≤ v + bound. This pairs two runs of literals."""
+    shift = y.domain.lowest + bound - x.domain.lowest  # from a place in y to its partner's in x
+    first, last = max(0, -shift), min(len(y.values), len(x.values) - shift) - 1
+    formula.add_clause([-y.at_most(x.domain.lowest - bound - 1)])
+    formula.add_clause([x.at_most(y.domain.highest + bound)])
+    formula.add_plain(-y.array[first:last], x.array[first + shift : last + shift])
 
 
 def _supports(a: int, x: Values, b: int, y: Values, bound: int) -> list[tuple[int, int]]:

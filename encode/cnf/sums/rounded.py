@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from encode.cnf.formula import FALSE, TRUE, Formula
-from encode.cnf.integers import Integer, Sum
+from encode.cnf.integers import Integer, Sum, range_of
 from encode.cnf.sums.totalizer import Node, Planner, Tree
 
 _BUDGET = 300_000  # clauses
@@ -19,7 +19,7 @@ _STEPS_A_TERM = 2  # below which rounding loses more than is left
 
 def relaxation(formula: Formula, terms: Sum, most: int) -> Callable[[int], None] | None:
     """A function that requires sum ≤ bound roughly, for a bound up to `most`."""
-    least = sum(weight * x.domain.hull[weight < 0] for weight, x in terms)
+    least = range_of(terms)[0]
     terms = sorted(
         terms, key=lambda term: abs(term[0]) * (term[1].domain.highest - term[1].domain.lowest)
     )

@@ -14,7 +14,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 
 from encode.cnf.formula import FALSE, TRUE, Formula
-from encode.cnf.integers import Order, Sum
+from encode.cnf.integers import Order, Sum, range_of
 
 
 class Node:
@@ -112,7 +112,7 @@ class Tree:
         """For bounds in `least..most`. None if that takes more clauses than the budget."""
         if not all(isinstance(x, Order) for _, x in terms):
             return None
-        base = sum(weight * x.domain.hull[weight < 0] for weight, x in terms)
+        base = range_of(terms)[0]
         leaves = []
         for weight, x in sorted(terms, key=lambda term: abs(term[0])):
             if (weight, x) not in formula.shared and isinstance(x, Order):

@@ -6,26 +6,26 @@ module only when it runs.
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from importlib import import_module
 from typing import Any
 
-from encode.engines.messages import Effort, Message, Solution
-from encode.engines.protocol import Engine, Task
+from encode.engines.messages import Effort, LeftOut, Loading, Message, Solution, Stats
+from encode.engines.protocol import Engine, Kind
+from encode.engines.task import Instance, Task
 from encode.errors import SolverError
 from encode.flatten import Problem
-from encode.model import Before, Domain, Linear, View
+from encode.model import Before, Capacity, Domain, Linear, View
 from encode.model.constraints import PRIMITIVES
+from encode.overlap.equalities import as_shift
 from encode.presolve import steps
 
 WIDEST = 100_000
 """The most values that a search may list for one variable."""
 _MOST_VALUES = 20_000_000  # in all domains
 _MOST_VERTICES = 8000  # so that tabu's count of neighbours stays apart from a barred colour
-_REPORT_EVERY = 0.05  # seconds
+_NUMBA = 0.6  # the work of importing it, and of reading compiled code from its cache
 
 
 def is_list_colouring(problem: Problem) -> bool:
@@ -38,16 +38,15 @@ def is_list_colouring(problem: Problem) -> bool:
     return problem.has_only() and fewest and small
 
 
-def reported(
-    task: Task, steps: Iterable[list[int] | None], seconds: float, sent: float = -math.inf
-) -> Iterator[Message]:
-    """Checking a solution takes a while, so one is sent every so many seconds, and the last."""
-    stats, waiting = {"encoding": "auto", "solver": "local", "seed": task.seed}, None
-    for solution in steps:
+def reported(task: Task, steps: Iterable[list[int] | None], every: int = 3) -> Iterator[Message]:
+    """Checking a solution takes a while, so one is sent every so many steps, and the last."""
+    stats = Stats(encoding="auto", solver="local", seed=task.parameters.seed)
+    waiting, sent = None, -every
+    for step, solution in enumerate(steps):
         waiting = solution or waiting
-        if waiting and time.monotonic() - sent > seconds:
+        if waiting and step >= sent + every:
             yield Solution(waiting, stats)
-            sent, waiting = time.monotonic(), None
+            waiting, sent = None, step
         yield Effort()
     if waiting:
         yield Solution(waiting, stats)
@@ -60,41 +59,61 @@ def _loaded(module: str) -> Any:
         raise SolverError(f"Numba cannot be loaded ({error})") from None
 
 
-def _narrowed(task: Task) -> Problem | None:
-    problem = None if task.facts.failed else task.facts.problem
-    given = problem and problem.has_only() and len(set(problem.domains)) > 1
-    return steps.narrowed(task.facts, problem) if problem and given else problem
+def _narrowed(instance: Instance) -> Problem | None:
+    problem = instance.facts.problem
+    listed = problem.has_only() and len(set(problem.domains)) > 1
+    return steps.narrowed(instance.facts, problem) if listed else problem
 
 
-def _search(module: str, suits: Callable[[Problem], bool], task: Task) -> Iterator[Message]:
-    if (problem := task.once(_narrowed)) and suits(problem):
-        found = _loaded(module).solutions(problem, task.seed, lambda: task.shared.best.cost)
-        yield from reported(task, found, _REPORT_EVERY)
+def _search(module: str, task: Task) -> Iterator[Message]:
+    yield Loading(_NUMBA)
+    if problem := task.instance.once(_narrowed):
+        found = _loaded(module).solutions(
+            problem, task.parameters.seed, lambda: task.shared.best.cost
+        )
+        yield from reported(task, found)
 
 
-def _has_more(problem: Problem) -> bool:
-    return problem.has_only(*PRIMITIVES) and not is_list_colouring(problem)
-
-
-def _has_only_differences(problem: Problem) -> bool:
-    goal, short = problem.objective, not any(each.terms[2:] for each in problem.every(Linear))
-    return problem.has_only(Before, Linear, View) and short and (not goal or goal.binds_all)
+def _annealing(task: Task) -> Iterator[Message]:
+    yield from _search("value_annealing.schedule", task)
+    if task.shared.best.solution is None:
+        yield LeftOut("its values or its tables are too many")
 
 
 def _kempe(task: Task) -> Iterator[Message]:
+    yield Loading(_NUMBA)
     yield from _loaded("kempe_annealing.phases").run(task)
 
 
-def _fits(task: Task) -> bool:
-    return sum(d.size for d in task.problem.domains if d.size <= WIDEST) <= _MOST_VALUES
+def _has_more(problem: Problem) -> bool:
+    return problem.has_only(*PRIMITIVES) and not problem.whole and not is_list_colouring(problem)
 
 
-def _engine(method: str, module: str, suits: Callable[[Problem], bool]) -> Engine:
-    name, run = f"local search ({method})", partial(_search, module, suits)
-    return Engine(name, run, (Solution,), _fits, heavy=True)
+def _has_only_differences(problem: Problem) -> bool:
+    goal, shifts = problem.objective, all(map(as_shift, problem.every(Linear)))
+    return problem.has_only(Before, Linear, View) and shifts and (not goal or goal.bounds_each)
 
 
-VERTEX_TABU = _engine("vertex tabu", "vertex_tabu.evolution", is_list_colouring)
-VALUE_ANNEALING = _engine("value annealing", "value_annealing.schedule", _has_more)
-VARIABLE_EJECTION = _engine("variable ejection", "variable_ejection", _has_only_differences)
-KEMPE_ANNEALING = Engine("local search (Kempe annealing)", _kempe, (Solution,))
+def _has_seats_or_costs(problem: Problem) -> bool:
+    weighted = any(max(each.weights, default=0) > 1 for each in problem.every(Capacity))
+    return problem.whole or (weighted and (not problem.objective or problem.objective.bounds_each))
+
+
+def _fits(understands: Callable[[Problem], bool], task: Task) -> bool:
+    problem = task.instance.facts.problem
+    listed = sum(domain.size for domain in problem.domains if domain.size <= WIDEST)
+    return listed <= _MOST_VALUES and understands(problem)
+
+
+def _engine(
+    method: str, run: Callable[[Task], Iterator[Message]], understands: Callable[[Problem], bool]
+) -> Engine:
+    return Engine(f"local search ({method})", Kind.IMPROVING, run, partial(_fits, understands))
+
+
+VERTEX_TABU = _engine("vertex tabu", partial(_search, "vertex_tabu.evolution"), is_list_colouring)
+VARIABLE_EJECTION = _engine(
+    "variable ejection", partial(_search, "variable_ejection"), _has_only_differences
+)
+VALUE_ANNEALING = _engine("value annealing", _annealing, _has_more)
+KEMPE_ANNEALING = _engine("Kempe annealing", _kempe, _has_seats_or_costs)

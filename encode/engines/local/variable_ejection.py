@@ -7,7 +7,6 @@ hard ones come to be placed, and the easy ones fit in around them.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -18,7 +17,9 @@ from encode.engines.local.adjacency import Lists, open_graph
 from encode.engines.local.compiled import Array, compiled, inlined
 from encode.engines.local.random_numbers import below, random_state
 from encode.flatten import Problem
+from encode.graphs import spanning_forest
 from encode.model import Domain, Linear, View
+from encode.overlap.equalities import as_shift
 
 _MOST_EDGES, _MOST_CELLS = 600_000, 5_000_000  # past these, annealing starts sooner
 _WORK = 10_000_000  # table entries that one call reads or writes: a hundredth of a second or two
@@ -48,7 +49,7 @@ class State(NamedTuple):
 def _understands(problem: Problem) -> bool:
     low, high = Domain.union(problem.domains).hull
     return (
-        all(_shift(each) is not None for each in _equations(problem))
+        all(as_shift(each) for each in _equations(problem))
         and high - low < WIDEST
         and (high - low + 1) * len(problem.domains) <= _MOST_CELLS
         and all(each.gap <= _MOST_CELLS for each in problem.orderings)
@@ -94,35 +95,16 @@ def _equations(problem: Problem) -> list[Linear]:
     return [*problem.every(Linear), *(view.as_linear() for view in problem.every(View))]
 
 
-def _shift(linear: Linear) -> tuple[int, int, int] | None:
-    """(x, y, c) if the constraint is x = y + c."""
-    if linear.op != "==" or linear.unless or sorted(w for w, _ in linear.terms) != [-1, 1]:
-        return None
-    (_, y), (_, x) = sorted(linear.terms)
-    return x, y, linear.bound
-
-
 def _tied(problem: Problem) -> tuple[Array, Array] | None:
     """Variables a fixed distance apart move as one: its number, and how far each is above it."""
-    links = defaultdict(list)
-    for x, y, distance in filter(None, map(_shift, _equations(problem))):
-        links[y].append((x, distance))
-        links[x].append((y, -distance))
-    root, offset = np.full((2, len(problem.domains)), -1)
-    count = 0
-    for first in range(len(root)):
-        if root[first] < 0:
-            above, reached = {first: 0}, [first]
-            for y in reached:
-                for x, distance in links[y]:
-                    if x not in above:
-                        reached.append(x)
-                    if above.setdefault(x, above[y] + distance) != above[y] + distance:
-                        return None
-            least = min(above.values())
-            root[reached], offset[reached] = count, [above[x] - least for x in reached]
-            count += 1
-    return root, offset
+    shifts, n = [*filter(None, map(as_shift, _equations(problem)))], len(problem.domains)
+    root, offset = np.arange(n), np.zeros(n, np.int64)
+    for x, y, distance, direction in spanning_forest(shifts):
+        root[x], offset[x] = root[y], offset[y] + direction * distance
+    if any(offset[x] != offset[y] + distance for y, x, distance in shifts):
+        return None
+    np.minimum.at(least := np.zeros(n, np.int64), root, offset)
+    return np.unique(root, return_inverse=True)[1], offset - least[root]
 
 
 def _barred(problem: Problem, graph: Lists, root: Array, offset: Array) -> Lists | None:

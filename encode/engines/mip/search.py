@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import count
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from encode.engines.messages import Bound, Effort, Exhausted, Message, Solution
-from encode.engines.protocol import Task
+from encode.engines.messages import Bound, Effort, Exhausted, Loading, Message, Solution, Stats
+from encode.engines.task import Task
 from encode.errors import SolverError
-from encode.mip import cbc, highs
-from encode.mip.build import build
+from encode.flatten.tours import Tour, split
+from encode.mip.build import build, estimate
 from encode.mip.matrix import Run
 from encode.mip.primitives import clause
 from encode.mip.program import negated
@@ -21,36 +19,49 @@ from encode.presolve import Plan
 from encode.presolve.integers import with_forms
 from encode.rounding import LARGEST_COST
 
-_FEW_RUNS = 5  # that each demand a better solution, where there is a budget
 _WIDEST = 100_000  # values of one column. A wider integer is split into digits
+_A_CLAUSE = 5e-7  # the work of building a program, for each clause that it is worth
+# Where engines take turns, a run has a budget of nodes, and cannot be resumed. Its work is reckoned
+# beforehand, by the program's size and so many nodes more for the root.
+_FIRST_NODES, _ROOT, _A_NODE = 500, 2000, 2e-8
 
 
-class Search:
-    def __init__(self, task: Task, plan: Plan, nodes: int | None) -> None:
-        plan, self.tours = task.deferred_tours(plan)
-        plan = with_forms(plan, task.settings, "mip")
-        self.task, self.problem, self.nodes = task, plan.problem, nodes
-        self.program = build(plan, task.settings, widest=_WIDEST)
-        self.stats: dict[str, Any] = {
-            "encoding": task.settings.encoding,
-            "solver": task.solver,
-            "variables": len(self.program.columns),
-            "rows": len(self.program.rows),
-        }
+def run(task: Task) -> Iterator[Message]:
+    instance, most = task.instance, task.most_cost
+    if (plan := instance.plan(most)) is None:
+        yield from task.refuted(most)
+        return
+    problem, tours = split(plan.problem) if instance.auto else (plan.problem, ())
+    plan = with_forms(plan._replace(problem=problem), instance.settings, "mip")
+    yield Loading(_A_CLAUSE * (size := estimate(plan, instance.settings)))
+    search = _Search(task, plan, tours, size)
+    yield Effort(search.stats.copy(), 0)
+    yield from search.optimise() if plan.problem.objective else search.decide()
+
+
+class _Search:
+    def __init__(self, task: Task, plan: Plan, tours: Sequence[Tour], size: int) -> None:
+        self.task, self.problem, self.tours, self.size = task, plan.problem, tours, size
+        self.program = program = build(plan, task.instance.settings, widest=_WIDEST)
+        self.solver = task.parameters.solver or "highs"
+        self.nodes = _FIRST_NODES if task.is_open and task.parameters.repeatable else None
+        self.stats = Stats(encoding=task.instance.settings.encoding, solver=self.solver)
+        self.stats |= {"variables": len(program.columns), "rows": len(program.rows)}
+        self._offered: list[int] | None = None
 
     def decide(self) -> Iterator[Message]:
         program = self.program
         while True:
-            run, solution = self._run()
-            yield from self._report(solution, None, run.finished and solution is None)
-            if solution is None or not self.task.every:
+            for run, solution in self._runs():
+                yield from self._report(solution, None, run.finished and solution is None)
+            if solution is None or not self.task.instance.every:
                 return
             others = (
                 Literal(v, program.domains[v].without([solution[v]])) for v in self.problem.shown
             )
             program.row(negated(program.holding(others)), "<=", -1)
 
-    def optimise(self, most: int | None) -> Iterator[Message]:
+    def optimise(self) -> Iterator[Message]:
         """Large costs only steer the solver, scaled down. An exact row then demands better."""
         program, goal = self.program, self.problem.objective
         assert goal is not None
@@ -60,62 +71,92 @@ class Search:
         largest = max((abs(cost) for cost, _ in columns), default=0)
         exact = largest <= unit * LARGEST_COST
         scale = unit if exact else largest // LARGEST_COST
-        scaled = ((cost // scale, x) for cost, x in columns)
-        program.objective = [(cost, x) for cost, x in scaled if cost]
-        base_of_bound = base + program.range_of([(cost % scale, x) for cost, x in columns])[0]
-        for runs in count(1):
-            if most is not None:
+        program.objective = [(cost // scale, x) for cost, x in columns if cost // scale]
+        origin = base + program.range_of([(cost % scale, x) for cost, x in columns])[0]
+        while True:
+            # Otherwise the best solution is offered as a start, which leaves the program sparse.
+            by_row = not exact or self.solver == "cbc"
+            if (most := self.task.most_cost if by_row else None) is not None:
                 program.exact_row(columns, "<=", most - base)
-            run, solution = self._run()
-            if solution is not None and most is not None and goal.cost(solution) > most:
-                raise SolverError(f"{self.task.solver}'s solution breaks the bound that it was set")
-            done = run.finished and (exact or solution is None)
-            least = None
-            if done and solution is not None:
-                least = goal.cost(solution)
-            elif done and most is not None:
-                least = most + 1
-            elif not run.finished and run.bound is not None:
-                least = base_of_bound + scale * run.bound
-                least = least if most is None else min(least, most + 1)
-            yield from self._report(solution, least, done)
-            if done or solution is None or not run.finished or (self.nodes and runs > _FEW_RUNS):
+            for run, solution in self._runs():
+                if solution is not None and most is not None and goal.cost(solution) > most:
+                    raise SolverError(f"{self.solver}'s solution breaks the bound that it was set")
+                done = run.finished and (exact or solution is None)
+                least = None if run.bound is None else origin + scale * run.bound
+                if done:
+                    least = (
+                        goal.cost(solution)
+                        if solution is not None
+                        else None
+                        if most is None
+                        else most + 1
+                    )
+                if least is not None and most is not None:
+                    least = min(least, most + 1)
+                yield from self._report(solution, least, done)
+            if done or not run.finished:
                 return
-            most = goal.cost(solution) - 1
 
     def _report(
         self, solution: list[int] | None, least: int | None, done: bool
     ) -> Iterator[Message]:
-        stats = dict(self.stats)
         if solution is not None:
-            yield Solution(solution, stats)
+            yield Solution(solution, self.stats.copy())
         if least is not None:
-            yield Bound(least, stats)
-        yield Exhausted(stats) if done else Effort(stats)
+            yield Bound(least, self.stats.copy())
+        work = self.size * _A_NODE * (_ROOT + (self.nodes or 0))
+        yield Exhausted(self.stats.copy()) if done else Effort(self.stats.copy(), work)
 
-    def _run(self) -> tuple[Run, list[int] | None]:
+    def _runs(self) -> Iterator[tuple[Run, list[int] | None]]:
         """Solve again while solutions have subtours. Each run's bound holds for the whole."""
+        deadline, domains = self.task.parameters.deadline, self.problem.domains
         while True:
-            (run, solution), domains = self._run_once(), self.problem.domains
-            cuts = [cut for tour in self.tours if solution for cut in tour.cuts(solution, domains)]
-            if not cuts or not run.finished:
-                return run, None if cuts else solution
-            clause.encode(self.program, cuts)
+            if self.nodes:
+                yield Run(False, None, None, 0), None  # so that the run is charged before it starts
+            cuts = []
+            for run in self._called(max(deadline.left, 0.01) if deadline.limited else None):
+                solution = self._solution(run)
+                own = [
+                    cut for tour in self.tours if solution for cut in tour.cuts(solution, domains)
+                ]
+                cuts += own
+                yield (run._replace(finished=False), None) if own else (run, solution)
+            if run.finished and not own:
+                return
+            if not (run.finished or self.nodes or deadline.limited):
+                raise SolverError(f"{self.solver} stopped without a verdict")
+            if not (run.finished or self.nodes) or not deadline.left:
+                return
+            clause.encode(self.program, list(dict.fromkeys(cuts)))
+            self.nodes = self.nodes and (1 if run.finished else 4) * self.nodes
+            self._offered = None
 
-    def _run_once(self) -> tuple[Run, list[int] | None]:
-        name = str(self.task.solver)
-        seconds = max(self.task.left, 0.01) if self.task.limited else None
-        # On the rows of an integer in digits, CBC's cuts have lost optima.
-        cuts = not any(columns[1:] for columns, _ in self.program.numbers.values())
-        run = (cbc if name == "cbc" else highs).run(self.program, seconds, self.nodes, cuts)
+    def _called(self, seconds: float | None) -> Iterator[Run]:
+        if self.solver == "cbc":
+            from encode.mip import cbc
+
+            # On the rows of an integer in digits, CBC's cuts have lost optima.
+            cuts = not any(columns[1:] for columns, _ in self.program.numbers.values())
+            yield cbc.run(self.program, seconds, self.nodes, cuts)
+        else:
+            from encode.mip import highs
+
+            share = seconds and seconds / (4 if self.nodes else 1)  # others need the time too
+            yield from highs.run(self.program, share, self.nodes, self._start)
+
+    def _start(self) -> dict[int, int] | None:
+        """The columns of the best solution, once for each."""
+        best, offered = self.task.shared.best.solution, self._offered
+        if best is None or best is offered or not self.problem.objective:
+            return None
+        self._offered = best
+        return self.program.columns_of(best[: len(self.task.problem.domains)])
+
+    def _solution(self, run: Run) -> list[int] | None:
         self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
-        if seconds is None and self.nodes is None and not run.finished:
-            raise SolverError(f"{name} stopped without a verdict")
-        if run.values is None:
-            return run, None
-        solution = self.program.solution(run.values)
+        solution = None if run.values is None else self.program.solution(run.values)
         if solution is not None and self.problem.holds(solution):
-            return run, solution[: len(self.problem.domains)]
-        if run.finished:
-            raise SolverError(f"{name}'s solution does not hold in exact arithmetic")
-        return run, None
+            return solution[: len(self.problem.domains)]
+        if run.finished and run.values is not None:
+            raise SolverError(f"{self.solver}'s solution does not hold in exact arithmetic")
+        return None

@@ -1,59 +1,53 @@
 """Binary search on one incremental formula, with a budget of conflicts for each probe.
 
-The first probe is at the lower bound, which is often met, and refutations gallop up from there.
-One that runs out of conflicts is followed by one half as far below the best solution, or by a
-single step if other workers seek solutions. When a single step runs out too, all get more.
+When a single step below the best solution runs out of conflicts, all probes get more.
 """
 
 from collections.abc import Iterator
 
+from encode.engines.bisection import Bisection
 from encode.engines.messages import Bound, Exhausted, Message
 from encode.engines.sat.optimisation import PROBE_BUDGET, Optimisation
 
-_GALLOP = 4  # times the last stride, after a refutation
 _STEP_BUDGETS = 8  # for a single step, which a proof of optimality must take in the end
 
 
 def binary_search(state: Optimisation) -> Iterator[Message]:
     task, search = state.task, state.search
     if search is None:
-        closed = state.most is not None and state.most < state.least
-        if closed or (plan := task.plan(state.most)) is None:
-            yield from task.refuted(state.most)
+        closed = (most := state.most) is not None and most < state.least
+        if closed or (search := (yield from state.load(most))) is None:
+            yield from task.refuted(most)
             return
-        if state.counting and not plan.counted:
-            return  # with nothing to count, this formula would only repeat the usual one
-        if (cost := task.shared.best.cost) is not None:
-            state.most = cost - 1
-        search = yield from state.load(plan)
     if state.most is None and (yield from search.solve()):
         yield state.solved(search)
     if state.most is None:
         yield Exhausted(search.stats())
         return
-    target, budget, stride = state.least, PROBE_BUDGET, 1
-    while state.least <= (most := task.shared.improving(state.most)):
-        target = min(target, most)
-        within = search.cost_at_most(target, state.least, most)
+    probes, budget = Bisection(state.least, state.most), PROBE_BUDGET
+    while probes:
+        best = task.shared.best
+        if best.bound is not None and probes.target < best.bound:
+            probes.restart(best.bound)  # another engine's bound guides us, but is not relied on
+        within = search.cost_at_most(target := probes.target, probes.least, most := probes.most)
         if target == most:
-            last = state.least == most or not search.solver.takes_a_budget
+            last = probes.least == most or not search.solver.takes_a_budget
             search.formula.add(within)
             verdict = yield from search.solve((), None if last else _STEP_BUDGETS * budget, most)
         else:
             verdict = yield from search.solve([within], budget, target)
         if verdict:
             yield state.solved(search)
-            target = (state.least + state.most) // 2
         elif verdict is False:
-            state.least = target + 1
-            yield Bound(state.least, search.stats())
-            target, stride = min(target + stride, (state.least + most) // 2), _GALLOP * stride
-        elif target == most == task.shared.improving(most):
-            target, budget, stride = state.least, 2 * budget, 1
-        elif target == most:
-            target = min(state.least + stride - 1, (state.least + most) // 2)
-        elif task.workers > 1 and not state.goal.binds_all:
-            target = most
-        else:
-            target = (target + most + 1) // 2
+            probes.refuted()
+            yield Bound(probes.least, search.stats())
+        if state.most < most:
+            probes.reached(state.most + 1)
+        elif verdict is None and target == most:
+            probes.restart(probes.least)
+            budget *= 2
+        elif verdict is None and best.company and not state.goal.bounds_each:
+            probes.restart(most)  # others seek solutions, so this one seeks the proof
+        elif verdict is None:
+            probes.undecided()
     yield Exhausted(search.stats())

@@ -14,11 +14,9 @@ from encode.cnf.formula import Formula
 from encode.cnf.integers import Order
 from encode.cnf.literals import Literals
 from encode.cnf.sums.totalizer import Node, Planner
-from encode.engines.messages import Bound, Effort, Exhausted, Message
-from encode.engines.protocol import Task
-from encode.engines.sat.improving import Improving
-from encode.flatten import Problem
-from encode.model import Linear
+from encode.engines.messages import Bound, Exhausted, Message
+from encode.engines.sat.improving import Improving, improving
+from encode.engines.task import Task
 from encode.model.constraints import Terms
 
 _CONFLICTS = 1000  # in one call, between which a better solution of another engine is taken in
@@ -28,11 +26,11 @@ _HIGHEST_COUNT = 30  # counting less than there is only weakens the bound
 
 
 def run(task: Task) -> Iterator[Message]:
-    state = task.once(Improving)
-    if not (yield from state.load()):
+    if (state := (yield from improving(task))) is None:
+        yield from task.refuted(task.most_cost)
         return
     search = state.search
-    least, costs = _soft_literals(search.literals, *_as_a_sum(search.plan.problem))
+    least, costs = _soft_literals(search.literals, *search.plan.problem.cost_as_a_sum())
     stratum, waiting = max(costs.values(), default=1), list[tuple[int, list[int]]]()
     while state.most is None or least <= state.most:
         assumed = [-literal for literal, cost in costs.most_common() if cost >= stratum]
@@ -44,7 +42,7 @@ def run(task: Task) -> Iterator[Message]:
             costs -= Counter(dict.fromkeys(core, paid))
             search.formula.add_clause(core)
             waiting.append((paid, core))
-            if least > task.least_cost:
+            if least > task.instance.least_cost:
                 bound = least if state.most is None else min(least, state.most + 1)
                 yield Bound(bound, search.stats())
         elif verdict and waiting:
@@ -53,24 +51,9 @@ def run(task: Task) -> Iterator[Message]:
             waiting.clear()
         elif verdict:
             stratum = max((cost for cost in costs.values() if cost < stratum), default=1) // 2 + 1
-        yield Effort()
     if state.most is not None:
         yield Bound(state.most + 1, search.stats())
     yield Exhausted(search.stats())
-
-
-def _as_a_sum(problem: Problem) -> tuple[Terms, int]:
-    """Terms and a constant whose sum the cost is at least. A variable gives way to its equation."""
-    goal = problem.objective
-    assert goal is not None
-    if goal.kind != "sum" and goal.terms[1:]:
-        return (), goal.least_cost(problem.domains)
-    weight, cost = goal.terms[0] if len(goal.terms) == 1 else (0, -1)
-    for terms, op, bound, unless in problem.every(Linear):
-        for own in (own for own in (1, -1) if op == "==" and not unless and (own, cost) in terms):
-            factor = own * weight * goal.sign
-            return tuple((-factor * w, v) for w, v in terms if v != cost), factor * bound
-    return tuple((goal.sign * w, v) for w, v in goal.terms), 0
 
 
 def _soft_literals(literals: Literals, terms: Terms, least: int) -> tuple[int, Counter[int]]:

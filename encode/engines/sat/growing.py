@@ -10,12 +10,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
 from encode.cnf import auto, compact, sums
-from encode.cnf.build import build, estimate
+from encode.cnf.build import build
 from encode.cnf.cost import CostLimits
 from encode.cnf.integers import Integer
 from encode.cnf.literals import Literals
-from encode.engines.protocol import Task
+from encode.engines.sat.compiled import Layout, compile_once
 from encode.engines.sat.incremental import Search
+from encode.engines.task import Instance, Parameters, Shared, Subsolver, Task
 from encode.flatten import Problem, flatten_constraints
 from encode.model import Constraint, Domain, Goal, Objective, View
 from encode.model.expressions import variables_in
@@ -36,14 +37,18 @@ class Growing:
         groups: Iterable[Iterable[Constraint]],
         settings: Settings,
         solver: str | None,
+        subsolver: Subsolver,
     ) -> None:
         self.domains, self.settings = list(domains), settings
         problem = flatten_constraints(domains, constraints, groups)
-        self.task = task = self._task(problem).but(solver=solver)
-        plan = None if task.auto and steps.refuted(task.facts) else task.plan()
-        plan, tours = task.deferred_tours(plan or Plan(Problem(domains, impossible=True)))
-        plan = with_forms(plan, settings, "solver")
-        self.search = Search(task, plan, tours, estimate(plan, settings), False)
+        instance = self._instance(problem)
+        plan = None if instance.auto and steps.refuted(instance.facts) else instance.plan()
+        layout = Layout.of(instance, plan or Plan(Problem(domains, impossible=True)))
+        task = Task(instance, Parameters(solver), Shared(polite=True), subsolver)
+        self.search, plan = (
+            Search(task, layout, compile_once(instance, layout, None), False),
+            layout.plan,
+        )
         self.formula = self.search.formula
         self._homes = [(0, len(domains), self.search.literals)]
         """For each run of the model's variables: the first, their number, and their literals."""
@@ -95,11 +100,13 @@ class Growing:
 
     def count_overlaps(self, constraints: Sequence[Constraint], assumed: Sequence[int]) -> None:
         """Count what these constraints make tight. They must hold wherever `assumed` all do."""
-        if (asked := (len(constraints), frozenset(assumed))) in self._asked or not self.task.auto:
+        if (
+            asked := (len(constraints), frozenset(assumed))
+        ) in self._asked or self.settings.encoding != "auto":
             return
         self._asked.add(asked)
-        task = self._task(flatten_constraints(self.domains, constraints))
-        if steps.refuted(task.facts) or (plan := task.plan()) is None:
+        instance = self._instance(flatten_constraints(self.domains, constraints))
+        if steps.refuted(instance.facts) or (plan := instance.plan()) is None:
             self.formula.add_clause([-literal for literal in assumed])
             return
         new = [group for group in plan.counted if self._shape(group) not in self._counted]
@@ -142,7 +149,7 @@ class Growing:
         used.update(goal.variables if isinstance(goal, Objective) else ())
         domains = [domain if v in used else _UNUSED for v, domain in enumerate(self.domains)]
         problem = flatten_constraints(domains, constraints, (), goal)
-        if (plan := self._task(problem).plan()) is None:
+        if (plan := self._instance(problem).plan()) is None:
             self.formula.add_contradiction()
             return None
         plan = with_forms(plan._replace(counted=()), self.settings, "solver")
@@ -157,11 +164,10 @@ class Growing:
             ]
             sums.require(self.formula, pair, "==", 0)
 
-    def _task(self, problem: Problem) -> Task:
+    def _instance(self, problem: Problem) -> Instance:
         """A later question may need any solution, so presolve must keep every one."""
-        return Task(
-            problem._replace(shown=tuple(range(len(self.domains)))), self.settings, every=True
-        )
+        shown = tuple(range(len(self.domains)))
+        return Instance(problem._replace(shown=shown), self.settings, {}, every=True)
 
     def _shape(self, group: Sunflower) -> tuple[frozenset[int], ...]:
         """Variables that flattening has added are numbered anew each time, so they are left out."""

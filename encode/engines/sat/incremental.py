@@ -6,20 +6,19 @@ import io
 import math
 import time
 from collections.abc import Generator, Iterator, Sequence
-from typing import Any
 
 from encode.cnf import auto, compact
-from encode.cnf.build import Size, build, estimate
 from encode.cnf.cost import CostLimits
+from encode.cnf.literals import Literals
 from encode.cnf.solvers import SatSolver
-from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution
-from encode.engines.protocol import Task
-from encode.flatten.tours import Tour
+from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution, Stats
+from encode.engines.sat.compiled import Compiled, Layout, compile_once
+from encode.engines.task import Task
 from encode.log import log
-from encode.presolve import Plan
-from encode.presolve.integers import with_forms
 from encode.settings import DEFAULT_SAT_SOLVER
 
+_A_CLAUSE, _A_PROPAGATION, _A_CONFLICT, _A_VARIABLE = 5e-7, 1e-7, 2e-5, 5e-8
+"""The work of loading or building each, and of the parts of a call."""
 _CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long as one conflict
 # A solver can be asked for its effort only between calls, and each call restarts its schedules,
 # which can double its work. A budget is at least so many conflicts, and a share of those so far.
@@ -30,48 +29,53 @@ _CONFLICTS_TO_REFINE = 6000  # which take longer than a stronger encoding of the
 _SHARE_OF_TIME_LEFT = 0.6  # for one call. More keeps the clock out longer, but may overrun
 
 
-def load(task: Task, plan: Plan, counting: bool = False) -> Generator[Message, None, Search]:
-    plan, tours = task.deferred_tours(plan)
-    plan = with_forms(plan, task.settings, "solver")
-    size = estimate(plan, task.settings)
-    yield Loading(size.whole)
-    search = Search(task, plan, tours, size, counting)
+def load(
+    task: Task, most_cost: int | None, counting: bool | None = False
+) -> Generator[Message, None, Search | None]:
+    """A solver with every solution up to a cost; None if presolve shows that there is none.
+
+    Overlaps are counted at once, never for None, or else when the search has cost as much.
+    """
+    instance = task.instance
+    known: Compiled | None = instance.known.get(Compiled)
+    if known and known.covers(most_cost) and most_cost == task.most_cost:
+        layout, literals = known.layout, known.literals(instance.settings.size_limit)
+    elif plan := instance.plan(most_cost):
+        layout = Layout.of(instance, plan)
+        yield Loading(_A_CLAUSE * layout.size.whole, built=False)
+        literals = compile_once(instance, layout, most_cost)
+    else:
+        return None
+    yield Loading(_A_CLAUSE * literals.formula.size)
+    search = Search(task, layout, literals, counting)
+    search.solver.load()
     log("{0[solver]} has {0[variables]:,} variables and {0[clauses]:,} clauses", search.sizes)
-    yield Effort(dict(search.sizes))
+    yield Effort(search.sizes.copy(), 0)
     return search
 
 
 class Search:
-    """Unless `counting`, overlaps are held back until the search has cost as much as they would."""
-
     def __init__(
-        self, task: Task, plan: Plan, tours: Sequence[Tour], size: Size, counting: bool
+        self, task: Task, layout: Layout, literals: Literals, counting: bool | None
     ) -> None:
-        self.task, self.plan, self.tours = task, plan, tours
+        self.task, self.plan, self.tours, instance = task, layout.plan, layout.tours, task.instance
+        self.literals, self.formula = literals, literals.formula
         self._guide: object = None
         self._phases: list[int] = []
-        at_once = task.proof or counting  # a proof must be of one formula
-        first = plan if at_once else plan._replace(counted=())
-        self.literals = build(first, task.settings, size=size)
-        self.formula = self.literals.formula
-        self.solver = SatSolver(task.solver or DEFAULT_SAT_SOLVER, self.formula, task.proof)
-        taken = size.whole if at_once else self.formula.size
-        overlaps = auto.affordable(plan, task.settings.size_limit - taken)
-        self._held_back = {} if at_once else overlaps
-        self._patience = sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
+        name = task.parameters.solver or DEFAULT_SAT_SOLVER
+        self.solver = SatSolver(name, self.formula, instance.proof)
+        room = 0 if counting is None or instance.proof else instance.settings.size_limit
+        self._held_back = auto.affordable(self.plan, room - self.formula.size)
+        self._patience = 0 if counting else sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
         self._rounds, self._refine_at = 0, _CONFLICTS_TO_REFINE
         self._news: tuple[int | None, int] = None, 0  # the best cost, and the conflicts until then
         self._limits: CostLimits | None = None
         self._speed = math.inf  # conflicts a second, in the last call
-        self.sizes: dict[str, Any] = {
-            "encoding": task.settings.encoding,
-            "solver": self.solver.name,
-            "variables": self.formula.pool.top,
-            "clauses": self.formula.size,
-        }
-        if task.auto and not task.proof:
-            counted = len(overlaps) if at_once else 0
-            self.sizes |= {"overlaps_counted": counted, "clique_fixed": len(plan.fixed)}
+        self._calls_made, self._reported = 0, 0.0
+        self.sizes = Stats(encoding=instance.settings.encoding, solver=name)
+        self.sizes |= {"variables": self.formula.pool.top, "clauses": self.formula.size}
+        if instance.auto and not instance.proof:
+            self.sizes |= {"overlaps_counted": 0, "clique_fixed": len(self.plan.fixed)}
 
     def solve(
         self, assumptions: Sequence[int] = (), conflicts: int | None = None, cost: int | None = None
@@ -85,7 +89,6 @@ class Search:
             if not self._cut_subtours():
                 break
             self._rounds += 1
-            yield Effort()
             if until is not None and (conflicts := until - self.conflicts) <= 0:
                 return None
         return verdict
@@ -95,6 +98,16 @@ class Search:
         """With a charge for each solution that had subtours."""
         return (self.solver.conflicts() or 0) + _CONFLICTS_A_ROUND * self._rounds
 
+    @property
+    def work(self) -> float:
+        calls = _A_VARIABLE * int(self.formula.pool.top) * self._calls_made
+        return calls + _A_PROPAGATION * self.solver.propagations() + _A_CONFLICT * self.conflicts
+
+    def _effort(self) -> Effort:
+        self._calls_made += 1
+        before, self._reported = self._reported, self.work
+        return Effort(self.stats(), self._reported - before)
+
     def _cut_subtours(self) -> bool:
         values, domains = self.solution() if self.tours else [], self.plan.problem.domains
         cuts = [cut for tour in self.tours for cut in tour.cuts(values, domains)]
@@ -103,8 +116,8 @@ class Search:
 
     def _follow_the_best(self) -> None:
         """Set the phases from the best solution of any engine, or until then from the hint."""
-        best, hint = self.task.shared.best.solution, self.task.guidance.hint
-        if self.solver.keeps_phases and self.task.workers > 1 and not hint:
+        (best, _, _, company), hint = self.task.shared.best, self.task.parameters.guidance.hint
+        if self.solver.keeps_phases and company and not hint:
             return  # others search near the best, and pinned phases would hold this solver there
         if (guide := best or hint) and guide is not self._guide:
             known = dict(zip(range(len(self.task.problem.domains)), best)) if best else hint
@@ -136,41 +149,41 @@ class Search:
     def _calls(
         self, assumptions: Sequence[int], conflicts: int | None, cost: int | None
     ) -> Generator[Message, None, bool | None]:
-        task = self.task
-        waited_for = task.turn < math.inf or (task.workers > 1 and cost is not None)
-        if not self.solver.takes_a_budget and task.limited:
-            yield Effort(dict(self.sizes))  # any count would soon be out of date
-        if not self.solver.takes_a_budget or not (waited_for or task.limited):
-            return self.solver.solve(assumptions, conflicts)
-        self.solver.load()
+        shared, limited = self.task.shared, self.task.parameters.deadline.limited
+        if not self.solver.takes_a_budget and limited:
+            yield Effort(self.sizes.copy())  # any count would soon be out of date
         while conflicts is None or conflicts > 0:
-            if cost is not None and task.shared.improving(cost) < cost:
+            best, started = shared.best, time.monotonic()
+            if cost is not None and best.cost is not None and best.cost <= cost:
                 break
-            budget, started = self._next_budget(waited_for), time.monotonic()
-            if conflicts is not None:
-                budget = min(budget, conflicts)
-                conflicts -= budget
-            if (verdict := self.solver.solve(assumptions, budget)) is not None:
+            listening = best.company and self.plan.problem.objective is not None
+            if not self.solver.takes_a_budget or not (shared.polite or listening or limited):
+                return self.solver.solve(assumptions, conflicts)
+            budget = min(self._next_budget(listening), conflicts or math.inf)
+            conflicts = conflicts and conflicts - int(budget)
+            verdict = self.solver.solve(assumptions, int(budget))
+            if verdict is None:
+                self._speed = budget / max(time.monotonic() - started, 1e-6)
+            yield self._effort()
+            if verdict is not None:
                 return verdict
-            self._speed = budget / max(time.monotonic() - started, 1e-6)
-            yield Effort(self.stats())
         return None
 
-    def _next_budget(self, waited_for: bool) -> int:
+    def _next_budget(self, listening: bool) -> int:
         """The clock has no say until the deadline is near, so counts of conflicts repeat."""
-        fewest, share = _SHORT_BUDGETS if waited_for else _LONG_BUDGETS
-        wanted = share * (conflicts := self.solver.conflicts() or 0)
-        if waited_for and self.task.turn == math.inf:
-            if (cost := self.task.shared.best.cost) != self._news[0]:
+        conflicts, shared = self.solver.conflicts() or 0, self.task.shared
+        if shared.polite:
+            return max(_SHORT_BUDGETS[0], int(_SHORT_BUDGETS[1] * conflicts))
+        if listening:
+            if (cost := shared.best.cost) != self._news[0]:
                 self._news = cost, conflicts
-            wanted = conflicts - self._news[1]
-        if not waited_for:
-            wanted = min(wanted, _SHARE_OF_TIME_LEFT * max(self.task.left, 1e-6) * self._speed)
-        return max(fewest, int(wanted))
+            return max(_SHORT_BUDGETS[0], conflicts - self._news[1])
+        left = _SHARE_OF_TIME_LEFT * max(self.task.parameters.deadline.left, 1e-6) * self._speed
+        return max(_LONG_BUDGETS[0], int(min(_LONG_BUDGETS[1] * conflicts, left)))
 
-    def stats(self) -> dict[str, Any]:
+    def stats(self) -> Stats:
         conflicts = self.solver.conflicts()
-        return self.sizes | ({} if conflicts is None else {"conflicts": conflicts})
+        return self.sizes | (Stats() if conflicts is None else Stats(conflicts=conflicts))
 
     def solution(self) -> list[int]:
         return self.literals.decode(self.solver.assignment())
@@ -179,13 +192,13 @@ class Search:
         """Find one solution, or all."""
         while (yield from self.solve()):
             yield Solution(values := self.solution(), self.stats())
-            if not self.task.every:
+            if not self.task.instance.every:
                 return
             others = (
                 self.literals.integer(v).other_than(values[v]) for v in self.plan.problem.shown
             )
             self.formula.add_clause([literal for clause in others for literal in clause])
-        yield Exhausted(self.stats(), self._proof() if self.task.proof else None)
+        yield Exhausted(self.stats(), self._proof() if self.task.instance.proof else None)
 
     def cost_at_most(self, limit: int, least: int, most: int) -> int:
         """A literal for a limit in `least..most`, a range that only shrinks from call to call."""

@@ -11,17 +11,17 @@ _WORTHWHILE_SHARE = 0.6  # of the values, past which a bounded formula saves too
 
 
 def progression(state: Optimisation) -> Iterator[Message]:
-    if state.most is not None or not (state.task.auto and state.goal.binds_all):
+    if state.most is not None or not (state.task.instance.auto and state.goal.bounds_each):
         return
-    whole, margin, most = state.task.facts.problem.size, _FIRST_MARGIN, state.least - 1
+    whole, margin, most = state.task.instance.facts.problem.size, _FIRST_MARGIN, state.least - 1
     undecided = None
-    while whole > _FEW_CELLS and not state.search and state.narrows(most):
+    while whole > _FEW_CELLS and state.most is None and state.narrows(most):
         most, margin = state.least + margin, 2 * margin
-        plan = state.task.plan(most)
+        plan = state.task.instance.plan(most)
         if plan and plan.problem.size > whole * _WORTHWHILE_SHARE:
             return
         if plan and plan.problem.domains == undecided:
             continue  # breaking symmetry has cut the wider domains back to the same formula
-        yield from state.probe(plan, most, PROBE_BUDGET)
+        yield from state.probe(most, PROBE_BUDGET)
         if plan and state.least <= most:
             undecided = plan.problem.domains

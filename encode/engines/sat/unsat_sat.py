@@ -10,11 +10,11 @@ _EASY = 300  # conflicts, which cost less than building another formula
 
 def unsat_sat(state: Optimisation) -> Iterator[Message]:
     stride = 0
-    while state.goal.binds_all and not state.search and state.narrows(state.least - 1):
-        if (most := state.task.shared.improving(state.least + stride)) < state.least:
-            state.most = most
+    while state.goal.bounds_each and not state.search and state.narrows(state.least - 1):
+        most = state.least + stride
+        most = most if state.most is None else min(most, state.most)
+        if most < state.least:
             return
-        plan = state.task.plan(most)
-        conflicts = yield from state.probe(plan, most, None)
+        conflicts = yield from state.probe(most, None)
         if state.least > most:
-            stride = 2 * stride + bool(plan) if conflicts < _EASY else 0
+            stride = 2 * stride + 1 if conflicts < _EASY else 0

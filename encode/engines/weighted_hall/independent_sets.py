@@ -60,7 +60,7 @@ def improved(
     return best
 
 
-class Rooms:
+class HeaviestSets:
     """For some weights, the heaviest independent set among any vertices."""
 
     def __init__(self, graph: Graph, weights: Mapping[int, int], known: Sequence[int]) -> None:

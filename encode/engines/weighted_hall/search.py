@@ -15,7 +15,7 @@ from math import gcd
 from typing import NamedTuple
 
 from encode.engines.weighted_hall.columns import TOLERANCE, Columns
-from encode.engines.weighted_hall.independent_sets import GaveUp, Rooms
+from encode.engines.weighted_hall.independent_sets import GaveUp, HeaviestSets
 from encode.flatten import Problem
 from encode.graphs import bits, members
 from encode.model import Domain
@@ -110,11 +110,11 @@ class _Search:
 
     def _violated(
         self, variables: list[int], classes: Counter[int]
-    ) -> Generator[None, None, Rooms | None]:
+    ) -> Generator[None, None, HeaviestSets | None]:
         """Generate columns until there are such weights, or the LP shows that there are none."""
         for variable in variables:
             if not any(takers >> variable & 1 for takers in classes):
-                return Rooms(self.graph, {variable: 1}, [])
+                return HeaviestSets(self.graph, {variable: 1}, [])
         columns = Columns(self.graph, variables, classes, self.sets)
         columns.generate()
         while self.rounds_left:
@@ -126,7 +126,7 @@ class _Search:
             (added, shown), self.sets = columns.generate(), columns.masks
             if not added or shown > max(1, _NEARLY * columns.load):
                 duals = dict(zip(variables, columns.weights.tolist()))
-                rooms = Rooms(self.graph, _scaled(duals, _FINEST), self.sets)
+                rooms = HeaviestSets(self.graph, _scaled(duals, _FINEST), self.sets)
                 if (yield from self._refutes(rooms, self.most_cost)):
                     return rooms
                 heaviest = []
@@ -136,7 +136,7 @@ class _Search:
                     return None
         raise GaveUp
 
-    def _refutes(self, rooms: Rooms, most_cost: int | None) -> Generator[None, None, bool]:
+    def _refutes(self, rooms: HeaviestSets, most_cost: int | None) -> Generator[None, None, bool]:
         classes, left = self._classes(rooms.weights, most_cost), sum(rooms.weights.values())
         if sum(count * rooms.at_least(takers) for takers, count in classes.items()) >= left:
             return False
@@ -144,7 +144,7 @@ class _Search:
             left -= count * rooms.weight((yield from rooms.heaviest(takers)))
         return left > 0
 
-    def _reach(self, rooms: Rooms) -> Generator[None, None, int | None]:
+    def _reach(self, rooms: HeaviestSets) -> Generator[None, None, int | None]:
         """The highest cost that these weights refute; None if they need no limit."""
         if (reach := self.most_cost) is None or (yield from self._refutes(rooms, None)):
             return None
@@ -154,16 +154,18 @@ class _Search:
             reach, stride = (reach + stride, 2 * stride) if refuted else (reach, stride // 2)
         return reach
 
-    def _simplest(self, rooms: Rooms, most_cost: int | None) -> Generator[None, None, Rooms]:
+    def _simplest(
+        self, rooms: HeaviestSets, most_cost: int | None
+    ) -> Generator[None, None, HeaviestSets]:
         """The same refutation with smaller weights, and if there are few, with fewer."""
         for scale in _SCALES:
-            rounded = Rooms(self.graph, _scaled(rooms.weights, scale), self.sets)
+            rounded = HeaviestSets(self.graph, _scaled(rooms.weights, scale), self.sets)
             if (yield from self._refutes(rounded, most_cost)):
                 rooms = rounded
                 break
         for variable in list(rooms.weights) if len(rooms.weights) <= _MOST_TRIMMED else ():
             others = {v: weight for v, weight in rooms.weights.items() if v != variable}
-            if (yield from self._refutes(fewer := Rooms(self.graph, others, []), most_cost)):
+            if (yield from self._refutes(fewer := HeaviestSets(self.graph, others, []), most_cost)):
                 rooms = fewer
         return rooms
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from encode.errors import InputError
 from encode.model import library
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, call, times, total
+from encode.model.expressions import Expression, Operand, Variable, call, times, total
 
 
 class Builtin(NamedTuple):
@@ -134,16 +134,13 @@ BUILTINS = {(name, len(each.signature)): each for name, each in _ALL.items()}
 """By name and number of arguments."""
 BUILTINS["bool_xor", 2] = Builtin("vv", partial(call, "!="))
 
-_KINDS = {"v": (Expression, int), "i": int, "s": Domain}
+_KINDS: dict[str, set[type]] = {"v": {Expression, Variable, int}, "i": {int}, "s": {Domain}}
 _WORDS = {"v": "variable or integer", "i": "integer", "s": "set"}
 
 
 def check_argument(letter: str, value: Any, position: int) -> None:
-    kind: Any = _KINDS[letter.lower()]
-    if letter.islower():
-        fits, wanted = isinstance(value, kind), f"one {_WORDS[letter]}"
-    else:
-        fits = isinstance(value, list) and all(isinstance(member, kind) for member in value)
-        wanted = f"an array, each member one {_WORDS[letter.lower()]}"
-    if not fits:
-        raise InputError(f"argument {position + 1} must be {wanted}")
+    kinds, word = _KINDS[letter.lower()], _WORDS[letter.lower()]
+    if letter.islower() and type(value) not in kinds:
+        raise InputError(f"argument {position + 1} must be one {word}")
+    if letter.isupper() and not (type(value) is list and kinds.issuperset(map(type, value))):
+        raise InputError(f"argument {position + 1} must be an array, each member one {word}")

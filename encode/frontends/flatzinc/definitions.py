@@ -8,35 +8,39 @@ from itertools import product
 
 from encode.frontends.flatzinc.builtins import BUILTINS
 from encode.frontends.flatzinc.syntax import Item, Value
+from encode.model.constraints import weighted_range
 from encode.model.expressions import Operand, Variable
 
 
 def names_in(value: Value) -> list[str]:
     names = []
     for member in value if isinstance(value, list) else [value]:
-        if isinstance(member, str):
+        if type(member) is str:
             names.append(member)
-        elif isinstance(member, list):
+        elif type(member) is list:
             names += names_in(member)
     return names
 
 
-def definitions(constraints: Sequence[Item], wanting: Container[str]) -> dict[str, Item]:
+def definitions(
+    constraints: Sequence[Item], wanting: Container[str], names: Mapping[int, list[str]]
+) -> dict[str, Item]:
     """Each after those that it needs; any that are in a cycle are left out.
 
-    MiniZinc marks most. Those `wanting` a definition may also take an unmarked one.
+    MiniZinc marks most. Those `wanting` a definition may also take an unmarked one. `names`
+    has those in each constraint, by its `id`.
     """
     chosen: dict[str, Item] = {}
     for item in sorted(constraints, key=lambda item: "defines_var" not in item.annotations):
         marked = item.annotations.get("defines_var", ())
-        for name in _results(item):
+        for name in _results(item) if marked or wanting else ():
             wanted = name in marked or name in wanting
-            if wanted and name not in chosen and names_in(item.value).count(name) == 1:
+            if wanted and name not in chosen and names[id(item)].count(name) == 1:
                 chosen[name] = item
                 break
     needed_by, waiting = defaultdict(list), Counter[str]()
     for name, item in chosen.items():
-        for other in names_in(item.value):
+        for other in names[id(item)]:
             if other != name and other in chosen:
                 needed_by[other].append(name)
                 waiting[name] += 1
@@ -72,8 +76,8 @@ def hull(node: Operand, known: Mapping[int, tuple[int, int]]) -> tuple[int, int]
     lows, highs = zip(*parts)
     reach = max(-lows[0], highs[0])
     if node.op == "+":
-        ends = [sorted(w * end for end in part) for w, part in zip(node.data[0], parts)]
-        return node.data[1] + sum(e[0] for e in ends), node.data[1] + sum(e[1] for e in ends)
+        low, high = weighted_range(zip(node.data[0], parts))
+        return node.data[1] + low, node.data[1] + high
     if node.op == "*":
         products = [a * b for a, b in product(*parts)]
         return min(products), max(products)

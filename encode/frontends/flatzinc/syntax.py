@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from encode.errors import InputError, brief
@@ -94,10 +95,12 @@ def _usual_item(text: str, line: int) -> Item | None:
 
 def _flat(text: str) -> Value:
     if text[0] == "[":
-        return [_flat(member) for member in text[1:-1].split(",") if member]
+        members = text[1:-1].split(",") if text[2:] else []
+        return [int(x) if x[0] <= "9" else _TRUTHS.get(x, x) for x in members]
     return int(text) if text[0] <= "9" else _TRUTHS.get(text, text)
 
 
+@lru_cache(maxsize=64)  # most variables have one of a few
 def _marks(text: str) -> dict[str, list[Value]]:
     return {name: [_flat(of)] if of else [] for name, of in _MARK.findall(text)}
 

@@ -7,9 +7,10 @@ MiniZinc gives every subexpression a variable. Here small definitions are put ba
 from __future__ import annotations
 
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from math import inf, prod
 from typing import Any, NamedTuple
 
@@ -52,21 +53,30 @@ class Translation:
         self._titles: dict[str, str] = {}  # the names that the user knows
         self._shown: list[tuple[Item, list[Domain] | None, list[Value]]] = []
         goal = None
-        for item in syntax.items(source):
-            with source.at(item.line):
+        with self._blaming():
+            for self._item in syntax.items(source):
                 if goal is not None:
                     raise InputError("nothing may follow the solve item")
-                goal = self._take(item)
+                goal = self._take(self._item)
         if goal is None:
             raise source.error("there is no solve item; is the file cut short?")
         self._bounds = self._inferred(goal)
-        self._build(goal)
-        self._keep_originals()
+        with self._blaming():
+            self._build(goal)
+        self.model.late_originals = self._originals
         self.model.guidance = guidance(goal.annotations, self._if_known)
         self.outputs = [
             Output(item.name, item.type == "bool", indices, self._operand(members))
             for item, indices, members in self._shown
         ]
+
+    @contextmanager
+    def _blaming(self) -> Iterator[None]:
+        """Give a fault the line of the item in hand."""
+        try:
+            yield
+        except InputError as error:
+            raise error if error.path else self.source.error(error.cause, self._item.line) from None
 
     def _take(self, item: Item) -> Item | None:
         """Note an item, and give it back if it is the goal."""
@@ -185,39 +195,39 @@ class Translation:
 
     def _build(self, goal: Item) -> None:
         objective = goal.value if isinstance(goal.value, str) else None
-        uses = Counter(name for item in self._constraints for name in names_in(item.value))
+        names = {id(item): names_in(item.value) for item in self._constraints}
+        uses = Counter(chain.from_iterable(names.values()))
         wanting = {name for name, item in self._variables.items() if item.type == "int"}
         wanting.update([objective] if objective and uses[objective] == 1 else [])
-        defined = definitions(self._constraints, wanting)
+        defined = definitions(self._constraints, wanting, names)
         for name in self._variables:
             if name not in defined:
                 self._operands[name] = self._variable(name, None)
-        for name, item in defined.items():
-            with self.source.at(item.line):
-                node = self._meaning(item, name)
-                free = name not in self._titles or name == objective
-                if free and _fits_in_place(node, uses[name] - 1):
-                    self._put_in_place(name, node)
-                else:
-                    self._operands[name] = self._variable(name, hull(node, self._hulls))
-                    self._require(item, _equal(self._operands[name], node))
+        for name, self._item in defined.items():
+            node = self._meaning(item := self._item, name)
+            free = name not in self._titles or name == objective
+            if free and _fits_in_place(node, uses[name] - 1):
+                self._put_in_place(name, node)
+            else:
+                self._operands[name] = self._variable(name, hull(node, self._hulls))
+                self._require(item, _equal(self._operands[name], node))
         used = set(map(id, defined.values()))
         for item in self._constraints:
             if id(item) not in used:
-                with self.source.at(item.line):
-                    self._require(item, self._meaning(item))
+                self._item = item
+                self._require(item, self._meaning(item))
         if goal.name != "satisfy":
-            with self.source.at(goal.line):
-                check_argument("v", self._operand(goal.value), 0)
-                getattr(self.model, goal.name)(self._operand(goal.value))
+            self._item = goal
+            check_argument("v", self._operand(goal.value), 0)
+            getattr(self.model, goal.name)(self._operand(goal.value))
 
-    def _keep_originals(self) -> None:
+    def _originals(self) -> list[Original]:
         """A definition that was put in place only supplies a value for its variable here."""
         stated = [(item.line, item.name, item.value) for item in self._constraints]
         for name, item in self._variables.items():
             if isinstance(domain := _declared(item), Domain):
                 stated.append((item.line, "set_in", [name, domain]))
-        self.model.originals += [
+        return [
             Original(f"{name} on line {line}", partial(meanings.holds, name), self._operand(args))
             for line, name, args in stated
         ]
@@ -259,12 +269,10 @@ class Translation:
         signature, meaning, result = BUILTINS[item.name, len(item.value)]
         if defining:
             self._operands[defining] = 0
-        args = [self._operand(arg) for arg in item.value]
+        args = self._operand(item.value)
         try:
             for position, (letter, arg) in enumerate(zip(signature, args)):
-                if letter in "iI" and names_in(item.value[position]):
-                    arg = None
-                check_argument(letter, arg, position)
+                check_argument(letter, item.value[position] if letter in "iI" else arg, position)
             if result is not None:
                 named = args.pop(result)
                 return meaning(*args) if defining else _equal(named, meaning(*args))

@@ -143,7 +143,7 @@ class Terms:
         return (call("==", each, each) for each in _partial(arguments))
 
     def expanded(self, element: Element, attributes: str = "") -> Sequence[str]:
-        """The terms as text, with arrays and repeats spelt out."""
+        """The terms as text, with arrays and repeats expanded."""
         spelt: list[str] = []
         for word in expressions.words(self.text(element, attributes)):
             compact = "(" not in word and re.search(r"\[\s*\]|\[[^\]]*\.\.", word)

@@ -15,19 +15,19 @@ from encode.model.constraints import negated, sum_range
 
 def encode(program: Program, linears: Sequence[Linear]) -> None:
     for terms, op, bound, unless in linears:
-        excuses, (low, high) = program.holding(unless), sum_range(terms, program.domains)
-        if op == "==" and not excuses:
+        guards, (low, high) = program.holding(unless), sum_range(terms, program.domains)
+        if op == "==" and not guards:
             columns, base = program.sum_of(terms)
             program.exact_row(columns, "==", bound - base)
         elif op != "!=":
-            program.at_most_unless(terms, bound, excuses)
+            program.at_most_unless(terms, bound, guards)
             if op == "==":
-                program.at_most_unless(negated(terms), -bound, excuses)
+                program.at_most_unless(negated(terms), -bound, guards)
         elif low <= bound <= high:
             above = program.auxiliary("s", 0, 1)
-            program.at_most_unless(terms, bound - 1, [(1, above), *excuses])
+            program.at_most_unless(terms, bound - 1, [(1, above), *guards])
             below = [(1, program.one), (-1, above)]
-            program.at_most_unless(negated(terms), -bound - 1, [*below, *excuses])
+            program.at_most_unless(negated(terms), -bound - 1, [*below, *guards])
 
 
 def estimate(problem: Problem, linears: Sequence[Linear]) -> int:

@@ -6,24 +6,32 @@ from collections.abc import Sequence
 from functools import partial
 
 from encode.model import Domain, Linear
+from encode.model.constraints import weighted_range
 from encode.propagate.filters import Filter, Narrowed
 
 
 def filters(linears: Sequence[Linear]) -> list[Filter]:
-    return [Filter(c.variables, partial(_unless if c.unless else _narrowed, c)) for c in linears]
+    return [
+        _guarded(c) if c.unless else Filter(c.variables, partial(_narrowed, c)) for c in linears
+    ]
 
 
-def _unless(linear: Linear, own: Sequence[Domain]) -> Narrowed:
-    """Enforce the sum once no excuse is left, and the last excuse once the sum cannot hold."""
-    variables, count = linear.variables, len(linear.terms)
+def _guarded(linear: Linear) -> Filter:
+    variables = linear.variables
     places = [(variables.index(variable), values) for variable, values in linear.unless]
-    excuses = [(k, values) for k, values in places if own[k].meets(values)]
-    if not excuses:
+    return Filter(variables, partial(_unless, linear, places))
+
+
+def _unless(linear: Linear, places: list[tuple[int, Domain]], own: Sequence[Domain]) -> Narrowed:
+    """Enforce the sum once no guard can hold, and the last guard once the sum cannot."""
+    count = len(linear.terms)
+    guards = [(k, values) for k, values in places if own[k].meets(values)]
+    if not guards:
         summed = _narrowed(linear, own[:count])
         return summed and [*summed, *own[count:]]
-    if excuses[1:] or _may_hold(linear, own[:count]):
+    if guards[1:] or _may_hold(linear, own[:count]):
         return own
-    ((k, values),) = excuses
+    ((k, values),) = guards
     return [*own[:k], own[k] & values, *own[k + 1 :]]
 
 
@@ -35,11 +43,7 @@ def _may_hold(linear: Linear, own: Sequence[Domain]) -> bool:
 
 
 def _range(linear: Linear, own: Sequence[Domain]) -> tuple[int, int]:
-    low = high = 0
-    for (weight, _), domain in zip(linear.terms, own):
-        ends = weight * domain.runs[0][0], weight * domain.runs[-1][1]
-        low, high = low + ends[weight < 0], high + ends[weight > 0]
-    return low, high
+    return weighted_range([(weight, d.hull) for (weight, _), d in zip(linear.terms, own)])
 
 
 def _narrowed(linear: Linear, own: Sequence[Domain]) -> Narrowed:
@@ -50,6 +54,8 @@ def _narrowed(linear: Linear, own: Sequence[Domain]) -> Narrowed:
     up, down = linear.bound - low, high - (linear.bound if linear.op == "==" else low)
     if up < 0 or down < 0:
         return None
+    if min(up, down) >= high - low:
+        return own
     narrowed = list(own)
     for k, ((weight, _), domain) in enumerate(zip(linear.terms, own)):
         (least, most), (rise, fall) = domain.hull, (up, down) if weight > 0 else (down, up)

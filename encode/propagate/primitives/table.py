@@ -23,8 +23,8 @@ def filters(tables: Sequence[Table]) -> list[Filter]:
 
 
 def _supported(rows: Iterable[tuple[int, ...]], *own: Domain) -> Narrowed:
-    for column, domain in enumerate(own):
-        occurring = set(map(itemgetter(column), rows))
+    for column in sorted(range(len(own)), key=lambda column: own[column].size):
+        occurring, domain = set(map(itemgetter(column), rows)), own[column]
         if barred := {value for value in occurring if value not in domain}:
             rows = [row for row in rows if row[column] not in barred]
     if not rows:

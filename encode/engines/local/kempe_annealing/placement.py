@@ -17,7 +17,7 @@ from encode.engines.local.adjacency import Lists, Triples
 from encode.engines.local.compiled import Array
 from encode.engines.local.kempe_annealing.floor import FIRST, SIZE, Floor, floor, in_order
 from encode.flatten import Problem
-from encode.model import Before, Capacity, Domain, Linear
+from encode.model import Before, Capacity, Constraint, Domain, Linear
 from encode.model.constraints import Costs
 from encode.model.seating import Seating
 from encode.overlap.equalities import equal_classes, is_equality
@@ -58,10 +58,13 @@ class Placement(NamedTuple):
     """The part of `own_cost` that is for leaving an old value."""
     seating: Seating | None
     floor: Floor | None
+    held: Mapping[int, int]
+    """Values that stay as they are."""
 
     def solution(self, at: Array) -> list[int]:
         listed, seating = at.tolist(), self.seating
         found = {variable: self.values[listed[item]] for variable, item in self.item_of.items()}
+        found |= self.held
         for place, room, share in self._parts():
             found |= {room: listed[place] + 1} | dict.fromkeys(share, listed[place + 1])
         values = [found.get(variable, 0) for variable in range(len(found) + bool(seating))]
@@ -109,10 +112,22 @@ class Placement(NamedTuple):
         return placed
 
 
-def placement(problem: Problem) -> Placement | None:
+def understood(problem: Problem) -> tuple[Problem, list[Constraint]]:
+    """The problem without the constraints that are not understood, and those."""
+    kept, foreign = list[Constraint](), list[Constraint]()
+    for each in chain(*problem.side.values()):
+        plain = isinstance(each, (Before, Capacity, Seating))
+        (kept if plain or (isinstance(each, Linear) and is_equality(each)) else foreign).append(
+            each
+        )
+    return problem._replace(side={}).plus(kept), foreign
+
+
+def placement(problem: Problem, held: Mapping[int, int] = {}) -> Placement | None:
     """None if the problem has anything that is not understood, or is too large."""
-    if not _understands(problem):
+    if not _understands(problem) or any(v not in problem.domains[x] for x, v in held.items()):
         return None
+    problem = problem._replace(domains=_holding(problem, held))
     seating, numbers = next(iter(problem.every(Seating)), None), dict[int, int]()
     seated = set(seating.own_variables if seating else ())
     classes = enumerate(equal_classes(len(problem.domains), problem.every(Linear)))
@@ -157,7 +172,17 @@ def placement(problem: Problem) -> Placement | None:
         Lists.of(orderings, 3),
         np.array(values, np.int64),
     )
-    return Placement(arrays, item_of, values, move_cost, seating, rooms)
+    return Placement(arrays, item_of, values, move_cost, seating, rooms, held)
+
+
+def _holding(problem: Problem, held: Mapping[int, int]) -> list[Domain]:
+    """A held variable that no constraint here mentions must not bring a value of its own."""
+    domains, others = list(problem.domains), chain(*problem.side.values())
+    used = {*problem.shown, *chain(*problem.scopes, *(each.variables for each in others))}
+    for x, value in held.items():
+        value = value if x in used else problem.domains[min(used)].lowest
+        domains[x] = Domain.between(value, value)
+    return domains
 
 
 def _understands(problem: Problem) -> bool:

@@ -106,7 +106,7 @@ def first_solution(
 
 def fewest_moves(
     placed: Placement, start: list[int], old: Mapping[int, int], seed: int, least: int, rounds: int
-) -> Iterator[list[int]]:
+) -> Iterator[list[int] | None]:
     """Ever better solutions by the number of moves, until that is `least`."""
     moving = _with_only(placed, placed.move_cost // (np.gcd.reduce(placed.move_cost, None) or 1))
     progress = np.linspace(0, 1, rounds).tolist()
@@ -126,7 +126,7 @@ def fewest_moves(
 
 def cheapest(
     placed: Placement, start: list[int], seeds: Seeds, cores: int, least: int, progress: Progress
-) -> Iterator[list[int]]:
+) -> Iterator[list[int] | None]:
     """Ever cheaper solutions, from a chain for each of the seeds."""
     typical, unit = _scales(placed)
     hot, cold = _HOT * typical, _COLD_WITH_ROOMS if placed.floor else _COLD
@@ -144,7 +144,7 @@ def _cooled(
     progress: Progress,
     least: int,
     cores: int = 1,
-) -> Iterator[list[int]]:
+) -> Iterator[list[int] | None]:
     (hot, cold), selections = temperatures, list(_SELECTIONS)
     chains = [_Chain(placed, at, own, hot / 3) for own in seeds]
     best = NONE_YET
@@ -156,9 +156,8 @@ def _cooled(
             for future in [pool.submit(chain.run, *settings) for chain in chains]:
                 future.result()
             leader = min(chains, key=lambda chain: int(chain.state.totals[BEST]))
-            if leader.state.totals[BEST] < best:
-                best = int(leader.state.totals[BEST])
-                yield placed.solution(leader.state.best)
+            yield placed.solution(leader.state.best) if leader.state.totals[BEST] < best else None
+            best = min(best, int(leader.state.totals[BEST]))
             if selections and done > selections[0]:
                 del selections[0]
                 leader, *others = sorted(chains, key=lambda chain: chain.standing)

@@ -14,7 +14,7 @@ from encode.engines.local.compiled import NONE_YET, Array, compiled, inlined
 from encode.engines.local.random_numbers import THRESHOLDS, below
 from encode.engines.local.value_annealing.network import (
     AT_MOST,
-    EXCUSES,
+    GUARDS,
     LISTED,
     NO_ROW,
     SCOPE,
@@ -35,7 +35,7 @@ class State(NamedTuple):
     value: Array
     best: Array
     sums: Array
-    excuses: Array
+    guards: Array
     violation: Array
     """These three are by constraint."""
     load: Array
@@ -54,11 +54,11 @@ class State(NamedTuple):
 
 def new_state(net: Network, values: Array, random: Array) -> State:
     m, n = len(net.constraints), len(values)
-    sums, excuses, violation, broken, place, queue, queued = np.zeros((7, m + 1), np.int64)
+    sums, guards, violation, broken, place, queue, queued = np.zeros((7, m + 1), np.int64)
     load, holders = np.zeros((2, len(net.lookup)), np.int32)
     changed, totals = np.zeros((n + 1, 2), np.int64), np.zeros(7, np.int64)
     rest = broken, place - 1, queue, queued, changed, totals, random
-    state = State(values.copy(), values.copy(), sums, excuses, violation, load, holders, *rest)
+    state = State(values.copy(), values.copy(), sums, guards, violation, load, holders, *rest)
     _fill(net, state)
     return state
 
@@ -71,8 +71,8 @@ def _fill(net: Network, state: State) -> None:
             c, role, detail = uses[k, 0], uses[k, 1], uses[k, 2]
             if role == SUMMED:
                 state.sums[c] += detail * value[x]
-            elif role == EXCUSES:
-                state.excuses[c] += net.lookup[detail + value[x] - net.lowest[x]]
+            elif role == GUARDS:
+                state.guards[c] += net.lookup[detail + value[x] - net.lowest[x]]
             else:
                 cell = net.constraints[c, 1] + value[x]
                 state.load[cell] += detail
@@ -88,7 +88,7 @@ def _fill(net: Network, state: State) -> None:
 def _apply(net: Network, state: State, count: int) -> None:
     """Make the changes, and leave in their place the ones that would undo them."""
     (start, uses), constraints, lookup, lowest = net.uses, net.constraints, net.lookup, net.lowest
-    value, _, sums, excuses, violation, load, holders, broken, place, queue, queued = state[:11]
+    value, _, sums, guards, violation, load, holders, broken, place, queue, queued = state[:11]
     changed, totals = state.changed, state.totals
     waiting, total, listed = totals[QUEUED], totals[VIOLATION], totals[BROKEN]
     while count or waiting:
@@ -109,7 +109,7 @@ def _apply(net: Network, state: State, count: int) -> None:
                 new = min(max(raw, lowest[x]), net.highest[x])
                 hole = net.holes[x] >= 0 and not lookup[net.holes[x] + new - lowest[x]]
                 now = (abs(raw - new) if kind == SUM_DEFINES else raw != new) + hole
-            elif excuses[c]:
+            elif guards[c]:
                 now = 0
             elif kind == UNEQUAL:
                 now = np.int64(sums[c] == number)
@@ -132,8 +132,8 @@ def _apply(net: Network, state: State, count: int) -> None:
             c, role, detail = uses[k, 0], uses[k, 1], uses[k, 2]
             if role == SUMMED:
                 sums[c] += detail * (new - old)
-            elif role == EXCUSES:
-                excuses[c] += lookup[detail + new - lowest[x]] - lookup[detail + old - lowest[x]]
+            elif role == GUARDS:
+                guards[c] += lookup[detail + new - lowest[x]] - lookup[detail + old - lowest[x]]
             else:
                 left, entered = constraints[c, 1] + old, constraints[c, 1] + new
                 sums[c] -= min(detail, max(0, load[left] - lookup[left]))

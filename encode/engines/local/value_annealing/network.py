@@ -19,11 +19,11 @@ from encode.engines.local.adjacency import Lists, Triples
 from encode.engines.local.compiled import Array
 from encode.flatten import Problem
 from encode.model import Before, Capacity, Clause, Domain, Linear, Table, View
-from encode.overlap.room import ONE_EACH, Room
+from encode.overlap.value_limits import ONE_EACH, ValueLimits
 
 AT_MOST, EQUAL, UNEQUAL, LISTED, SUM_DEFINES, TABLE_DEFINES, SCOPE = range(7)
 """The kinds of constraint."""
-SUMMED, EXCUSES, LOADS = range(3)
+SUMMED, GUARDS, LOADS = range(3)
 """What a variable does in a constraint."""
 NO_ROW = -(2**31)
 
@@ -108,7 +108,7 @@ class _Builder:
             self.scope(scope, [1] * len(scope), ONE_EACH)
         scope_count = len(self.constraints)
         for capacity in problem.every(Capacity):
-            if (room := Room.of(capacity)) is None:
+            if (room := ValueLimits.of(capacity)) is None:
                 raise _TooLarge
             self.scope(capacity.variables, capacity.weights, room)
         for table in problem.every(Table):
@@ -132,7 +132,7 @@ class _Builder:
         goal = problem.objective
         terms = [(v, goal.sign * weight) for weight, v in goal.terms] if goal else []
         self.check_reach(0, terms)
-        extreme = 0 if not goal or goal.kind == "sum" else 1 if goal.binds_all else -1
+        extreme = 0 if not goal or goal.kind == "sum" else 1 if goal.bounds_each else -1
         lowest, highest = np.array([domain.hull for domain in domains], np.int64).T.copy()
         return Network(
             lowest,
@@ -152,7 +152,7 @@ class _Builder:
             * any(c[0] <= EQUAL for c, own in zip(self.constraints, self.members) if own[2:]),
         )
 
-    def scope(self, variables: Sequence[int], weights: Iterable[int], room: Room) -> None:
+    def scope(self, variables: Sequence[int], weights: Iterable[int], room: ValueLimits) -> None:
         low, high = _narrow(self.problem.values(variables)).hull if variables else (0, 0)
         limits, start = self.reserve(high - low + 1, min(room.each, _LARGEST))
         for value, limit in room.listed:
@@ -171,7 +171,7 @@ class _Builder:
             self.add(SUM_DEFINES, weight * bound, inputs, last)
             return
         uses = [(variable, SUMMED, weight) for weight, variable in terms]
-        uses += [(v, EXCUSES, self.set_of(self.domains[v], values)) for v, values in unless]
+        uses += [(v, GUARDS, self.set_of(self.domains[v], values)) for v, values in unless]
         self.add({"<=": AT_MOST, "==": EQUAL, "!=": UNEQUAL}[op], bound, uses)
 
     def table(self, table: Table) -> None:

@@ -9,7 +9,7 @@ from itertools import accumulate
 from encode.model import Capacity
 
 
-class Room:
+class ValueLimits:
     """`each` for every value, but for those `listed` with a limit of their own."""
 
     def __init__(self, each: int, listed: Sequence[tuple[int, int]] = ()) -> None:
@@ -18,13 +18,13 @@ class Room:
         self._extra = [0, *accumulate(limit - each for _, limit in self.listed)]
 
     @staticmethod
-    def of(capacity: Capacity) -> Room | None:
+    def of(capacity: Capacity) -> ValueLimits | None:
         """None unless every bin is one value."""
         if any(values.size != 1 for values, _ in capacity.bins):
             return None
         everyone = sum(capacity.weights)
         each = everyone if capacity.each is None else capacity.each
-        return Room(each, [(values.lowest, limit) for values, limit in capacity.bins])
+        return ValueLimits(each, [(values.lowest, limit) for values, limit in capacity.bins])
 
     def below(self, cut: int) -> int:
         """The room in the values below `cut`, up to a constant."""
@@ -38,11 +38,14 @@ class Room:
         return {value + side for value in self._values for side in (0, 1)}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Room) and (self.each, self.listed) == (other.each, other.listed)
+        return isinstance(other, ValueLimits) and (self.each, self.listed) == (
+            other.each,
+            other.listed,
+        )
 
     def __hash__(self) -> int:
         return hash((self.each, self.listed))
 
 
-ONE_EACH = Room(1)
+ONE_EACH = ValueLimits(1)
 """The room of an AllDifferent."""

@@ -1,0 +1,47 @@
+"""CPU time from FlatZinc to a loaded SAT solver, beside that of another checkout of encode."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from statistics import geometric_mean
+
+import psutil
+
+from benchmarks.challenge import instances
+from benchmarks.measure import CAP, ROOT, Skipped
+from benchmarks.through_minizinc import install, through
+
+
+def cpu_seconds(checkout: Path, flat: Path) -> float | None:
+    """Of all its processes, once the log says that a solver has its clauses; None if none does."""
+    words = [sys.executable, "-m", "encode", "solve", flat, "--verbose", "--time-limit", CAP]
+    quiet, piped = subprocess.DEVNULL, subprocess.PIPE
+    with psutil.Popen(list(map(str, words)), cwd=checkout, stdout=quiet, stderr=piped) as process:
+        for line in process.stderr:
+            if b" variables and " in line:
+                family = [process, *process.children(recursive=True)]
+                seconds = sum(sum(member.cpu_times()[:4]) for member in family)
+                process.send_signal(signal.SIGKILL)
+                return float(seconds)
+    return None
+
+
+def compiling(folder: Path) -> str:
+    if not os.path.isdir(other := os.environ.get("ENCODE_BEFORE", "")):
+        raise Skipped("ENCODE_BEFORE does not name another checkout of encode")
+    install(folder)
+    flat, ratios = folder / "model.fzn", {}
+    for each in [*instances("challenge.tsv"), *instances("challenge-wide.tsv")]:
+        through("encode", *each.files, "-c", "--fzn", flat, "--no-output-ozn")
+        now, before = (cpu_seconds(checkout, flat) for checkout in (ROOT, Path(other)))
+        if now and before:
+            ratios[each.name] = now / before
+    return (
+        f"On the {len(ratios)} models that reach a solver, it takes "
+        f"**{geometric_mean(ratios.values()):.2f} times** as long in geometric mean, and "
+        f"{max(ratios.values()):.2f} times at worst."
+    )

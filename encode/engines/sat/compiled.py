@@ -1,0 +1,58 @@
+"""The formula of an instance. It is built once, and each engine's solver gets its flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from encode.cnf.build import Size, build, estimate
+from encode.cnf.formula import Formula, Lits
+from encode.cnf.literals import Literals
+from encode.engines.task import Instance
+from encode.flatten.tours import Tour, split
+from encode.presolve import Plan
+from encode.presolve.integers import with_forms
+
+
+class Layout(NamedTuple):
+    """What is known of a formula before it is built."""
+
+    plan: Plan
+    tours: Sequence[Tour]
+    """These are not in it, and are enforced by cuts."""
+    size: Size
+
+    @staticmethod
+    def of(instance: Instance, plan: Plan) -> Layout:
+        """A named encoding and a proof keep their tours, since they must be one whole formula."""
+        problem, tours = (
+            split(plan.problem) if instance.auto and not instance.proof else (plan.problem, ())
+        )
+        plan = with_forms(plan._replace(problem=problem), instance.settings, "solver")
+        return Layout(plan, tours, estimate(plan, instance.settings))
+
+
+class Compiled(NamedTuple):
+    layout: Layout
+    most_cost: int | None
+    """It holds every solution that costs no more."""
+    blocks: Sequence[Lits]
+    variables: int
+
+    def covers(self, most_cost: int | None) -> bool:
+        return self.most_cost is None or (most_cost is not None and most_cost <= self.most_cost)
+
+    def literals(self, size_limit: int) -> Literals:
+        """A formula that can grow apart. Integers get the same literals whenever they are made."""
+        literals = Literals(Formula(None, size_limit), self.layout.plan.problem)
+        literals.formula.become(self.blocks, self.variables)
+        return literals
+
+
+def compile_once(instance: Instance, layout: Layout, most_cost: int | None) -> Literals:
+    """Overlaps are left for each solver to count, unless a proof must be of one formula."""
+    plan = layout.plan if instance.proof else layout.plan._replace(counted=())
+    literals = build(plan, instance.settings, size=layout.size)
+    formula = literals.formula
+    instance.known[Compiled] = Compiled(layout, most_cost, [*formula.blocks], formula.pool.top)
+    return literals

@@ -1,0 +1,80 @@
+"""The scheduler on a clock of the test's own, and toy engines that take turns by their work."""
+
+from collections import Counter
+
+import pytest
+
+from encode import Model, solve
+from encode.engines.messages import Bound, Effort, Solution
+from encode.engines.protocol import Engine, Kind
+from encode.engines.task import Best
+from encode.solve import portfolio, running
+from encode.solve.scheduler import Scheduler
+from tests.support import in_this_process
+
+KINDS = {"first": Kind.COMPLETE, "complete": Kind.COMPLETE, "bounding": Kind.BOUNDING}
+KINDS |= {"improving": Kind.IMPROVING, "idle": Kind.IMPROVING}
+
+
+def shares(workers, pays, ticks=4000):
+    """Each tick is a twentieth of a second. Gives the share of the last half that each ran for."""
+    scheduler, ran = Scheduler(), Counter()
+    for name, kind in KINDS.items():
+        scheduler.enter(name, kind, first=name == "first")
+    for tick in range(ticks):
+        chosen = scheduler.chosen(workers)
+        assert len(set(chosen)) == min(workers, len(KINDS))
+        for name in chosen:
+            scheduler.charge(name, 0.05)
+            scheduler.reward(name, Best(None, 100, 0), pays(name, tick) or Best(None, 100, 0))
+            ran[name] += 2 * (tick >= ticks / 2) / ticks
+    return ran
+
+
+@pytest.mark.parametrize("workers", [1, 2, 3])
+@pytest.mark.parametrize("news", [Best([1], 99, 0), Best(None, 100, 50)], ids=["solution", "bound"])
+def test_time_moves_to_the_engine_that_improves_and_no_complete_one_starves(workers, news):
+    ran = shares(workers, lambda name, _: name == "improving" and news)
+    assert ran["improving"] > 3 * ran["idle"] > 0 and min(ran["first"], ran["complete"]) > 0.05
+
+
+def test_time_moves_on_when_an_engine_stops_improving():
+    ran = shares(1, lambda name, t: name == ["improving", "idle"][t > 500] and Best([1], 99, 0))
+    assert ran["idle"] > 5 * ran["improving"]
+
+
+def test_a_bound_that_barely_moves_earns_little():
+    def ran(bound):
+        return shares(
+            1, lambda name, t: name == "bounding" and t % 50 < 5 and Best(None, 100, bound)
+        )
+
+    assert ran(50)["bounding"] > 2 * ran(0.1)["bounding"]
+
+
+def test_with_workers_enough_all_run():
+    assert all(share == pytest.approx(1) for share in shares(16, lambda *_: None).values())
+
+
+def test_one_worker_counts_work_and_not_seconds(monkeypatch):
+    model, steps = Model(), []
+    model.minimize(model.variable("x", range(10**6)))
+
+    def engine(name, kind, work, pays=False):
+        def run(_):
+            while len(steps) < 3000:
+                steps.append(name)
+                yield from [Solution([10**6 - len(steps)])] * pays
+                yield Effort(work=work)
+            yield from [Bound(0)] * (kind is Kind.COMPLETE)
+
+        return Engine(name, kind, run)
+
+    toys = [engine("first", Kind.COMPLETE, 0.1), engine("busy", Kind.IMPROVING, 0.1, pays=True)]
+    toys += [engine("slow", Kind.IMPROVING, 0.1), engine("quick", Kind.IMPROVING, 0.01)]
+    monkeypatch.setattr(running, "stream", in_this_process)
+    monkeypatch.setattr(portfolio, "OPENING", [])
+    monkeypatch.setattr(portfolio, "ENGINES", toys)
+    assert solve(model, workers=1).status == "satisfiable"
+    assert steps.count("busy") > 5 * steps.count("slow") > 0
+    assert 8 < steps.count("quick") / steps.count("slow") < 12
