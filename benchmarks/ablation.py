@@ -11,30 +11,45 @@ from random import Random
 
 from benchmarks import variations
 from benchmarks.challenge import instances
-from benchmarks.measure import ROOT, Run, data, script
+from benchmarks.everyday import MODELS
+from benchmarks.measure import Run, data, script
 from benchmarks.through_minizinc import install, through
-from encode import Model, families, read
+from encode import Model, read
 from experiments.present import table
 
-_LIMIT = 12
-# An input is a model of the Challenge, a public file, or one of `_GENERATED`; then its flags.
+_LIMIT = 8
+# An input is everyday, of the Challenge, a public file, or one of `_GENERATED`; then its flags.
 _CASES = [
-    ("large-neighbourhood search", "arithmetic-target"),
-    ("large-neighbourhood search", "tdtsp"),
+    ("greedy schedule", "jobshop/la27"),
+    ("greedy schedule", "project/j60_13_1"),
+    ("polishing", "flexible/mk06"),
+    ("polishing", "project/j60_5_1"),
+    ("encoding again", "jobshop/la24"),
+    ("encoding again", "flexible/mk06"),
+    ("held orders", "flexible/mk06"),
+    ("held orders", "project/j120_1_1"),
+    ("held costs", "roster/Instance7"),
+    ("held costs", "tdtsp"),
+    ("critical path", "jobshop/la27"),
+    ("critical path", "flexible/mk06"),
+    ("list scheduling", "project/j60_13_1"),
+    ("counted loads", "jobshop/la27"),
+    ("counted loads", "project/j60_13_1"),
+    ("loads of resources", "flexible/mk06"),
+    ("segment moves", "tour/st70"),
+    ("segment moves", "routes/E-n33-k4"),
+    ("cuts of the relaxation", "tour/st70"),
+    ("cuts of the relaxation", "routes/E-n33-k4"),
+    ("reduced costs", "tour/st70"),
+    ("reduced costs", "routes/E-n33-k4"),
+    ("search with highs", "roster/Instance7"),
     ("core-guided search", "wishes"),
-    ("core-guided search", "l2p"),
     ("phases", "l2p --workers 1"),
-    ("annotations", "open_stacks"),
-    ("rewarded turns", "liner-sf-repositioning"),
-    ("subtour cuts", "mario"),
+    ("annotations", "tdtsp"),
+    ("rewarded turns", "roster/Instance7"),
     ("rounded totalizer", "liner-sf-repositioning"),
     ("progression", "xcsp3-hard/GolombRuler-09-a3.xml.lzma"),
     ("UNSAT-SAT search", "open_shop"),
-    ("SAT with counting", "open_shop"),
-    ("relaxation", "ordered"),
-    ("glucose42", "soccer-computational"),
-    ("cbc", "weighted"),
-    ("cbc within a budget", "budget"),
     ("weighted Hall", "col-hard/DSJC125.5.col.xz --fewest"),
     ("vertex tabu", "col-hard/DSJC250.5.col.xz --fewest"),
     ("variable ejection", "schedules/fet-FGPS.json"),
@@ -54,9 +69,7 @@ def _wishes() -> Model:
 
 _GENERATED: dict[str, Callable[[], Model]] = {
     "open_shop": lambda: variations.open_shop(30, 12, 2),
-    "weighted": lambda: variations.weighted(30, 2),
     "wishes": _wishes,
-    "ordered": lambda: families.ordered(24, 73, 48, 255, 1),
 }
 
 
@@ -83,10 +96,12 @@ def ablation(folder: Path) -> str:
         if name in _GENERATED:
             _GENERATED[name]().save(folder / f"{name}.json")
             return folder / f"{name}.json"
-        return data(name) if "/" in name else ROOT / "tests/faults" / f"{name}.json"
+        return data(name)
 
     @cache
     def without(part: str, case: str) -> str:
+        for path in data("everyday").glob(f"{case}.*"):
+            return _shown(script("without", part, MODELS, "encode", path, _LIMIT))
         name, *flags = f"{case} --time-limit {_LIMIT} --json".split()
         return _shown(script("without", part, "solve", file(name), *flags))
 

@@ -1,9 +1,10 @@
-"""`without.py PART WORD…`: the command `encode`, with one engine or strategy turned off."""
+"""`without.py PART WORD…`: the command `encode`, or a script, with one part turned off."""
 
 from __future__ import annotations
 
 import sys
 from importlib import import_module
+from runpy import run_path
 from typing import Any
 
 from encode.cli.entry import run
@@ -19,6 +20,18 @@ STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "subtour cuts": (f"{_SAT}.compiled", "split", lambda problem: (problem, ())),
     "rounded totalizer": ("encode.cnf.sums.rounded", "relaxation", lambda *_: None),
     "rewarded turns": ("encode.solve.scheduler", "_FULL_CREDIT", 0),
+    "greedy schedule": ("encode.presolve.serial", "serial_schedule", lambda _: None),
+    "polishing": ("encode.engines.polish", "Sliding.polished", lambda _, values: values),
+    "encoding again": (f"{_SAT}.compiled", "_STALE", 0),
+    "held orders": (f"{_SAT}.lns", "_Holding._choices", lambda self, *words: self._values(*words)),
+    "held costs": (
+        f"{_SAT}.lns",
+        "_Holding._costs",
+        lambda self, kept, x, _: self._values(kept, x),
+    ),
+    "counted loads": ("encode.presolve.bounds", "with_room_for_all", lambda _, least: least),
+    "cuts of the relaxation": ("encode.engines.mip.search", "Search._relaxed", lambda _: ()),
+    "reduced costs": ("encode.engines.mip.relaxation", "Relaxation.fix", lambda *_: None),
     "annotations": ("encode.frontends.flatzinc.translation", "guidance", lambda *_: Guidance()),
 }
 
@@ -42,4 +55,8 @@ if __name__ == "__main__":
     if sys.argv[1] != "nothing":
         turn_off(sys.argv[1])
     del sys.argv[1]
-    run()
+    if sys.argv[1].endswith(".py"):
+        del sys.argv[0]
+        run_path(sys.argv[0], run_name="__main__")
+    else:
+        run()

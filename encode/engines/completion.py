@@ -8,7 +8,6 @@ from encode.engines.messages import Effort, Loading, Message, Solution
 from encode.engines.protocol import Engine, Kind
 from encode.engines.task import Task
 from encode.log import log
-from encode.model import Domain
 from encode.propagate.fixpoint import Network, cheap_filters
 
 _CONFLICTS = 2000  # after which other values might have done better
@@ -40,16 +39,12 @@ def _from_the_hint(task: Task) -> Iterator[Message]:
 def _from_a_random_start(task: Task) -> Iterator[Message]:
     """Give some variables random values, and fewer each time that they cannot be completed."""
     random, problem = Random(task.parameters.seed), task.problem
-    network, domains, placed = (
-        Network(cheap_filters(problem)),
-        list(problem.domains),
-        list[tuple[int, int]](),
-    )
+    network, domains = Network(cheap_filters(problem)), problem.domains
+    placed = list[tuple[int, int]]()
     for variable in random.sample(problem.shown, min(len(problem.shown), _MOST_PLACED)):
         value = next(islice(domains[variable], random.randrange(domains[variable].size), None))
-        chosen = [*domains[:variable], Domain.between(value, value), *domains[variable + 1 :]]
-        if (narrowed := network.run(chosen)) is not None:
-            domains, placed = list(narrowed), [*placed, (variable, value)]
+        if narrowed := network.fixed(domains, variable, value):
+            domains, placed = narrowed, [*placed, (variable, value)]
     while placed:
         if solution := (yield from completed(task, dict(placed))):
             yield solution

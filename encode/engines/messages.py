@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypedDict
 
 from encode.flatten import Scope
+from encode.flatten.resources import Overload
 
 
 class Stats(TypedDict, total=False):
@@ -29,12 +30,13 @@ class Solution(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """No solution costs less. The implied AllDifferents in `cliques`, or `weights`, may show it."""
+    """No solution costs less. Implied AllDifferents, weights or an overload may show it."""
 
     cost: int
     stats: Stats = _SILENT
     cliques: Sequence[Scope] | None = None
     weights: Mapping[int, int] | None = None
+    overload: Overload | None = None
 
 
 class Exhausted(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from encode.engines.messages import Bound, Message, Solution
 from encode.engines.protocol import Engine, Kind
 from encode.engines.task import Task
-from encode.presolve import steps
+from encode.presolve import bounds, steps
 
 
 def _run(task: Task) -> Iterator[Message]:
@@ -17,7 +17,10 @@ def _run(task: Task) -> Iterator[Message]:
     if greedy is None and steps.refuted(facts):
         yield from task.refuted()
     elif goal:
-        yield Bound(task.instance.least_cost, cliques=facts.cliques)
+        least = task.instance.least_cost
+        yield Bound(
+            least, cliques=facts.cliques, overload=bounds.overload(facts.problem, least - 1)
+        )
 
 
 PRESOLVE = Engine(

@@ -73,7 +73,10 @@ def _least_cost(instance: Instance) -> int:
     goal = instance.problem.objective
     assert goal is not None
     if instance.auto:
-        return bounds.least_cost(instance.facts.problem, goal, instance.facts.cliques)
+        facts = instance.facts
+        return bounds.with_room_for_all(
+            facts, bounds.least_cost(facts.problem, goal, facts.cliques)
+        )
     return goal.least_cost(instance.problem.domains)
 
 

@@ -182,14 +182,21 @@ def _pair_costs(args: Sequence[Operand], pairs: Any, costs: Any) -> Operand:
 
 def _extreme(flattener: Flattener, op: str, args: list[Operand], into: Variable | None) -> Variable:
     """The result is beyond every operand, and not beyond some operand."""
-    if into is None:
+    result, start = into, len(flattener.primitives)
+    if result is None:
         low, high = (OPERATORS[op].compute(*ends) for ends in zip(*map(flattener.hull, args)))
-        into = flattener.fresh(_values(flattener, args).clip(low, high))
+        result = flattener.fresh(_values(flattener, args).clip(low, high))
     beyond, within = (">=", "<=") if op == "max" else ("<=", ">=")
     for arg in args:
-        flattener.linear(flattener.form(into - arg), beyond)
-    flattener.clause([flattener.reify(call(within, into, arg)) for arg in args])
-    return into
+        flattener.linear(flattener.form(result - arg), beyond)
+    middle = len(flattener.primitives)
+    reached = [flattener.reify(call(within, result, arg)) for arg in args]
+    last = len(flattener.primitives)
+    flattener.clause(reached)
+    if into is None:
+        flattener.directions[result.index, op != "max"] = range(start, middle)
+        flattener.directions[result.index, op == "max"] = range(last, len(flattener.primitives))
+    return result
 
 
 def _element(

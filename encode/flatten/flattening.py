@@ -53,12 +53,13 @@ class Flattener:
 
     of_integer: ClassVar[Callable[[Flattener, Expression, Variable | None], Operand]]
     of_condition: ClassVar[Callable[[Flattener, Expression], Operand]]
+    require: ClassVar[Callable[[Flattener, Operand], None]]
 
     def __init__(self, domains: list[Domain], primitives: list[Constraint]) -> None:
         self.domains, self.primitives = domains, primitives
         self.directions: dict[tuple[int, int], range] = {}
-        """For a flag of our own and a value, the primitives that say what follows from it."""
-        self.largest_table = LARGEST_TABLE
+        """For a variable of our own, the primitives that keep it from being too low (0) or high."""
+        self.largest_table, self.keeps_resources = LARGEST_TABLE, False
         self._parts = Subexpressions()
         self._forms: dict[int, Form] = {}
         self._truths: dict[int, Truth] = {}
@@ -309,6 +310,9 @@ class Flattener:
         if high == low + 1:
             rising = high in truth.values
             return Form(((1 if rising else -1, truth.variable),), -low if rising else high)
+        if self.domains[truth.variable].size == 2 and high not in truth.values:
+            (((_, other),), _) = self._indicator(self.negation(truth))
+            return Form(((-1, other),), 1)
         flag: Literal = self.shared(("indicator", truth), lambda: self._tied([truth], None))
         return Form(((1, flag.variable),), 0)
 

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from encode.flatten.polarity import needed
 from encode.flatten.problem import Problem, Scope, sorted_prefix
+from encode.flatten.resources import Resource, expand
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
-from encode.model.constraints import Clause, Literal, Objective
+from encode.model.constraints import Clause, Literal, Objective, negated
 from encode.model.expressions import Operand, Variable
 from encode.model.model import check_model
 from encode.model.seating import Seating
@@ -30,14 +31,16 @@ class _Draft:
         self.side: dict[type, dict[Any, None]] = {}
         self.impossible = False
         self.made_until: list[int] = []
-        self.whole = False
+        self.whole = self.searched = False
 
     @cached_property
     def flattener(self) -> Root:
         """It adds to our own lists. A model with no expressions never loads it."""
         from encode.flatten.root_level import Root
 
-        return Root(self.domains, self.primitives)
+        root = Root(self.domains, self.primitives)
+        root.keeps_resources = self.searched
+        return root
 
     @cached_property
     def shallow(self) -> Callable[[Operand], Operand]:
@@ -71,8 +74,10 @@ def _flatten_objective(draft: _Draft) -> None:
 def _half_reify(draft: _Draft) -> None:
     """Keep only those directions of a reification that something relies on."""
     if "flattener" in vars(draft):
-        exact = draft.goal.variables if draft.goal else ()
-        draft.primitives = needed(draft.primitives, draft.flattener.directions, exact)
+        directions, goal = draft.flattener.directions, draft.goal
+        costs = [(goal.sign * weight, v) for weight, v in goal.terms] if goal else []
+        costs += () if draft.searched else negated(tuple(costs))
+        draft.primitives = needed(draft.primitives, draft.domains, directions, costs)
 
 
 def _sort_by_kind(draft: _Draft) -> None:
@@ -120,14 +125,20 @@ PASSES = (
 )
 
 
-def flatten(model: Model, with_objective: bool = True, whole: bool = False) -> Problem:
-    """With `whole`, a `Seating` stays as it is. Only the default engines can take that."""
+def flatten(
+    model: Model, with_objective: bool = True, whole: bool = False, searched: bool = False
+) -> Problem:
+    """With `whole`, a `Seating` stays as it is. Only the default engines can take that.
+
+    If they alone will have `searched` it, so does a `Resource`, and a solution may overstate its
+    own cost. A file cannot allow that, since `decode` has only the file to tell the cost by.
+    """
     check_model(model)
     if not with_objective:
         model.check_nothing_assumed()
     domains = [variable.domain for variable in model.variables]
     goal = model.goal() if with_objective else None
-    problem = flatten_constraints(domains, model.constraints, model.groups, goal, whole)
+    problem = flatten_constraints(domains, model.constraints, model.groups, goal, whole, searched)
     return problem._replace(shown=tuple(variable.index for variable in model.visible()))
 
 
@@ -140,15 +151,29 @@ def with_seating_expanded(problem: Problem) -> Problem:
     return rest._replace(domains=part.domains, scopes=[*problem.scopes, *part.scopes])
 
 
+def with_resources_expanded(problem: Problem) -> Problem:
+    """The narrower the domains are by now, the less this adds."""
+    if not problem.every(Resource):
+        return problem
+    draft = _Draft(problem.domains, (), None)
+    draft.flattener.largest_table = 0
+    for resource in problem.every(Resource):
+        expand(draft.flattener, resource)
+        draft.primitives += resource.energy_rows(problem.domains)
+    _half_reify(draft)
+    return problem.without(Resource).plus(draft.primitives)._replace(domains=draft.domains)
+
+
 def flatten_constraints(
     domains: Sequence[Domain],
     constraints: Iterable[Constraint],
     groups: Iterable[Iterable[Constraint]] = (),
     goal: Objective | Goal | None = None,
     whole: bool = False,
+    searched: bool = False,
 ) -> Problem:
     draft = _Draft(domains, constraints, goal)
-    draft.whole = whole
+    draft.whole, draft.searched = whole, searched
     for each_pass in PASSES:
         each_pass(draft)
     return Problem(

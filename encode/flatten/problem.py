@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import import_module
 from itertools import chain
@@ -9,7 +10,17 @@ from typing import Any, NamedTuple, TypeVar
 
 from encode.errors import check_size
 from encode.flatten import costs
-from encode.model import AllDifferent, Before, Clause, Domain, Linear, Literal, Objective, View
+from encode.model import (
+    AllDifferent,
+    Before,
+    Clause,
+    Domain,
+    Linear,
+    Literal,
+    Objective,
+    Table,
+    View,
+)
 from encode.model.constraints import Terms, kind_name
 from encode.model.seating import Seating
 
@@ -114,6 +125,18 @@ class Problem(NamedTuple):
             if view.source < result
             and domains[view.source].image(view.factor, view.offset) == domains[result]
         ]
+
+    def functions(self) -> dict[int, tuple[int, dict[int, int]]]:
+        """For each variable whose only table makes it a function: the argument, and the map."""
+        uses = Counter(variable for table in self.every(Table) for variable in table.variables)
+        pairs = (table for table in self.every(Table) if len(table.variables) == 2)
+        return {
+            y: (x, image)
+            for (x, y), rows, _ in pairs
+            if x < y
+            and uses[y] == 1
+            and len(image := {row[0]: row[1] for row in rows}) == len(rows)
+        }
 
     def every(self, kind: type[P]) -> Sequence[P]:
         return self.side.get(kind, ())

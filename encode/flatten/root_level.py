@@ -9,7 +9,9 @@ from math import prod
 from encode.errors import TooLargeError
 from encode.flatten import costs, decomposition
 from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
+from encode.flatten.resources import Activity, Resource
 from encode.flatten.tours import Tour
+from encode.model import library
 from encode.model.constraints import (
     COMPARISONS,
     OPPOSITES,
@@ -213,16 +215,26 @@ def _inverse(flattener: Flattener, node: Expression) -> None:
                 flattener.clause([elsewhere, flattener.member(y, single[i])])
 
 
-def _decomposed(flattener: Flattener, node: Expression) -> None:
-    require(
-        flattener, decomposition.of_condition(flattener, decomposition.on_atoms(flattener, node))
-    )
+def _resource(flattener: Flattener, node: Expression) -> None:
+    node = decomposition.on_atoms(flattener, node)
+    if not flattener.keeps_resources:
+        require(flattener, decomposition.of_condition(flattener, node))
+        return
+    unary = node.op == "no_overlap"
+    limit, *operands = (1, *node.args, *[1] * (len(node.args) // 2)) if unary else node.args
+    starts, durations, demands = parts(operands, 3)
+    require(flattener, call("and", *(call(">=", x, 0) for x in (limit, *durations, *demands))))
+    if unary:  # these can be counted
+        unit = (x for x, length in zip(starts, durations) if flattener.hull(length) == (1, 1))
+        require(flattener, library.all_different(unit))
+    atoms = ([flattener.atom(x).index for x in own] for own in (starts, durations, demands))
+    flattener.primitives.append(Resource(tuple(map(Activity, *atoms)), flattener.atom(limit).index))
 
 
 _GLOBALS = {
     "inverse": _inverse,
-    "no_overlap": _decomposed,
-    "cumulative": _decomposed,
+    "no_overlap": _resource,
+    "cumulative": _resource,
     "all_different": _all_different,
     "capacity": _capacity,
     "table": _table,

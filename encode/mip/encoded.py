@@ -41,7 +41,7 @@ def to_mip(
 
     The model's objective, if it has one, becomes the problem's. The program keeps every solution
     unless `break_symmetry` is set. Unless `integers` is given, the model's own variables have a
-    column for each value, if that is within the size limit.
+    column for each value, if they have at most 2,000 and that is within the size limit.
     """
     settings = Settings(encoding, level, size_limit=size_limit, integers=integers).checked(mip=True)
     with blaming(model, flat := flatten(model)):
@@ -99,6 +99,11 @@ class Mip:
             elsewhere = program.holding([Literal(index, program.domains[index] - here)])
             program.row([*holds, *elsewhere], "==", 1)
         self._pulp.update()
+        columns = self._pulp.variables
+        if index in program.numbers and columns[program.one].varValue is not None:
+            solved = self.expression(variable).value()
+            for x, inside in program.indicators_of(index, round(solved)).items():
+                columns[x].varValue = inside
         return self._pulp.expression(merged(holds))
 
     def decode(self) -> ByName[int]:

@@ -15,7 +15,17 @@ import numpy as np
 from encode.mip.matrix import Matrix, Row, Run
 from encode.rounding import HIGHS
 
-_NEWS = 0.2  # seconds between reports of the bound
+_NEWS, _OFFERS = 0.2, 1.0  # seconds between reports of the bound, and between starts
+BRIEFLY = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""Options for a run that is one of many."""
 
 
 def run(
@@ -26,13 +36,16 @@ def run(
 ) -> Iterator[Run]:
     """Its news, and last its verdict. `start` may give some columns of a better solution."""
     highs, news, bound = loaded(matrix), SimpleQueue[Sequence[float] | None](), [-inf]
+    offered = [0.0]
     options = {"mip_rel_gap": 0.0, "time_limit": seconds, "mip_max_nodes": nodes}
     for name, value in options.items():
         if value is not None:
             highs.setOptionValue(name, value)
 
     def offer(event: Any) -> None:
-        if columns := start():
+        # Each takes HiGHS a while to complete, and others may find many in a row.
+        if event.data_out.running_time >= offered[0] and (columns := start()):
+            offered[0] = event.data_out.running_time + (_OFFERS if nodes is None else 0)
             event.data_in.setSolution(
                 np.array([*columns], np.int32), np.array([*columns.values()], float)
             )

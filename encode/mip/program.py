@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 
 from encode.flatten import Problem
@@ -45,8 +45,11 @@ class Program(Matrix):
         """For each variable that has no such columns, those of its value and a constant."""
         self._in_run: dict[tuple[int, int, int], Sum] = {}
         self.views = {view.result: view for view in source.aliases()}
+        self.functions = {y: f for y, f in source.functions().items() if y in source.numeric}
         for index, domain in enumerate(source.domains):
-            if index in source.numeric:
+            if index in self.functions:
+                self._function(domain, *self.functions[index])
+            elif index in source.numeric:
                 self._number(domain)
             elif view := self.views.get(index):
                 columns = list(self.takes[view.source].values())[:: 1 if view.factor > 0 else -1]
@@ -62,6 +65,15 @@ class Program(Matrix):
         self.takes.append({v: self.column(f"x{index}_{k}", 0, 1) for k, v in enumerate(domain)})
         self.row(ones(self.takes[index].values()), "==", 1)
         return index
+
+    def _function(self, domain: Domain, argument: int, image: Mapping[int, int]) -> None:
+        """A sum over the columns of its argument, with none of its own."""
+        takes, low = self.takes[argument], domain.lowest
+        kept = {x: image[v] for v, x in takes.items() if v in image and image[v] in domain}
+        self.numbers[len(self.takes)] = [(w - low, x) for x, w in kept.items() if w > low], low
+        self.values.append([])
+        self.takes.append({})
+        self.row(ones(x for x in takes.values() if x not in kept), "==", 0)
 
     def _number(self, domain: Domain) -> None:
         """One column; or, past what a solver holds exactly, one for each digit."""
@@ -122,6 +134,11 @@ class Program(Matrix):
                 self.at_most_unless(((weight, variable),), bound, [(1, self.one), *negated(inside)])
         return self._in_run[key]
 
+    def indicators_of(self, variable: int, value: int) -> dict[int, int]:
+        """The columns that say which runs it is in, as they are if it has this value."""
+        own = ((run, inside) for (v, *run), inside in self._in_run.items() if v == variable)
+        return {inside[0][1]: int(first <= value <= last) for (first, last), inside in own}
+
     def at_most_unless(self, terms: Terms, bound: int, guards: Sum) -> None:
         """A guard lifts the bound by a big M, which is as much as the sum can pass it by."""
         if (big := sum_range(terms, self.domains)[1] - bound) > 0:
@@ -177,16 +194,15 @@ class Program(Matrix):
             return list(self.takes[variable].items())
         return [*self.numbers[variable][0], (self.numbers[variable][1], self.one)]
 
-    def columns_of(self, values: Sequence[int]) -> dict[int, int] | None:
-        """The inverse of `solution`, for the first so many variables. None outside the domains."""
+    def columns_of(self, values: Mapping[int, int]) -> dict[int, int]:
+        """The inverse of `solution`, for those of these variables whose values are still there."""
         columns: dict[int, int] = {}
-        for variable, value in enumerate(values):
-            if value not in self.domains[variable]:
-                return None
-            columns |= {x: int(own == value) for own, x in self.takes[variable].items()}
-            terms, offset = self.numbers.get(variable, ([], 0))
-            for weight, x in terms:
-                columns[x] = (value - offset) // weight % _BASE if terms[1:] else value - offset
+        for variable, value in values.items():
+            if value in self.domains[variable] and variable not in self.functions:
+                columns |= {x: int(own == value) for own, x in self.takes[variable].items()}
+                terms, offset = self.numbers.get(variable, ([], 0))
+                for weight, x in terms:
+                    columns[x] = (value - offset) // weight % _BASE if terms[1:] else value - offset
         return columns
 
     def solution(self, columns: Sequence[float]) -> list[int] | None:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import islice
 
 from encode.flatten import Problem, Scope
+from encode.flatten.resources import Overload, Resource
 from encode.model import Capacity, Domain, Objective
 from encode.model.constraints import Costs
+from encode.presolve.facts import Facts
+from encode.propagate.fixpoint import Network, cheap_filters
 from encode.propagate.loads import overloaded
 
 
@@ -18,7 +22,8 @@ def least_cost(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> i
         bound = set(goal.variables)
         for clique in cliques:
             least = max([least, *_lowest_values(problem, bound.intersection(clique), goal.sign)])
-        least = _with_room_for_all(problem, goal, least)
+        fits = partial(_capacities_fit, problem)
+        least = _least_that(fits, problem, goal, least) if problem.every(Capacity) else least
     elif goal.costs:
         least += _moves_to_part(problem, goal.costs)
     elif goal.kind == "sum":
@@ -46,16 +51,37 @@ def crowds(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> dict[
     return found
 
 
-def _with_room_for_all(problem: Problem, goal: Objective, least: int) -> int:
-    """The least bound, from `least` on, under which no capacity is plainly overloaded."""
+def with_room_for_all(facts: Facts, least: int) -> int:
+    """The least bound, from `least` on, under which each resource has room for its load."""
+    problem, goal = facts.problem, facts.problem.objective
+    if facts.failed or not (goal and goal.bounds_each and problem.every(Resource)):
+        return least
+    return _least_that(lambda own: facts.network.run(own, goal.variables), problem, goal, least)
+
+
+def overload(problem: Problem, most: int) -> Overload | None:
+    """Why there is no room for a cost of `most`, if a resource shows that."""
+    goal, resources = problem.objective, problem.every(Resource)
+    if not (goal and resources and all(within := goal.within(problem.domains, most))):
+        return None
+    domains = Network(cheap_filters(problem.without(Resource))).run(within, goal.variables)
+    found = (each.overload(dict(enumerate(domains))) for each in resources) if domains else ()
+    return next(filter(None, found), None)
+
+
+def _capacities_fit(problem: Problem, domains: Sequence[Domain]) -> bool:
+    return not any(overloaded(capacity, domains) for capacity in problem.every(Capacity))
+
+
+def _least_that(
+    fits: Callable[[Sequence[Domain]], object], problem: Problem, goal: Objective, least: int
+) -> int:
     most = max(goal.sign * problem.domains[v].hull[goal.sign > 0] for v in goal.variables)
-    while least < most and problem.every(Capacity):
+    while least < most:
         middle = (least + most) // 2
-        domains = goal.within(problem.domains, middle)
-        if any(overloaded(capacity, domains) for capacity in problem.every(Capacity)):
-            least = middle + 1
-        else:
-            most = middle
+        least, most = (
+            (least, middle) if fits(goal.within(problem.domains, middle)) else (middle + 1, most)
+        )
     return least
 
 

@@ -7,12 +7,13 @@ encodings see numbers only there. docs/encoding.md gives the rule in words.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from itertools import chain
 from typing import Literal
 
 from encode.errors import InputError
 from encode.flatten import Problem, tours
+from encode.flatten.passes import with_resources_expanded
 from encode.model import Before, Capacity, Clause, Domain, Linear, Table
 from encode.presolve import steps
 from encode.presolve.plan import Plan
@@ -25,6 +26,8 @@ MOST_VALUES = 2000  # of a variable that is counted by value, unless its scope i
 _VALUES_A_MEMBER = 10  # of a scope, up to which values are smaller than comparing its pairs
 _FEW_VALUES = 32  # up to which listing them costs about as much as bits do
 _MOST_ORDERED = 500  # values of a variable that is mostly compared with one other at a time
+# Times propagate far better by their order than by bits, so a search pays this much for them.
+_MOST_TIMES, _SPARE_CLAUSES = 10_000, 4_000_000
 
 
 def plan_for_file(
@@ -50,17 +53,22 @@ def plan_for_file(
 
 
 def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
-    plan = plan._replace(problem=tours.decomposed(plan.problem))
+    plan = plan._replace(problem=with_resources_expanded(tours.decomposed(plan.problem)))
     if settings.integers == "values":
         return plan
     problem, mip = _within_tables(plan.problem), target == "mip"
-    valued = _counted(problem, settings)
+    summed = problem.functions().keys() if mip and settings.encoding == "auto" else set[int]()
+    valued = _counted(problem, settings, summed)
+    if (
+        settings.integers is None
+    ):  # a program may ask for a value later, which a MIP can define then
+        valued.update(v for v in problem.shown if not mip or problem.domains[v].size <= MOST_VALUES)
     listed = set(valued)
     if settings.integers != "numeric":
         if mip:
-            valued |= _tested_by_value(problem)
+            valued |= _tested_by_value(problem, summed)
         else:
-            listed |= _narrow(problem, valued)
+            listed |= _narrow(problem, valued, _SPARE_CLAUSES * (target == "solver"))
             valued |= listed & _compared_by_value(problem)
     if not mip:
         valued.update(v for v, domain in enumerate(problem.domains) if domain.size <= 2)
@@ -97,12 +105,11 @@ def _within_tables(problem: Problem) -> Problem:
     return problem._replace(domains=domains, impossible=impossible)
 
 
-def _counted(problem: Problem, settings: Settings) -> set[int]:
+def _counted(problem: Problem, settings: Settings, summed: Set[int]) -> set[int]:
     """The variables whose values are wanted, whatever else they do."""
     capacities = [each.variables for each in problem.every(Capacity)]
     scopes = list(problem.scopes)
-    wanted = {variable for table in problem.every(Table) for variable in table.variables}
-    wanted.update(problem.shown if settings.integers is None else ())
+    wanted = {variable for table in problem.every(Table) for variable in table.variables} - summed
     if settings.encoding != "auto":
         wanted.update(*scopes)
         scopes = [each.variables for each in problem.orderings]
@@ -112,7 +119,7 @@ def _counted(problem: Problem, settings: Settings) -> set[int]:
     return wanted
 
 
-def _narrow(problem: Problem, counted: set[int]) -> set[int]:
+def _narrow(problem: Problem, counted: set[int], spare: int) -> set[int]:
     """The variables for which order literals are no worse than bits."""
     compared, summed = Counter[int](), Counter[int]()
     compared.update(variable for each in problem.orderings for variable in each.variables)
@@ -121,7 +128,9 @@ def _narrow(problem: Problem, counted: set[int]) -> set[int]:
         is_comparison = each.op == "<=" and len(variables) == 2
         is_distance = len(variables) == 3 and not (each.unless or counted.isdisjoint(variables))
         (compared if is_comparison or is_distance else summed).update(variables)
-    return {
+    sizes = {v: problem.domains[v].size for v, count in compared.items() if count > summed[v] + 2}
+    wide = {v for v, size in sizes.items() if _MOST_ORDERED < size <= _MOST_TIMES}
+    return (wide if sum(compared[v] * sizes[v] for v in wide) <= 2 * spare else set()) | {
         variable
         for variable, domain in enumerate(problem.domains)
         if domain.size <= (_FEW_VALUES if summed[variable] > compared[variable] else _MOST_ORDERED)
@@ -137,11 +146,11 @@ def _compared_by_value(problem: Problem) -> set[int]:
     return {*few, *(variable for each in pairs for _, variable in each.terms)}
 
 
-def _tested_by_value(problem: Problem) -> set[int]:
+def _tested_by_value(problem: Problem, summed: Set[int]) -> set[int]:
     """In a MIP, each run of a set needs a column. Where those are many, values are tighter."""
     runs: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
     tests: Iterable[tuple[int, Domain]] = chain(
-        enumerate(problem.domains),
+        (pair for pair in enumerate(problem.domains) if pair[0] not in summed),
         *(clause.literals for clause in problem.every(Clause)),
         *(linear.unless for linear in problem.every(Linear)),
     )

@@ -12,6 +12,7 @@ from typing import Any
 
 from encode import graphs
 from encode.flatten import Problem
+from encode.flatten.resources import Resource
 from encode.log import log
 from encode.model import Before, Capacity, Clause, Constraint, Domain, Linear, Literal
 from encode.model.constraints import negated
@@ -59,6 +60,10 @@ def propagated(problem: Problem) -> Facts:
 def solutions(facts: Facts) -> Iterator[list[int]]:
     """2. Solutions found with no search, each better than the last."""
     problem, goal = facts.problem, facts.problem.objective
+    if not facts.failed and problem.every(Resource):
+        from encode.presolve.serial import serial_schedule
+
+        yield from filter(None, [serial_schedule(problem)])
     if facts.failed or not problem.has_only(Before):
         return
     if group := _as_one_sunflower(facts.original):

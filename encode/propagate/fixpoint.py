@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from encode.flatten import Problem, flatten
 from encode.model import ByName, Domain, Model
@@ -68,6 +68,27 @@ class Network:
             if idempotent:
                 queued.remove(number)
         return domains
+
+    def fixed(
+        self, domains: Sequence[Domain], variable: int, value: int
+    ) -> Sequence[Domain] | None:
+        """The fixpoint once a variable has one of its values."""
+        if domains[variable].size == 1:
+            return domains
+        chosen = [*domains[:variable], Domain.between(value, value), *domains[variable + 1 :]]
+        return self.run(chosen, [variable])
+
+    def completed(
+        self, problem: Problem, start: Sequence[Domain], given: Mapping[int, int]
+    ) -> list[int] | None:
+        """A solution with the given values, if the others can take their lowest, one by one."""
+        own = [d.clip(given[v], given[v]) if v in given else d for v, d in enumerate(start)]
+        domains: Sequence[Domain] | None = self.run(own, given) if all(own) else None
+        if domains and not problem.holds([domain.lowest for domain in domains]):
+            for variable in range(len(start)):
+                domains = domains and self.fixed(domains, variable, domains[variable].lowest)
+        values = [domain.lowest for domain in domains or ()]
+        return values if domains and problem.holds(values) else None
 
 
 def cheap_filters(problem: Problem) -> list[Filter]:

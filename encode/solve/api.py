@@ -82,7 +82,8 @@ def solve(
         raise InputError("with no objective, a proof needs a SAT solver")
 
     def prepared() -> Instance:
-        problem = flatten(model, whole=encoding == "auto" and solver is None and proof is None)
+        free = encoding == "auto" and solver is None and proof is None
+        problem = flatten(model, whole=free, searched=free)
         log("the flattened model has {}", problem)
         return (
             proofs.refuting(model, problem, None, settings)

@@ -78,6 +78,8 @@ class Incumbent:
             self._bounds[source] = max(self._bounds.get(source, message.cost), message.cost)
             self.cliques = self.cliques if message.cliques is None else message.cliques
             self.weights |= {message.cost: message.weights} if message.weights else {}
+            if message.overload:
+                log("for a better objective, {}", message.overload.describe(self.model.names()))
         elif isinstance(message, Exhausted):
             self._finishers.add(source)
             self.proof = message.proof

@@ -17,21 +17,27 @@ OPENING = [HINT, RANDOM_START, PRESOLVE, SQUEEZED_CORE]
 ENGINES = [
     sat.SAT,
     sat.BUDGETED,
+    local.CRITICAL_PATH,
+    local.LIST_SCHEDULING,
+    local.SEGMENT_MOVES,
     sat.LNS,
     local.KEMPE_ANNEALING,
     local.VARIABLE_EJECTION,
     local.VERTEX_TABU,
     sat.CORE_GUIDED,
     sat.SECOND,
+    sat.FROM_BELOW,
     WEIGHTED_HALL,
     local.VALUE_ANNEALING,
     mip.HIGHS,
+    mip.LNS,
+    mip.LOADS,
     mip.CBC,
 ]
 """The order decides only who has a first turn sooner, and who runs alone where only one may."""
 
 # For further workers. They differ in how they search, so that one's bad luck is not another's.
-_SOLVERS = "cadical300", "maplechrono", "cadical153", "minisat22"
+_SOLVERS = "cadical300", "maplechrono", "cadical153", "glucose4"
 
 
 class Entry(NamedTuple):

@@ -17,9 +17,11 @@ HEAD_START = 0.25  # seconds for the first engine alone, within which an easy pr
 # The weight of an engine with no credit. Only a complete one can end the search, so it gets most.
 _FLOORS = {Kind.COMPLETE: 1.0, Kind.IMPROVING: 0.5, Kind.BOUNDING: 0.25}
 _FIRST = 6.0  # the floor of the first engine, which has what presolve found and usually ends it
+_SETTLING = 0.85  # of that advantage, which is left each time that another engine does better
 _FULL_CREDIT = 6.0  # the weight that is added just after an improvement
 _TRIAL = 0.3  # the credit with which an engine starts
-_FADING = 1.0  # seconds of its own, over which an engine's credit halves at first
+_FADING = 0.7  # seconds of its own, over which an engine's credit halves at first
+_USUAL = 0.7  # of a large improvement, which the next must match to earn full credit
 _NOTABLE = 0.1  # of the gap, which a bound must close to earn full credit
 
 
@@ -33,6 +35,7 @@ class Scheduler(Generic[K]):
 
     def __init__(self) -> None:
         self._accounts: dict[K, _Account] = {}
+        self._usual = 1.0
 
     def __len__(self) -> int:
         return len(self._accounts)
@@ -61,9 +64,15 @@ class Scheduler(Generic[K]):
         """The engine's report has made this difference."""
         gain = 0.0
         if after.solution is not before.solution:
-            gain = 1.0
+            step = 1 if before.cost is None or after.cost is None else before.cost - after.cost
+            self._usual = max(step, _USUAL * self._usual, 1)
+            gain = step / self._usual
         elif after.bound is not None and before.bound is not None and after.bound > before.bound:
             gap = abs(after.bound) if after.cost is None else after.cost - before.bound
             gain = (after.bound - before.bound) / max(_NOTABLE * gap, 1)
         if account := self._accounts.get(key):
             account.credit = min(1.0, account.credit + gain)
+        for other in (own for own in self._accounts.values() if own is not account):
+            other.floor -= (
+                max(other.floor - _FLOORS[Kind.COMPLETE], 0) * (1 - _SETTLING) * min(gain, 1)
+            )

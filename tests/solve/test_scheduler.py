@@ -35,7 +35,11 @@ def shares(workers, pays, ticks=4000):
 @pytest.mark.parametrize("news", [Best([1], 99, 0), Best(None, 100, 50)], ids=["solution", "bound"])
 def test_time_moves_to_the_engine_that_improves_and_no_complete_one_starves(workers, news):
     ran = shares(workers, lambda name, _: name == "improving" and news)
-    assert ran["improving"] > 3 * ran["idle"] > 0 and min(ran["first"], ran["complete"]) > 0.05
+    assert (
+        ran["improving"] > min(3 * ran["idle"], 0.99)
+        and ran["idle"] > 0
+        and min(ran["first"], ran["complete"]) > 0.05
+    )
 
 
 def test_time_moves_on_when_an_engine_stops_improving():

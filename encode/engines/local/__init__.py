@@ -1,6 +1,6 @@
 """Local search, which finds solutions and proves nothing.
 
-Every other module here imports Numba, which takes longer than most solving. So an engine loads its
+Most modules here import Numba, which takes longer than most solving. So an engine loads its
 module only when it runs.
 """
 
@@ -12,10 +12,12 @@ from importlib import import_module
 from typing import Any
 
 from encode.engines.messages import Effort, LeftOut, Loading, Message, Solution, Stats
-from encode.engines.protocol import Engine, Kind
+from encode.engines.protocol import Engine, Kind, late
 from encode.engines.task import Instance, Task
 from encode.errors import SolverError
 from encode.flatten import Problem
+from encode.flatten.resources import Resource
+from encode.flatten.tours import Tour
 from encode.model import Before, Capacity, Domain, Linear, View
 from encode.model.constraints import PRIMITIVES
 from encode.overlap.equalities import as_shift
@@ -99,6 +101,16 @@ def _has_seats_or_costs(problem: Problem) -> bool:
     return problem.whole or (weighted and (not problem.objective or problem.objective.bounds_each))
 
 
+def _has_a_makespan(unary: bool, task: Task) -> bool:
+    problem, goal = task.instance.facts.problem, task.problem.objective
+    kinds = {problem.domains[each.limit].highest == 1 for each in problem.every(Resource)}
+    return bool(unary in kinds and goal and goal.bounds_each and goal.sign > 0)
+
+
+def _has_a_tour(task: Task) -> bool:
+    return bool(task.problem.objective and task.problem.every(Tour) and not task.problem.whole)
+
+
 def _fits(understands: Callable[[Problem], bool], task: Task) -> bool:
     problem = task.instance.facts.problem
     listed = sum(domain.size for domain in problem.domains if domain.size <= WIDEST)
@@ -111,9 +123,17 @@ def _engine(
     return Engine(f"local search ({method})", Kind.IMPROVING, run, partial(_fits, understands))
 
 
+def _in_python(module: str, can_handle: Callable[[Task], bool]) -> Engine:
+    name = f"local search ({module.replace('_', ' ')})"
+    return Engine(name, Kind.IMPROVING, partial(late, f"local.{module}"), can_handle)
+
+
 VERTEX_TABU = _engine("vertex tabu", partial(_search, "vertex_tabu.evolution"), is_list_colouring)
 VARIABLE_EJECTION = _engine(
     "variable ejection", partial(_search, "variable_ejection"), _has_only_differences
 )
 VALUE_ANNEALING = _engine("value annealing", _annealing, _has_more)
+CRITICAL_PATH = _in_python("critical_path", partial(_has_a_makespan, True))
+LIST_SCHEDULING = _in_python("list_scheduling", partial(_has_a_makespan, False))
+SEGMENT_MOVES = _in_python("segment_moves", _has_a_tour)
 KEMPE_ANNEALING = _engine("Kempe annealing", _kempe, _has_seats_or_costs)

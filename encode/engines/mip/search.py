@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from encode.engines.messages import Bound, Effort, Exhausted, Loading, Message, Solution, Stats
 from encode.engines.task import Task
@@ -13,11 +15,15 @@ from encode.mip.build import build, estimate
 from encode.mip.matrix import Run
 from encode.mip.primitives import clause
 from encode.mip.program import negated
+from encode.mip.separation import Separator
 from encode.mip.side import objective_terms
 from encode.model import Literal
 from encode.presolve import Plan
 from encode.presolve.integers import with_forms
 from encode.rounding import LARGEST_COST
+
+if TYPE_CHECKING:
+    from encode.engines.mip.relaxation import Relaxation
 
 _WIDEST = 100_000  # values of one column. A wider integer is split into digits
 _A_CLAUSE = 5e-7  # the work of building a program, for each clause that it is worth
@@ -27,19 +33,25 @@ _FIRST_NODES, _ROOT, _A_NODE = 500, 2000, 2e-8
 
 
 def run(task: Task) -> Iterator[Message]:
-    instance, most = task.instance, task.most_cost
-    if (plan := instance.plan(most)) is None:
+    if (search := (yield from loaded(task, most := task.most_cost))) is None:
         yield from task.refuted(most)
-        return
+    else:
+        yield from search.optimise(most) if search.problem.objective else search.decide()
+
+
+def loaded(task: Task, most: int | None) -> Generator[Message, None, Search | None]:
+    """A program with every solution up to a cost; None if presolve shows that there is none."""
+    if (plan := (instance := task.instance).plan(most)) is None:
+        return None
     problem, tours = split(plan.problem) if instance.auto else (plan.problem, ())
     plan = with_forms(plan._replace(problem=problem), instance.settings, "mip")
     yield Loading(_A_CLAUSE * (size := estimate(plan, instance.settings)))
-    search = _Search(task, plan, tours, size)
+    search = Search(task, plan, tours, size)
     yield Effort(search.stats.copy(), 0)
-    yield from search.optimise() if plan.problem.objective else search.decide()
+    return search
 
 
-class _Search:
+class Search:
     def __init__(self, task: Task, plan: Plan, tours: Sequence[Tour], size: int) -> None:
         self.task, self.problem, self.tours, self.size = task, plan.problem, tours, size
         self.program = program = build(plan, task.instance.settings, widest=_WIDEST)
@@ -48,6 +60,16 @@ class _Search:
         self.stats = Stats(encoding=task.instance.settings.encoding, solver=self.solver)
         self.stats |= {"variables": len(program.columns), "rows": len(program.rows)}
         self._offered: list[int] | None = None
+        self._relaxation: Relaxation | None = None
+        if goal := plan.problem.objective:
+            terms = objective_terms(program, self.problem, goal)
+            self.cost, self.base = program.sum_of(tuple((goal.sign * w, v) for w, v in terms))
+            unit = math.gcd(*(cost for cost, _ in self.cost)) or 1
+            largest = max((abs(cost) for cost, _ in self.cost), default=0)
+            self.exact = largest <= unit * LARGEST_COST
+            self.scale = scale = unit if self.exact else largest // LARGEST_COST
+            program.objective = [(cost // scale, x) for cost, x in self.cost if cost // scale]
+            self.origin = self.base + program.range_of([(c % scale, x) for c, x in self.cost])[0]
 
     def decide(self) -> Iterator[Message]:
         program = self.program
@@ -61,41 +83,46 @@ class _Search:
             )
             program.row(negated(program.holding(others)), "<=", -1)
 
-    def optimise(self) -> Iterator[Message]:
+    def optimise(self, most: int | None) -> Iterator[Message]:
         """Large costs only steer the solver, scaled down. An exact row then demands better."""
-        program, goal = self.program, self.problem.objective
+        goal, demanded = self.problem.objective, None
         assert goal is not None
-        terms = objective_terms(program, self.problem, goal)
-        columns, base = program.sum_of(tuple((goal.sign * w, v) for w, v in terms))
-        unit = math.gcd(*(cost for cost, _ in columns)) or 1
-        largest = max((abs(cost) for cost, _ in columns), default=0)
-        exact = largest <= unit * LARGEST_COST
-        scale = unit if exact else largest // LARGEST_COST
-        program.objective = [(cost // scale, x) for cost, x in columns if cost // scale]
-        origin = base + program.range_of([(cost % scale, x) for cost, x in columns])[0]
+        for bound in self._relaxed():
+            yield from self._report(None, self._least(bound, most), False)
         while True:
             # Otherwise the best solution is offered as a start, which leaves the program sparse.
-            by_row = not exact or self.solver == "cbc"
-            if (most := self.task.most_cost if by_row else None) is not None:
-                program.exact_row(columns, "<=", most - base)
+            if (not self.exact or self.solver == "cbc") and self.task.most_cost is not None:
+                most = demanded = self.task.most_cost
+                self.program.exact_row(self.cost, "<=", most - self.base)
             for run, solution in self._runs():
-                if solution is not None and most is not None and goal.cost(solution) > most:
+                least = self._least(run.bound, most)
+                if solution and demanded is not None and goal.cost(solution) > demanded:
                     raise SolverError(f"{self.solver}'s solution breaks the bound that it was set")
-                done = run.finished and (exact or solution is None)
-                least = None if run.bound is None else origin + scale * run.bound
-                if done:
-                    least = (
-                        goal.cost(solution)
-                        if solution is not None
-                        else None
-                        if most is None
-                        else most + 1
-                    )
-                if least is not None and most is not None:
-                    least = min(least, most + 1)
+                if done := run.finished and (self.exact or solution is None):
+                    least = _capped(None if solution is None else goal.cost(solution), most)
                 yield from self._report(solution, least, done)
             if done or not run.finished:
                 return
+
+    def _least(self, bound: int | None, most: int | None) -> int | None:
+        return None if bound is None else _capped(self.origin + self.scale * bound, most)
+
+    def _relaxed(self) -> Iterator[int | None]:
+        """HiGHS does all this by itself, unless the program lacks its tours."""
+        if self.solver == "highs" and self.exact and (separators := self._separators):
+            from encode.engines.mip.relaxation import Relaxation
+
+            self._relaxation = Relaxation(self.program, separators)
+            yield from self._relaxation.bounds()
+
+    @cached_property
+    def _separators(self) -> list[Separator]:
+        problem, takes = self.problem, self.program.takes
+        return [
+            Separator(self.program, problem, tour)
+            for tour in self.tours
+            if all(takes[x] and node not in takes[x] for node, x in enumerate(tour.successors))
+        ]
 
     def _report(
         self, solution: list[int] | None, least: int | None, done: bool
@@ -113,6 +140,8 @@ class _Search:
         while True:
             if self.nodes:
                 yield Run(False, None, None, 0), None  # so that the run is charged before it starts
+            if self._relaxation and (cost := self.task.shared.best.cost) is not None:
+                self._relaxation.fix((cost - self.origin) // self.scale)
             cuts = []
             for run in self._called(max(deadline.left, 0.01) if deadline.limited else None):
                 solution = self._solution(run)
@@ -150,7 +179,7 @@ class _Search:
         if best is None or best is offered or not self.problem.objective:
             return None
         self._offered = best
-        return self.program.columns_of(best[: len(self.task.problem.domains)])
+        return self.program.columns_of(dict(zip(range(len(self.task.problem.domains)), best)))
 
     def _solution(self, run: Run) -> list[int] | None:
         self.stats["nodes"] = self.stats.get("nodes", 0) + run.nodes
@@ -160,3 +189,8 @@ class _Search:
         if run.finished and run.values is not None:
             raise SolverError(f"{self.solver}'s solution does not hold in exact arithmetic")
         return None
+
+
+def _capped(least: int | None, most: int | None) -> int | None:
+    """The program may lack the solutions that cost more than `most`. None stands for infinity."""
+    return least if most is None else most + 1 if least is None else min(least, most + 1)

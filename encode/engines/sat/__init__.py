@@ -50,7 +50,11 @@ SAT = Engine(
     "SAT", Kind.COMPLETE, partial(_run, (progression, binary_search), False), _has_primitives
 )
 SECOND = with_solver("glucose42")._replace(
-    can_handle=lambda t: _has_primitives(t) and not _has_a_sum(t, 2)
+    can_handle=lambda task: _has_primitives(task) and not task.problem.objective
+)
+# MiniSat is several times the quickest where times make long chains of implications.
+FROM_BELOW = with_solver("minisat22")._replace(
+    can_handle=lambda task: _has_an_objective(task) and not _has_a_sum(task, 2)
 )
 CORE_GUIDED = Engine(
     "core-guided search", Kind.COMPLETE, partial(late, "sat.core_guided"), _has_a_sum

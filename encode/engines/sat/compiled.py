@@ -13,6 +13,11 @@ from encode.flatten.tours import Tour, split
 from encode.presolve import Plan
 from encode.presolve.integers import with_forms
 
+_LARGE = (
+    100_000  # clauses, below which what a solver has learnt is worth more than a smaller formula
+)
+_STALE = 0.65  # of the range of costs that a formula was built for
+
 
 class Layout(NamedTuple):
     """What is known of a formula before it is built."""
@@ -39,8 +44,16 @@ class Compiled(NamedTuple):
     blocks: Sequence[Lits]
     variables: int
 
-    def covers(self, most_cost: int | None) -> bool:
-        return self.most_cost is None or (most_cost is not None and most_cost <= self.most_cost)
+    def serves(self, instance: Instance, most: int | None) -> bool:
+        """Whether it has every solution up to that cost, and is not much larger than they need."""
+        if most is None or (self.most_cost is not None and most > self.most_cost):
+            return most is None and self.most_cost is None
+        goal, domains = self.layout.plan.problem.objective, instance.facts.problem.domains
+        if not (instance.auto and goal and goal.bounds_each and self.layout.size.whole > _LARGE):
+            return True
+        least, own = goal.least_cost(domains), self.layout.plan.problem.domains
+        dearest = max(goal.sign * own[v].hull[goal.sign > 0] for v in goal.variables)
+        return most - least >= _STALE * (dearest - least)
 
     def literals(self, size_limit: int) -> Literals:
         """A formula that can grow apart. Integers get the same literals whenever they are made."""

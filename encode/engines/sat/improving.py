@@ -35,5 +35,5 @@ class Improving:
                 search.formula.add_clause([within])
                 self._within = within
         if verdict := (yield from search.solve(assumptions, conflicts)):
-            yield Solution(search.solution(), search.stats())
+            yield Solution(search.polished(), search.stats())
         return verdict

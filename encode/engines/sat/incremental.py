@@ -12,6 +12,7 @@ from encode.cnf.cost import CostLimits
 from encode.cnf.literals import Literals
 from encode.cnf.solvers import SatSolver
 from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution, Stats
+from encode.engines.polish import Sliding
 from encode.engines.sat.compiled import Compiled, Layout, compile_once
 from encode.engines.task import Task
 from encode.log import log
@@ -38,7 +39,7 @@ def load(
     """
     instance = task.instance
     known: Compiled | None = instance.known.get(Compiled)
-    if known and known.covers(most_cost) and most_cost == task.most_cost:
+    if known and most_cost == task.most_cost and known.serves(instance, most_cost):
         layout, literals = known.layout, known.literals(instance.settings.size_limit)
     elif plan := instance.plan(most_cost):
         layout = Layout.of(instance, plan)
@@ -60,6 +61,7 @@ class Search:
     ) -> None:
         self.task, self.plan, self.tours, instance = task, layout.plan, layout.tours, task.instance
         self.literals, self.formula = literals, literals.formula
+        self._compiled: Compiled = instance.known[Compiled]
         self._guide: object = None
         self._phases: list[int] = []
         name = task.parameters.solver or DEFAULT_SAT_SOLVER
@@ -187,6 +189,17 @@ class Search:
 
     def solution(self) -> list[int]:
         return self.literals.decode(self.solver.assignment())
+
+    def polished(self) -> list[int]:
+        values, task = self.solution(), self.task
+        return task.instance.once(Sliding).polished(values) if task.is_open else values
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the best solution would now leave a much smaller formula."""
+        return self.task.is_open and not self._compiled.serves(
+            self.task.instance, self.task.most_cost
+        )
 
     def decide(self) -> Iterator[Message]:
         """Find one solution, or all."""

@@ -1,86 +1,115 @@
 """Large-neighbourhood search (Shaw 1998): hold most of the best solution, and ask for a better one.
 
-The values are held by assumptions, so what the solver learns serves every later call. A refutation
-says nothing of the whole problem, and this engine has no right to claim a bound.
+It is held by assumptions, so what the solver learns serves every later call. A refutation says
+nothing of the whole problem, and this engine has no right to claim a bound.
 """
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from random import Random
 
-from encode.cnf.literals import Literals
+from encode.cnf import sums
 from encode.engines.messages import Message
+from encode.engines.neighbourhoods import Arm, Arms, is_an_order
 from encode.engines.sat.improving import Improving, improving
-from encode.engines.sat.neighbourhoods import Neighbourhood, neighbourhoods
+from encode.engines.sat.incremental import Search
 from encode.engines.task import Task
+from encode.flatten.resources import Resource
+from encode.model import Linear
 
 _CONFLICTS = 150  # for one neighbourhood. Many quick tries do better than a few thorough ones
 _UNAIDED = 3000  # conflicts in one call, where no other engine is left to find a first solution
-_FIRST_SHARE, _STEP = 0.2, 1.15
-_FADING = 0.9  # of every record at each gain, since what paid early may pay no longer
 
 
-class _Arm:
-    """A neighbourhood, with the share of its variables that it frees, and how it has done."""
+class _Holding:
+    """The assumptions that hold a part of a solution, in one formula."""
 
-    def __init__(self, neighbourhood: Neighbourhood) -> None:
-        self.neighbourhood, self.share = neighbourhood, _FIRST_SHARE
-        self.gains = self.work = 0.0
+    def __init__(self, search: Search) -> None:
+        self.literals, self.known = search.literals, len(search.task.problem.domains)
+        self.resources = search.task.instance.facts.problem.every(Resource)
+        self.weights = {v: w for w, v in search.task.instance.facts.problem.cost_as_a_sum()[0]}
+        self._orders: dict[tuple[int, int, int], int] = {}
+        self._guarded = [
+            (each, [guard for guard in each.unless if guard.variable < self.known], enforcing)
+            for each in search.plan.problem.every(Linear)
+            if is_an_order(each) and max(v for _, v in each.terms) < self.known
+            if (enforcing := [-literal for literal in self.literals.any_of(each.unless)])
+        ]
 
-    def held(self, literals: Literals, values: Sequence[int], random: Random) -> list[int]:
-        variables, order, shifting = self.neighbourhood
-        free: set[int] = set()
-        for variable in order(variables, values, random):
-            if len(free) >= max(2 - shifting, self.share * len(variables)):
-                break
-            free.add(variable)
-        held = []
-        for variable in (variable for variable in variables if variable not in free):
-            x, value = literals.integer(variable), values[variable]
-            if shifting:
-                held += [-x.at_most(value - 2), x.at_most(value + 1)]
-            elif value in x.domain:  # breaking symmetry may have taken it away
-                held += [-each for each in x.other_than(value)]
-        return held
+    def held(self, arm: Arm, values: Sequence[int], random: Random) -> list[int]:
+        free = arm.freed(values, random)
+        kept = [variable for variable in arm.neighbourhood.variables if variable not in free]
+        if arm.neighbourhood.keeps == "costs":
+            return self._costs(kept, values, random)
+        return (self._choices if arm.neighbourhood.keeps == "order" else self._values)(kept, values)
 
-    def learn(self, verdict: bool | None, gained: bool, work: float) -> None:
-        """Free more after a refutation, and less after running out of conflicts."""
-        odds = self.share / (1 - self.share) * (_STEP if verdict is False else 1 / _STEP)
-        self.share = min(max(odds / (1 + odds), 0.001), 0.99)
-        self.gains += gained
-        self.work += work
+    def _costs(self, kept: Sequence[int], values: Sequence[int], random: Random) -> list[int]:
+        """One term must cost less, and no other that weighs as much may cost more."""
+        weights, domains = self.weights, self.literals.domains
+        paid = [max(w * (values[v] - domains[v].hull[w < 0]), 0) for v, w in weights.items()]
+        (target,) = random.choices([*weights], paid if any(paid) else None)
+        heavy = (v for v in kept if abs(weights[v]) >= abs(weights[target]) and v != target)
+        return [self._saving(v, values[v], v == target) for v in (target, *heavy)]
+
+    def _saving(self, variable: int, value: int, steps: int) -> int:
+        x = self.literals.integer(variable)
+        return (
+            x.at_most(value - steps)
+            if self.weights[variable] > 0
+            else -x.at_most(value + steps - 1)
+        )
+
+    def _values(self, variables: Iterable[int], values: Sequence[int]) -> list[int]:
+        pairs = ((self.literals.integer(variable), values[variable]) for variable in variables)
+        # Breaking symmetry may have taken a value away.
+        return [-each for x, value in pairs if value in x.domain for each in x.other_than(value)]
+
+    def _choices(self, variables: Iterable[int], values: Sequence[int]) -> list[int]:
+        """They keep their modes and their order, and may slide."""
+        kept, held = set(variables), list[int]()
+        for (((a, x), (b, y)), _, bound, _), guards, enforcing in self._guarded:
+            if x in kept and y in kept and a * values[x] + b * values[y] <= bound:
+                held += () if any(values[v] in own for v, own in guards) else enforcing
+        for resource in self.resources:
+            own = tuple(each for each in resource.activities if each.start in kept)
+            held += self._values({amount for each in own for amount in each[1:]}, values)
+            pairs = (
+                Resource(own, resource.limit).chains(values) if values[resource.limit] > 1 else ()
+            )
+            held += [self._order(a.start, b.start, values[a.duration]) for a, b in pairs]
+        return list(dict.fromkeys(held))
+
+    def _order(self, early: int, late: int, gap: int) -> int:
+        if (key := (early, late, gap)) not in self._orders:
+            formula = self.literals.formula
+            with formula.only_if(self._orders.setdefault(key, formula.variable())):
+                sums.require(formula, self.literals.sum(((1, early), (-1, late))), "<=", -gap)
+        return self._orders[key]
 
 
 def run(task: Task) -> Iterator[Message]:
     yield from task.shared.until(lambda best: best.solution)
-    if (state := (yield from improving(task))) is None:
-        return
-    random, decisions = Random(task.parameters.seed), task.parameters.guidance.decisions
-    arms = [_Arm(each) for each in neighbourhoods(task.instance.facts.problem, decisions)]
-    while True:
-        if (values := task.shared.best.solution) is None:
-            if (yield from state.solve((), _UNAIDED)) is False:
-                return
-            continue
-        arm = min(arms, key=lambda arm: arm.work / (0.5 + arm.gains))
-        started = state.search.work
-        held = arm.held(state.search.literals, values, random)
-        gained, verdict = yield from _descend(state, held)
-        if verdict is False and not state.search.solver.core():
-            return  # nothing is better, whatever is held
-        arm.learn(verdict, gained, state.search.work - started)
-        if gained:
-            for each in arms:
-                each.gains *= _FADING
-                each.work *= _FADING
+    random, arms = Random(task.parameters.seed), Arms(task)
+    while state := (yield from improving(task)):
+        holding = _Holding(state.search)
+        while not state.search.is_stale:
+            if (values := task.shared.best.solution) is None:
+                if (yield from state.solve((), _UNAIDED)) is False:
+                    return
+                continue
+            arm, started = arms.chosen(), state.search.work
+            gained, verdict = yield from _descend(state, holding.held(arm, values, random))
+            if verdict is False and not state.search.solver.core():
+                return  # nothing is better, whatever is held
+            arms.learn(arm, verdict is False, gained, state.search.work - started)
 
 
 def _descend(
     state: Improving, held: list[int]
-) -> Generator[Message, None, tuple[bool, bool | None]]:
-    """Ask for twice the last gain, or else for any. Gives whether it gained, and how it ended."""
-    shared, least, gained, leap = state.task.shared, state.task.instance.least_cost, False, 0
+) -> Generator[Message, None, tuple[int, bool | None]]:
+    """Ask for twice the last gain, or else for any. Gives its gain, and how it ended."""
+    shared, least, gained, leap = state.task.shared, state.task.instance.least_cost, 0, 0
     while True:
         cost, limit = shared.best.cost or 0, []
         if leap > 1 and cost > least:
@@ -88,4 +117,5 @@ def _descend(
         verdict = yield from state.solve([*held, *limit], _CONFLICTS)
         if not verdict and not limit:
             return gained, verdict
-        gained, leap = True, 2 * (cost - (shared.best.cost or 0)) if verdict else 0
+        leap = 2 * (cost - (shared.best.cost or 0)) if verdict else 0
+        gained += leap // 2

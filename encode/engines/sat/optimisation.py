@@ -40,7 +40,7 @@ class Optimisation:
 
     def solved(self, search: Search) -> Solution:
         """Take the solution that the solver has just found."""
-        values = search.solution()
+        values = search.polished()
         assert search.plan.problem.objective is not None
         self.search, self._most = search, search.plan.problem.objective.cost(values) - 1
         return Solution(values, search.stats())

@@ -6,14 +6,15 @@ from encode.engines.messages import Message
 from encode.engines.sat.optimisation import Optimisation
 
 _EASY = 300  # conflicts, which cost less than building another formula
+_MOST_STEPS = 8  # to the best solution, past which one formula serves better than one for each
 
 
 def unsat_sat(state: Optimisation) -> Iterator[Message]:
     stride = 0
     while state.goal.bounds_each and not state.search and state.narrows(state.least - 1):
-        most = state.least + stride
+        most = max(state.least, state.task.shared.best.bound or state.least) + stride
         most = most if state.most is None else min(most, state.most)
-        if most < state.least:
+        if most < state.least or (state.most or most) > most + _MOST_STEPS:
             return
         conflicts = yield from state.probe(most, None)
         if state.least > most:

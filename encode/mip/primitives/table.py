@@ -11,7 +11,8 @@ from encode.model import Table
 
 def encode(program: Program, tables: Sequence[Table]) -> None:
     for table in tables:
-        _encode_table(program, table)
+        if program.functions.keys().isdisjoint(table.variables):
+            _encode_table(program, table)
 
 
 def estimate(problem: Problem, tables: Sequence[Table]) -> int:

@@ -8,37 +8,93 @@ from functools import partial
 from heapq import heappop, heappush
 from itertools import chain, cycle
 from random import Random
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from encode.engines.task import Task
 from encode.flatten import Problem
+from encode.flatten.resources import Resource
 from encode.flatten.tours import Tour
-from encode.model import Capacity
+from encode.model import Capacity, Linear
 
 Order = Callable[[Sequence[int], Sequence[int], Random], Iterable[int]]
 """From some variables and a solution, those variables in the order in which to free them."""
 
 _MOST_FAMILIES = 4
 _SMALLEST_FAMILY = 4
-_FEW_VALUES = 5  # among which a shift by one would hold nothing
+_FIRST_SHARE = 0.2
+_FIRST_STEP, _SETTLING, _STEP = 2.5, 0.7, 1.15  # the factor on a share's odds, which shrinks
+_PRIOR = 0.1  # the gain that every neighbourhood is credited with, so that each is tried again
+_FADING = 0.9  # of every record at each gain, since what paid early may pay no longer
 
 
 class Neighbourhood(NamedTuple):
     variables: Sequence[int]
     order: Order
-    shifting: bool = False
-    """Those that are not freed may still move to the next value on either side."""
+    keeps: Literal["values", "order", "costs"] = "values"
+    """What the variables keep that are not freed."""
+
+
+class Arm:
+    """A neighbourhood, with the share of its variables that it frees, and how it has done."""
+
+    def __init__(self, neighbourhood: Neighbourhood) -> None:
+        self.neighbourhood, self.share, self.step = neighbourhood, _FIRST_SHARE, _FIRST_STEP
+        self.gains = self.work = 0.0
+
+    def freed(self, values: Sequence[int], random: Random) -> set[int]:
+        variables, free = self.neighbourhood.variables, set[int]()
+        for variable in self.neighbourhood.order(variables, values, random):
+            if len(free) >= max(2, self.share * len(variables)):
+                break
+            free.add(variable)
+        return free
+
+
+class Arms:
+    def __init__(self, task: Task, only_values: bool = False) -> None:
+        every = neighbourhoods(task.instance.facts.problem, task.parameters.guidance.decisions)
+        self._arms = [Arm(each) for each in every if each.keeps == "values" or not only_values]
+        self._usual = 1.0  # a large gain of late, against which the next is measured
+
+    def chosen(self) -> Arm:
+        return min(self._arms, key=lambda arm: arm.work / (_PRIOR + arm.gains))
+
+    def learn(self, arm: Arm, exhausted: bool, gain: int, work: float) -> None:
+        """Free more after a search that ended, and less after one that ran out of its budget."""
+        arm.step = max(_STEP, arm.step**_SETTLING)
+        odds = arm.share / (1 - arm.share) * (arm.step if exhausted else 1 / arm.step)
+        arm.share = min(max(odds / (1 + odds), 0.001), 0.99)
+        self._usual = max(gain, _FADING * self._usual, 1)
+        arm.gains, arm.work = arm.gains + gain / self._usual, arm.work + work
+        for each in self._arms if gain else ():
+            each.gains, each.work = _FADING * each.gains, _FADING * each.work
+
+
+def is_an_order(linear: Linear) -> bool:
+    """A difference that holds only if it is chosen."""
+    weights = sorted(weight for weight, _ in linear.terms)
+    return bool(linear.unless) and linear.op == "<=" and weights == [-1, 1]
 
 
 def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list[Neighbourhood]:
     found, linked = [], partial(_linked, _Graph(problem))
+    times = {v for each in problem.every(Linear) if is_an_order(each) for _, v in each.terms}
+    times.update(each.start for resource in problem.every(Resource) for each in resource.activities)
+    if len(times) >= _SMALLEST_FAMILY:
+        own = _run_of_values, _at_random, _run_of_positions, linked
+        found += [Neighbourhood(sorted(times), order, "order") for order in own]
+    if len(costly := [v for _, v in problem.cost_as_a_sum()[0]]) >= _SMALLEST_FAMILY:
+        found.append(Neighbourhood(costly, _at_random, "costs"))
     for family in _families(problem, decisions):
         orders = _at_random, _run_of_positions, _two_runs, _run_of_values, _equal_values, linked
-        found += [Neighbourhood(family, order) for order in orders]
-        if problem.values(family).size > _FEW_VALUES:
-            found += [Neighbourhood(family, order, True) for order in (_at_random, _run_of_values)]
+        # Times that keep their values leave no room, unless there are other choices to make.
+        mostly_times = problem.every(Resource) and 2 * len(times.intersection(family)) > len(family)
+        found += [Neighbourhood(family, order) for order in (() if mostly_times else orders)]
     for tour in problem.every(Tour)[:_MOST_FAMILIES]:
         found.append(Neighbourhood(tour.variables, partial(_along, tour)))
-    return found or [Neighbourhood(problem.shown, _at_random)]
+    return found + [Neighbourhood(problem.shown, _at_random)] * all(
+        each.keeps != "values" for each in found
+    )
 
 
 def _families(problem: Problem, decisions: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:

@@ -1,0 +1,48 @@
+"""The linear relaxation of a program, tightened by cuts, and what its reduced costs rule out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from encode.mip import highs
+from encode.mip.program import Program
+from encode.mip.separation import Separator
+from encode.rounding import HIGHS
+
+_MOST_ROUNDS = 200
+
+
+class Relaxation:
+    def __init__(self, program: Program, separators: Sequence[Separator]) -> None:
+        self.program, self.separators = program, separators
+        self._solved: tuple[float, Sequence[float]] | None = None
+
+    def bounds(self) -> Iterator[int | None]:
+        """One for each round of cuts. The cuts that are tight in the end join the program."""
+        solver, cuts = highs.loaded(self.program, relaxed=True), []
+        for _ in range(_MOST_ROUNDS):
+            solver.run()
+            if solver.getModelStatus().name != "kOptimal":
+                return
+            solution, value = solver.getSolution(), solver.getInfo().objective_function_value
+            self._solved = value, solution.col_dual
+            yield HIGHS.least_integer(value)
+            if not (
+                new := [cut for each in self.separators for cut in each.cuts(solution.col_value)]
+            ):
+                break
+            highs.add_rows(solver, new)
+            cuts += new
+        activities = solution.row_value[len(self.program.rows) :]
+        self.program.rows += [cut for cut, own in zip(cuts, activities) if own > cut.bound - 0.5]
+
+    def fix(self, most: int) -> None:
+        """Hold at its bound each column whose first step from there would cost more than `most`."""
+        value, reduced = self._solved or (0, ())
+        for x in np.flatnonzero(np.abs(reduced) > max(most - value, 0.5)).tolist():
+            if (HIGHS.least_integer(value + abs(reduced[x])) or 0) > most:
+                column = self.program.columns[x]
+                end = column.lowest if reduced[x] > 0 else column.highest
+                self.program.columns[x] = column._replace(lowest=end, highest=end)

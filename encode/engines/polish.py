@@ -1,0 +1,127 @@
+"""Polishing a solution: with its choices held, every time falls to the least that they allow.
+
+An inequality that bounds one sliding variable from below by others is closed under taking minima.
+So a system of them has a least solution. For differences, that is a longest path.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from encode.engines.task import Instance
+from encode.flatten.resources import Resource
+from encode.model import Before, Clause, Linear, Literal, View
+from encode.model.constraints import Terms, negated
+
+_MOST_STEPS = 20  # for each rule, since a cycle of them may rise by one unit at a time
+
+Arcs = list[list[tuple[int, int]]]
+"""For each variable, its neighbours with their gaps."""
+
+
+class Rule(NamedTuple):
+    """weight · target ≥ the sum of the sources + gap."""
+
+    target: int
+    weight: int
+    sources: Terms
+    gap: int
+
+
+class Sliding:
+    """The variables that may fall, and what holds them up. The others are the choices."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.problem = problem = instance.facts.problem
+        assert problem.objective is not None
+        self.goal = goal = problem.objective
+        held = {v for weight, v in goal.terms if weight * goal.sign < 0}.union(*problem.scopes)
+        for kind in problem.side.keys() - {Before, Linear, View, Clause, Resource}:
+            held.update(*(each.variables for each in problem.side[kind]))
+        for resource in problem.every(Resource):
+            held.update([resource.limit], *(each[1:] for each in resource.activities))
+        linears = [*problem.every(Linear), *(view.as_linear() for view in problem.every(View))]
+        linears += [Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in problem.orderings]
+        held.update(*(each.variables for each in linears if each.op == "!="))
+        free = {v for v, domain in enumerate(problem.domains) if domain.size > 2} - held
+        for each in linears:
+            if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:
+                free.difference_update(lower)
+        self.variables = free if goal.costs is None and free & {*goal.variables} else set()
+        self._linears = [each for each in linears if not self.variables.isdisjoint(each.variables)]
+        self._clauses = [c for c in problem.every(Clause) if self.variables & {*c.variables}]
+
+    def polished(self, values: list[int]) -> list[int]:
+        """A solution that is better, or else the same one."""
+        least = self.settled(values) if self.variables else None
+        return least if least and self.goal.cost(least) < self.goal.cost(values) else values
+
+    def settled(self, values: list[int]) -> list[int] | None:
+        """The least solution with the choices and the orders of these values, if there is one."""
+        chains = self.handovers(self.problem.every(Resource), values)
+        least = self._least(values, [*self.rules(values), *chains])
+        return least if least and self.problem.holds(least) else None
+
+    def merged(self, times: Sequence[int], values: Sequence[int]) -> list[int]:
+        return [times[v] if v in self.variables else value for v, value in enumerate(values)]
+
+    def graph(self, rules: Iterable[Rule]) -> tuple[list[int], Arcs, Arcs]:
+        """Each variable's floor, and the plain differences that lead forward to it and from it."""
+        floor = [domain.lowest for domain in self.problem.domains]
+        before, after = ([list[tuple[int, int]]() for _ in floor] for _ in range(2))
+        for target, weight, sources, gap in rules:
+            factor, source = sources[0] if len(sources) == 1 else (0, target)
+            if not sources:
+                floor[target] = max(floor[target], -(-gap // weight))
+            elif weight == factor == 1 and gap >= 0 and {source, target} <= self.variables:
+                before[target].append((source, gap))
+                after[source].append((target, gap))
+        return floor, before, after
+
+    def rules(self, values: Sequence[int]) -> Iterator[Rule]:
+        """Of an equation, a side that would hold up several variables is left to the last check."""
+        for clause in self._clauses:
+            yield from self._keeping(clause.literals, values)
+        for terms, op, bound, unless in self._linears:
+            if unless and Clause(unless).holds(values):
+                yield from self._keeping(unless, values)
+                continue
+            for side, most in ((terms, bound), (negated(terms), -bound))[: 1 + (op == "==")]:
+                own = [(w, v) for w, v in side if v in self.variables]
+                if len(lower := [term for term in own if term[0] < 0]) == 1:
+                    rest = sum(w * values[v] for w, v in side if v not in self.variables)
+                    sources = tuple(term for term in own if term[0] > 0)
+                    yield Rule(lower[0][1], -lower[0][0], sources, rest - most)
+
+    def handovers(self, resources: Iterable[Resource], values: Sequence[int]) -> Iterator[Rule]:
+        for early, late in chain(*(each.chains(values) for each in resources)):
+            yield Rule(late.start, 1, ((1, early.start),), values[early.duration])
+
+    def _least(self, values: Sequence[int], rules: Sequence[Rule]) -> list[int] | None:
+        domains, woken = self.problem.domains, defaultdict(list)
+        least = [d.lowest if v in self.variables else values[v] for v, d in enumerate(domains)]
+        queue = deque(sorted(rules, key=lambda rule: values[rule.target]))
+        for rule in rules:
+            for _, source in rule.sources:
+                woken[source].append(rule)
+        for _ in range(_MOST_STEPS * len(rules) + 1):
+            if not queue:
+                return least
+            target, weight, sources, gap = queue.popleft()
+            floor = -(-(sum([w * least[v] for w, v in sources]) + gap) // weight)
+            if floor > least[target]:
+                if not (above := domains[target].clip(floor, domains[target].highest)):
+                    break
+                least[target] = above.lowest
+                queue += woken[target]
+        return None
+
+    def _keeping(self, literals: Sequence[Literal], values: Sequence[int]) -> Iterator[Rule]:
+        """One of the literals that hold must go on holding."""
+        true = [each for each in literals if values[each.variable] in each.values]
+        if true and all(each.variable in self.variables for each in true):
+            variable, allowed = true[0]
+            yield Rule(variable, 1, (), allowed.clip(allowed.lowest, values[variable]).runs[-1][0])

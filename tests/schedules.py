@@ -1,0 +1,79 @@
+"""Seeded schedules and routes, with the cost of every solution, found without the package."""
+
+from functools import cache
+from itertools import permutations, product
+from random import Random
+
+from encode import Model
+
+
+@cache
+def schedule(seed):
+    """Three or four tasks with modes, holes, precedences and two resources."""
+    random, model = Random(seed), Model()
+    n = random.randint(3, 4)
+    first, span = random.choice([0, 0, -3, 50]), 12 if n == 3 else 8
+    times = [[t for t in range(first, first + span) if random.random() < 0.93] for _ in range(n)]
+    start = [model.variable(f"start{k}", own) for k, own in enumerate(times)]
+    mode = model.variable("mode", modes := random.choice([[0], [0, 1], [0, 2]]))
+    lengths = [[random.choice([0, 1, 1, 2, 3, 3])] * 3 for _ in range(n)]
+    lengths[0] = [random.randint(0, 3) for _ in range(3)]
+    pairs = [(i, j) for i in range(n) for j in range(i + 1, n) if random.random() < 0.2]
+    duration = [model.element(lengths[0], mode), *(own[0] for own in lengths[1:])]
+    model.add(start[i] + duration[i] <= start[j] for i, j in pairs)
+    resources = []
+    for unary in (seed % 3 > 0, seed % 2):
+        users = random.sample(range(n), random.randint(2, n))
+        limit = 1 if unary else random.randint(2, 4)
+        demands = [1 if unary else random.randint(0, limit) for _ in users]
+        extra = [not unary and random.random() < 0.2 for _ in users]  # the mode adds to the demand
+        own = [start[k] for k in users], [duration[k] for k in users]
+        if unary:
+            model.no_overlap(*own)
+        else:
+            model.cumulative(*own, [q + mode if e else q for q, e in zip(demands, extra)], limit)
+        resources.append((list(zip(users, demands, extra)), limit))
+    weights = [random.randint(-1, 4) for _ in range(n)] if seed % 4 == 3 else None
+    ends = [x + d for x, d in zip(start, duration)]
+    model.minimize(sum(w * x for w, x in zip(weights, ends)) if weights else model.maximum(ends))
+
+    costs = {}
+    for *at, m in product(*times, modes):
+        until = [t + own[m] for t, own in zip(at, lengths)]
+        if all(until[i] <= at[j] for i, j in pairs) and all(
+            sum(q + m * e for k, q, e in users if at[k] <= t < until[k]) <= limit
+            for users, limit in resources
+            for t in at
+        ):
+            costs[*at, m] = sum(map(int.__mul__, weights, until)) if weights else max(until)
+    return model, costs
+
+
+@cache
+def routes(seed):
+    """A tour with one to three depots, and a load that rises from customer to customer."""
+    random, model = Random(seed), Model()
+    depots, n, room = 1 + seed % 3, 7, random.randint(8, 16) + 12 * (seed % 3 == 0)
+    far = [[random.randint(1, 60) for _ in range(n)] for _ in range(n)]
+    far = [[far[min(i, j)][max(i, j)] for j in range(n)] for i in range(n)] if seed % 2 else far
+    demand = [0] * depots + [random.randint(0, 6) for _ in range(n - depots)]
+    arcs = [[j for j in range(n) if j != i and random.random() < 0.95] for i in range(n)]
+    after = [model.variable(f"after{i}", own) for i, own in enumerate(arcs)]
+    load = [
+        model.variable(f"load{i}", range(q, room + 1 if i >= depots else 1))
+        for i, q in enumerate(demand)
+    ]
+    model.circuit(after)
+    for i, j in permutations(range(n), 2):
+        if j >= depots:
+            model.add((after[i] == j).implies(load[j] >= load[i] + demand[j]))
+    model.minimize(sum(map(model.element, far, after)))
+
+    costs = {}
+    for order in permutations(range(1, n)):
+        steps, carried = list(zip((0, *order), (*order, 0))), 0
+        if all(j in arcs[i] for i, j in steps) and all(
+            (carried := (carried + demand[j]) * (j >= depots)) <= room for j in order
+        ):
+            costs[order] = sum(far[i][j] for i, j in steps)
+    return model, costs

@@ -1,0 +1,233 @@
+"""The techniques for schedules, rosters and tours, each alone and against brute force."""
+
+import logging
+import os
+from itertools import islice, product
+from random import Random
+
+import pulp
+import pytest
+
+from encode import Model, check, solve, to_mip
+from encode.engines import local, mip, sat
+from encode.engines.messages import Bound, Exhausted, Solution
+from encode.engines.polish import Sliding
+from encode.engines.presolving import PRESOLVE
+from encode.engines.sat import compiled
+from encode.engines.task import Instance
+from encode.flatten import flatten
+from encode.flatten.arcs import loads
+from encode.flatten.tours import Tour
+from encode.model import Linear
+from encode.presolve.serial import serial_schedule
+from encode.propagate.fixpoint import Network, cheap_filters
+from encode.settings import Settings
+from encode.solve import running
+from encode.solve.turns import reports_of, task_for
+from tests.schedules import routes, schedule
+from tests.support import in_this_process
+
+pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
+SEEDS = range(int(os.environ.get("EVERYDAY", 40)))
+
+
+def instance(model, **asked):
+    return Instance(flatten(model, searched=True), Settings(), {}, **asked)
+
+
+def in_full(problem, values):
+    """With the variables that flattening has added."""
+    network = Network(cheap_filters(problem))
+    return network.completed(problem, network.run(problem.domains), dict(enumerate(values)))
+
+
+def reached(engine, model, start=None, steps=None):
+    """The best objective and bound of an engine alone, and whether it ended the search."""
+    task = task_for(instance(model))
+    if start:
+        task.shared.note(Solution(in_full(task.problem, start)), task.problem.objective)
+    message = None
+    for _, message, _ in islice(reports_of(engine, task, trusted=True), steps):
+        assert not isinstance(message, Exception)
+        assert not (isinstance(message, Solution) and model.broken(message.values))
+    best = task.shared.best
+    return (
+        best.solution and model.goal().value(best.solution),
+        best.bound,
+        isinstance(message, Exhausted),
+    )
+
+
+def solvable(kind):
+    return [(model, costs) for model, costs in map(kind, SEEDS) if costs]
+
+
+def test_the_generators_give_most_models_a_choice_of_costs_and_some_none():
+    for kind in (schedule, routes):
+        assert len(SEEDS) / 2 < sum(len({*costs.values()}) > 1 for _, costs in solvable(kind))
+    assert not all(routes(seed)[1] for seed in SEEDS)
+
+
+def test_an_expanded_resource_has_exactly_the_solutions_of_brute_force():
+    for seed in SEEDS[::3]:
+        model, costs = schedule(seed)
+        own = instance(model, every=True)
+        messages = task_for(own._replace(problem=own.problem._replace(objective=None))).solved()
+        found = [
+            each.values[: len(model.variables)] for each in messages if isinstance(each, Solution)
+        ]
+        assert sorted(map(tuple, found)) == sorted(costs), seed
+
+
+@pytest.mark.parametrize("kind", [schedule, routes])
+@pytest.mark.parametrize("engine", [sat.SAT, sat.FROM_BELOW, mip.HIGHS], ids=lambda e: e.name)
+def test_each_complete_engine_proves_the_optimum(kind, engine, monkeypatch):
+    monkeypatch.setattr(compiled, "_LARGE", 0)  # so that a better solution brings a new formula
+    for seed in SEEDS:
+        model, costs = kind(seed)
+        best = min(costs.values(), default=None)
+        start = max(costs, key=costs.get) if costs and kind is schedule and seed % 2 else None
+        assert reached(engine, model, start) == (best, best, True) or best is None, seed
+        assert best is not None or reached(engine, model)[::2] == (None, True)
+
+
+@pytest.mark.parametrize("kind", [schedule, routes])
+def test_the_default_gives_the_optimum_and_can_prove_it(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(running, "stream", in_this_process)
+    for seed in SEEDS:
+        model, costs = kind(seed)
+        proof = {"proof": tmp_path / "proof"} if seed % 8 == 0 else {}
+        result = solve(model, workers=1, **proof)
+        assert result.objective == min(costs.values(), default=None), seed
+        assert result.status == ("optimal" if costs else "unsatisfiable")
+        assert not proof or check(model, result, **proof).evidence == "proof"
+
+
+def test_reduced_costs_keep_the_optimum_when_a_solution_is_known():
+    for model, costs in solvable(routes):
+        task, best = task_for(instance(model)), min(costs.values())
+        for _, message, _ in reports_of(mip.HIGHS, task, trusted=True):
+            if task.shared.best.cost is None:  # as another engine might, once the plan is made
+                task.shared.own = task.shared.own._replace(cost=sorted(costs.values())[:2][-1] + 1)
+            assert not isinstance(message, Bound) or message.cost <= best
+        assert task.shared.best[1:3] == (best, best)
+
+
+def test_loads_are_found_from_the_rises_along_arcs():
+    problem = instance(routes(1)[0]).facts.problem
+    customers = range(2, 7)
+    room = {problem.domains[7 + node].highest for node in customers}
+    demands = {node: problem.domains[7 + node].lowest for node in customers}
+    assert loads(problem, problem.every(Tour)[0]) == (demands, max(room))
+
+
+def test_a_greedy_schedule_is_a_solution_and_is_nearly_always_found():
+    found = [
+        (serial_schedule(instance(m).facts.problem), m, costs) for m, costs in solvable(schedule)
+    ]
+    assert all(tuple(values[: len(m.variables)]) in costs for values, m, costs in found if values)
+    assert sum(values is not None for values, _, _ in found) > 0.8 * len(found)
+
+
+def test_polishing_gives_a_solution_that_is_no_worse_and_often_better():
+    better = 0
+    for model, costs in solvable(schedule):
+        own = instance(model)
+        for values in Random(0).sample(sorted(costs), min(len(costs), 5)):
+            polished = Sliding(own).polished(in_full(own.facts.problem, values))
+            cost = costs[tuple(polished[: len(values)])]
+            assert cost <= costs[values]
+            better += cost < costs[values]
+    assert better > 2 * len(SEEDS)
+
+
+@pytest.mark.parametrize("engine", [PRESOLVE, mip.LOADS], ids=lambda e: e.name)
+def test_a_bound_from_loads_is_never_too_high_and_often_beats_the_longest_path(engine):
+    stronger = 0
+    for model, costs in solvable(schedule):
+        if engine.can_handle(task_for(own := instance(model))):
+            bound = reached(engine, model, max(costs, key=costs.get))[1]
+            assert bound is None or bound <= min(costs.values())
+            stronger += (bound or -99) > own.problem.objective.least_cost(own.facts.problem.domains)
+    assert stronger >= 5 or engine is not PRESOLVE
+
+
+def test_tasks_that_choose_a_machine_need_room_on_some():
+    """Five tasks of length 2 put three on one of two machines."""
+    model = Model()
+    starts = [model.variable(f"start{k}", range(20)) for k in range(5)]
+    machines = [model.variable(f"machine{k}", [0, 1]) for k in range(5)]
+    for machine in (0, 1):
+        model.no_overlap(starts, [2 * (x == machine) for x in machines])
+    model.minimize(model.maximum(x + 2 for x in starts))
+    assert reached(mip.LOADS, model, [0, 2, 4, 6, 8, 0, 0, 0, 0, 0])[1] == 6
+
+
+def test_the_log_says_which_activities_lack_room(caplog):
+    caplog.set_level(logging.INFO, "encode")
+    model = Model()
+    starts = [model.variable(name, range(2, 99)) for name in "abc"]
+    model.no_overlap(starts, [3, 4, 5])
+    model.minimize(model.maximum(x + d for x, d in zip(starts, [3, 4, 5])))
+    assert solve(model).objective == 14
+    assert (
+        "for a better objective, a, b, c would need 12 of a resource in 2..13, which has 11"
+        in caplog.text
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "engine", "share"),
+    [
+        (schedule, local.CRITICAL_PATH, 0.4),
+        (schedule, local.LIST_SCHEDULING, 0.5),
+        (schedule, sat.LNS, 1),
+        (schedule, mip.LNS, 0.5),
+        (routes, local.SEGMENT_MOVES, 0.9),
+    ],
+    ids=lambda each: getattr(each, "name", None),
+)
+def test_an_improving_engine_gives_only_solutions_and_mostly_the_best(kind, engine, share):
+    hits = []
+    for model, costs in solvable(kind):
+        if engine.can_handle(task_for(instance(model))):
+            start = max(costs, key=costs.get) if kind is schedule else None
+            steps = 400 if engine is sat.LNS else 12
+            hits.append(reached(engine, model, start, steps)[0] == min(costs.values()))
+    assert len(hits) > 3 and sum(hits) >= share * len(hits)
+
+
+@pytest.mark.parametrize(("sense", "extreme"), list(product(["minimize", "maximize"], [max, min])))
+def test_an_objective_keeps_only_the_side_of_an_extreme_that_it_pushes_against(sense, extreme):
+    model = Model()
+    x = [model.variable(name, range(4)) for name in "abc"]
+    model.add(sum(x) == 5)
+    own = model.maximum if extreme is max else model.minimum
+    getattr(model, sense)(3 * own(x[0] - x[1], x[2], x[1] - 1) + x[0])
+    points = [(a, b, 5 - a - b) for a, b in product(range(4), repeat=2) if 2 <= a + b <= 5]
+    values = [3 * extreme(a - b, c, b - 1) + a for a, b, c in points]
+    best = (min if sense == "minimize" else max)(values)
+    assert reached(sat.SAT, model)[0] == reached(mip.HIGHS, model)[0] == best
+    for searched in (False, True):
+        guarded = any(each.unless for each in flatten(model, searched=searched).every(Linear))
+        assert guarded != (searched and (sense == "minimize") == (extreme is max))
+
+
+def test_a_cost_that_is_looked_up_needs_no_columns():
+    model = Model()
+    model.all_different(x := [model.variable(f"x{k}", range(9)) for k in range(9)])
+    model.minimize(
+        sum(model.element([(7 * k * v + v**2) % 23 for v in range(9)], x[k]) for k in range(9))
+    )
+    assert to_mip(model).stats["variables"] <= 9 * 9 + 1
+
+
+def test_wide_integers_that_differ_get_a_few_columns_and_their_values_can_still_be_read():
+    model = Model()
+    model.all_different(x := [model.variable(name, "0..100000") for name in "abcd"])
+    model.minimize(dict(zip(x, [4, 3, 2, 1])))
+    own = to_mip(model)
+    assert own.stats["variables"] <= 1 + 4 + 3 * 6
+    own.problem.solve(pulp.HiGHS(msg=False))
+    assert [own.equals(x[2], value).value() for value in (1, 2, 3)] == [0, 1, 0]
+    assert own.decode() == dict(zip("abcd", range(4)))
