@@ -15,19 +15,21 @@ K = TypeVar("K")
 
 HEAD_START = 0.25  # seconds for the first engine alone, within which an easy problem is over
 # The weight of an engine with no credit. Only a complete one can end the search, so it gets most.
-_FLOORS = {Kind.COMPLETE: 1.0, Kind.IMPROVING: 0.5, Kind.BOUNDING: 0.25}
-_FIRST = 6.0  # the floor of the first engine, which has what presolve found and usually ends it
-_SETTLING = 0.85  # of that advantage, which is left each time that another engine does better
+_FLOORS = {Kind.COMPLETE: 0.8, Kind.IMPROVING: 0.3, Kind.BOUNDING: 0.25}
 _FULL_CREDIT = 6.0  # the weight that is added just after an improvement
-_TRIAL = 0.3  # the credit with which an engine starts
 _FADING = 0.7  # seconds of its own, over which an engine's credit halves at first
+_TRIAL, _ON_TRIAL = 2.0, 0.4  # the weight that is added at the start, and seconds until it halves
+# The first engine has what presolve found, and usually gives the last proof. It loses this share of
+# its added weight whenever another does better, and regains that weight in so many seconds.
+_LEAD, _OVERTAKEN, _REGAINED = 6.0, 0.2, 2.5
 _USUAL = 0.7  # of a large improvement, which the next must match to earn full credit
 _NOTABLE = 0.1  # of the gap, which a bound must close to earn full credit
 
 
 class _Account:
-    def __init__(self, floor: float, due: float) -> None:
-        self.floor, self.due, self.credit = floor, due, _TRIAL
+    def __init__(self, floor: float, due: float, first: bool) -> None:
+        self.floor, self.due, self.first = floor, due, first
+        self.credit, self.added = 0.0, _LEAD if first else _TRIAL
 
 
 class Scheduler(Generic[K]):
@@ -42,7 +44,7 @@ class Scheduler(Generic[K]):
 
     def enter(self, key: K, kind: Kind, first: bool = False) -> None:
         now = min((account.due for account in self._accounts.values()), default=0.0)
-        self._accounts[key] = _Account(_FIRST if first else _FLOORS[kind], now)
+        self._accounts[key] = _Account(_FLOORS[kind], now, first)
 
     def leave(self, key: K) -> None:
         self._accounts.pop(key, None)
@@ -56,7 +58,9 @@ class Scheduler(Generic[K]):
 
     def charge(self, key: K, work: float) -> None:
         if account := self._accounts.get(key):
-            account.due += work / (account.floor + _FULL_CREDIT * account.credit)
+            account.due += work / (account.floor + account.added + _FULL_CREDIT * account.credit)
+            regained = min(account.added + _LEAD * work / _REGAINED, _LEAD)
+            account.added = regained if account.first else account.added * 0.5 ** (work / _ON_TRIAL)
             # It falls as 1 / t, so an engine that paid long ago still beats one that never did.
             account.credit /= 1 + account.credit * work / _FADING
 
@@ -72,7 +76,5 @@ class Scheduler(Generic[K]):
             gain = (after.bound - before.bound) / max(_NOTABLE * gap, 1)
         if account := self._accounts.get(key):
             account.credit = min(1.0, account.credit + gain)
-        for other in (own for own in self._accounts.values() if own is not account):
-            other.floor -= (
-                max(other.floor - _FLOORS[Kind.COMPLETE], 0) * (1 - _SETTLING) * min(gain, 1)
-            )
+        for other in (own for own in self._accounts.values() if own.first and own is not account):
+            other.added *= 1 - _OVERTAKEN * min(gain, 1)
