@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME…]` runs the benchmarks and puts their tables in the docs."""
+"""`python -m benchmarks [NAME…]` runs the benchmarks and puts their results in the docs."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from benchmarks.measure import ROOT, Skipped, script
 from benchmarks.suites import SUITES
 
 PAGE = ROOT / "docs" / "benchmarks.md"
+# Of the others, the page has only what is said in words.
+_TABULATED = {"everyday", "textbook", "challenge_wide", "nottingham", "what_if", "ablation"}
 
 
 def _in_a_new_process(suite: Callable[[Path], str]) -> str:
@@ -34,6 +36,8 @@ def main(names: list[str]) -> None:
             print(f"{name}: skipped, since {reason}")
             continue
         print(f"{name}\n{text}\n", flush=True)
+        if name not in _TABULATED:
+            text = re.sub(r"(?m)^\|.*\n*", "", text).strip()
         before, _, after = re.split(rf"(?s)<!-- {name} -->(.*)<!-- /{name} -->", PAGE.read_text())
         PAGE.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- /{name} -->{after}")
 

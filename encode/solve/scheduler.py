@@ -16,6 +16,7 @@ K = TypeVar("K")
 HEAD_START = 0.25  # seconds for the first engine alone, within which an easy problem is over
 # The weight of an engine with no credit. Only a complete one can end the search, so it gets most.
 _FLOORS = {Kind.COMPLETE: 0.8, Kind.IMPROVING: 0.3, Kind.BOUNDING: 0.25}
+_SEEKING = 2.5  # that of an improving engine until there is a solution, since none can earn credit
 _FULL_CREDIT = 6.0  # the weight that is added just after an improvement
 _FADING = 0.7  # seconds of its own, over which an engine's credit halves at first
 _TRIAL, _ON_TRIAL = 2.0, 0.4  # the weight that is added at the start, and seconds until it halves
@@ -27,8 +28,8 @@ _NOTABLE = 0.1  # of the gap, which a bound must close to earn full credit
 
 
 class _Account:
-    def __init__(self, floor: float, due: float, first: bool) -> None:
-        self.floor, self.due, self.first = floor, due, first
+    def __init__(self, kind: Kind, due: float, first: bool) -> None:
+        self.kind, self.due, self.first = kind, due, first
         self.credit, self.added = 0.0, _LEAD if first else _TRIAL
 
 
@@ -37,14 +38,14 @@ class Scheduler(Generic[K]):
 
     def __init__(self) -> None:
         self._accounts: dict[K, _Account] = {}
-        self._usual = 1.0
+        self._usual, self._solved = 1.0, False
 
     def __len__(self) -> int:
         return len(self._accounts)
 
     def enter(self, key: K, kind: Kind, first: bool = False) -> None:
         now = min((account.due for account in self._accounts.values()), default=0.0)
-        self._accounts[key] = _Account(_FLOORS[kind], now, first)
+        self._accounts[key] = _Account(kind, now, first)
 
     def leave(self, key: K) -> None:
         self._accounts.pop(key, None)
@@ -58,7 +59,9 @@ class Scheduler(Generic[K]):
 
     def charge(self, key: K, work: float) -> None:
         if account := self._accounts.get(key):
-            account.due += work / (account.floor + account.added + _FULL_CREDIT * account.credit)
+            seeking = account.kind is Kind.IMPROVING and not self._solved
+            floor = _SEEKING if seeking else _FLOORS[account.kind]
+            account.due += work / (floor + account.added + _FULL_CREDIT * account.credit)
             regained = min(account.added + _LEAD * work / _REGAINED, _LEAD)
             account.added = regained if account.first else account.added * 0.5 ** (work / _ON_TRIAL)
             # It falls as 1 / t, so an engine that paid long ago still beats one that never did.
@@ -66,7 +69,7 @@ class Scheduler(Generic[K]):
 
     def reward(self, key: K, before: Best, after: Best) -> None:
         """The engine's report has made this difference."""
-        gain = 0.0
+        gain, self._solved = 0.0, after.solution is not None
         if after.solution is not before.solution:
             step = 1 if before.cost is None or after.cost is None else before.cost - after.cost
             self._usual = max(step, _USUAL * self._usual, 1)

@@ -14,6 +14,7 @@ from tests.support import in_this_process
 
 KINDS = {"first": Kind.COMPLETE, "complete": Kind.COMPLETE, "bounding": Kind.BOUNDING}
 KINDS |= {"improving": Kind.IMPROVING, "idle": Kind.IMPROVING}
+KNOWN = Best([0], 100, 0)
 
 
 def shares(workers, pays, ticks=4000):
@@ -26,13 +27,15 @@ def shares(workers, pays, ticks=4000):
         assert len(set(chosen)) == min(workers, len(KINDS))
         for name in chosen:
             scheduler.charge(name, 0.05)
-            scheduler.reward(name, Best(None, 100, 0), pays(name, tick) or Best(None, 100, 0))
+            scheduler.reward(name, KNOWN, pays(name, tick) or KNOWN)
             ran[name] += 2 * (tick >= ticks / 2) / ticks
     return ran
 
 
 @pytest.mark.parametrize("workers", [1, 2, 3])
-@pytest.mark.parametrize("news", [Best([1], 99, 0), Best(None, 100, 50)], ids=["solution", "bound"])
+@pytest.mark.parametrize(
+    "news", [Best([1], 99, 0), KNOWN._replace(bound=50)], ids=["solution", "bound"]
+)
 def test_time_moves_to_the_engine_that_improves_and_no_complete_one_starves(workers, news):
     ran = shares(workers, lambda name, _: name == "improving" and news)
     assert (
@@ -50,7 +53,7 @@ def test_time_moves_on_when_an_engine_stops_improving():
 def test_a_bound_that_barely_moves_earns_little():
     def ran(bound):
         return shares(
-            1, lambda name, t: name == "bounding" and t % 50 < 5 and Best(None, 100, bound)
+            1, lambda name, t: name == "bounding" and t % 50 < 5 and KNOWN._replace(bound=bound)
         )
 
     assert ran(50)["bounding"] > 2 * ran(0.1)["bounding"]
