@@ -57,6 +57,7 @@ def routes(seed):
     far = [[random.randint(1, 60) for _ in range(n)] for _ in range(n)]
     far = [[far[min(i, j)][max(i, j)] for j in range(n)] for i in range(n)] if seed % 2 else far
     demand = [0] * depots + [random.randint(0, 6) for _ in range(n - depots)]
+    demand[-1] -= 4 * (seed % 5 == 0)  # a delivery among collections
     arcs = [[j for j in range(n) if j != i and random.random() < 0.95] for i in range(n)]
     after = [model.variable(f"after{i}", own) for i, own in enumerate(arcs)]
     load = [
@@ -73,7 +74,7 @@ def routes(seed):
     for order in permutations(range(1, n)):
         steps, carried = list(zip((0, *order), (*order, 0))), 0
         if all(j in arcs[i] for i, j in steps) and all(
-            (carried := (carried + demand[j]) * (j >= depots)) <= room for j in order
+            (carried := (max(carried, 0) + demand[j]) * (j >= depots)) <= room for j in order
         ):
             costs[order] = sum(far[i][j] for i, j in steps)
     return model, costs

@@ -77,7 +77,7 @@ def loads(problem: Problem, tour: Tour) -> Loads | None:
         )
         if None in (own := list(gaps)):
             return None
-        demands[node] = min(filter(None, own), default=0) if 0 not in own else 0
+        demands[node] = min((gap or 0 for gap in own), default=0)
     if not demands or min(demands.values()) < 0:
         return None
     empty = min(domains[load].lowest - demands[node] for node, load in carried.items())

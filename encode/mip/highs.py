@@ -51,7 +51,7 @@ def run(
             )
             event.data_in.repairSolution()
 
-    def solve() -> None:
+    def search() -> None:
         try:
             highs.run()
         finally:
@@ -61,7 +61,7 @@ def run(
     highs.cbMipInterrupt += lambda event: bound.__setitem__(0, event.data_out.mip_dual_bound)
     highs.cbMipUserSolution += offer
     # A thread of its own also gets its own pool of workers, and not one that a fork has lost.
-    Thread(target=solve, daemon=True).start()
+    Thread(target=search, daemon=True).start()
     while True:
         values: Sequence[float] | None = ()
         with suppress(Empty):
@@ -74,6 +74,12 @@ def run(
     values = highs.getSolution().col_value if info.primal_solution_status == 2 else None
     finished = status in ("kOptimal", "kInfeasible")
     yield Run(finished, values, HIGHS.least_integer(info.mip_dual_bound), info.mip_node_count)
+
+
+def solve(highs: Any) -> None:
+    """Run a model that is `loaded`, in a thread of its own for the same reason."""
+    (thread := Thread(target=highs.run, daemon=True)).start()
+    thread.join()
 
 
 def loaded(matrix: Matrix, relaxed: bool = False) -> Any:

@@ -30,7 +30,10 @@ class _Plan:
         field = max(values[each.limit] for each in resources).bit_length() + 2
         self.width = width = field * len(resources)
         self.length, self.need, self.test, self.overflow = ([0] * len(values) for _ in range(4))
-        if (max(values[v] for v in self.nodes) - self.dawn) * width > _MOST_BITS:
+        longest = max(
+            (values[a.duration] for each in resources for a in each.activities), default=0
+        )
+        if (max(values[v] for v in self.nodes) + longest - self.dawn) * width > _MOST_BITS:
             raise OverflowError
         for k, (activities, limit) in enumerate(resources):
             for start, duration, demand in activities:

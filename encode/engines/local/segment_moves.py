@@ -21,7 +21,7 @@ _NEAR = 8  # successors of each node, the cheapest, that a move may give it
 _STEPS, _FIRST_MOVES, _GROWTH = 40, 10, 2  # temperatures; moves for each node at one, and later
 _HOT, _COLD = 0.5, 0.03  # as shares of the mean cost of a near arc, above the cheapest
 _A_ROUND, _A_MOVE = 4000, 4e-6  # moves between reports, and the work of one
-_MOST_REJECTED = 6  # coolings in a row whose best the checker rejects
+_MOST_REJECTED = 6  # coolings whose best the checker rejects
 
 
 class _Walk:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
-from math import inf
 from random import Random
 
 import numpy as np
@@ -26,14 +26,15 @@ def run(task: Task) -> Iterator[Message]:
     arms = Arms(task, only_values=True)
     _, lowest, highest, _ = map(np.array, zip(*program.columns))
     solver, goal, current = highs.loaded(program), search.problem.objective, None
-    seconds = inf if task.parameters.repeatable else _SECONDS
     for name, value in {
-        "time_limit": seconds,
         "mip_max_nodes": _NODES,
         "mip_rel_gap": 0,
         **highs.BRIEFLY,
     }.items():
         solver.setOptionValue(name, value)
+    until = [0.0]
+    if not task.parameters.repeatable:  # HiGHS's own clock would run on while this process waits
+        solver.cbMipInterrupt += lambda event: event.interrupt(time.process_time() > until[0])
     while goal and (best := task.shared.best).solution and best.cost is not None:
         current = current if current and goal.cost(current) <= best.cost else best.solution
         arm, lower, upper = arms.chosen(), lowest.copy(), highest.copy()
@@ -45,7 +46,9 @@ def run(task: Task) -> Iterator[Message]:
         solver.setSolution(
             len(start), np.array([*start], np.int32), np.array([*start.values()], float)
         )
-        solver.run()
+        began = time.process_time()
+        until[0] = began + _SECONDS
+        highs.solve(solver)
         info, found = solver.getInfo(), program.solution(solver.getSolution().col_value)
         if found and task.problem.holds(found) and goal.cost(found) <= goal.cost(current):
             current = found[
@@ -54,6 +57,7 @@ def run(task: Task) -> Iterator[Message]:
         if gained := max(best.cost - goal.cost(current), 0):
             yield Solution(current)
         work = _AN_ITERATION * info.simplex_iteration_count + _A_ROW * len(program.rows)
+        work = work if task.parameters.repeatable else time.process_time() - began
         easy = info.simplex_iteration_count < _EASY and solver.getModelStatus().name == "kOptimal"
         arms.learn(arm, easy, gained, work)
         yield Effort(work=work)

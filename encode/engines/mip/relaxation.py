@@ -23,7 +23,7 @@ class Relaxation:
         """One for each round of cuts. The cuts that are tight in the end join the program."""
         solver, cuts = highs.loaded(self.program, relaxed=True), []
         for _ in range(_MOST_ROUNDS):
-            solver.run()
+            highs.solve(solver)
             if solver.getModelStatus().name != "kOptimal":
                 return
             solution, value = solver.getSolution(), solver.getInfo().objective_function_value

@@ -36,6 +36,15 @@ class Layout(NamedTuple):
         plan = with_forms(plan._replace(problem=problem), instance.settings, "solver")
         return Layout(plan, tours, estimate(plan, instance.settings))
 
+    def is_stale(self, instance: Instance, most: int | None) -> bool:
+        """Whether the solutions up to that cost need a much smaller formula."""
+        goal, own = self.plan.problem.objective, self.plan.problem.domains
+        if most is None or not (goal and goal.bounds_each and self.size.whole > _LARGE):
+            return False
+        least = goal.least_cost(instance.facts.problem.domains)
+        dearest = max(goal.sign * own[v].hull[goal.sign > 0] for v in goal.variables)
+        return instance.auto and most - least < _STALE * (dearest - least)
+
 
 class Compiled(NamedTuple):
     layout: Layout
@@ -44,16 +53,8 @@ class Compiled(NamedTuple):
     blocks: Sequence[Lits]
     variables: int
 
-    def serves(self, instance: Instance, most: int | None) -> bool:
-        """Whether it has every solution up to that cost, and is not much larger than they need."""
-        if most is None or (self.most_cost is not None and most > self.most_cost):
-            return most is None and self.most_cost is None
-        goal, domains = self.layout.plan.problem.objective, instance.facts.problem.domains
-        if not (instance.auto and goal and goal.bounds_each and self.layout.size.whole > _LARGE):
-            return True
-        least, own = goal.least_cost(domains), self.layout.plan.problem.domains
-        dearest = max(goal.sign * own[v].hull[goal.sign > 0] for v in goal.variables)
-        return most - least >= _STALE * (dearest - least)
+    def covers(self, most_cost: int | None) -> bool:
+        return self.most_cost is None or (most_cost is not None and most_cost <= self.most_cost)
 
     def literals(self, size_limit: int) -> Literals:
         """A formula that can grow apart. Integers get the same literals whenever they are made."""

@@ -15,11 +15,13 @@ from encode.engines.messages import Effort, Exhausted, Loading, Message, Solutio
 from encode.engines.polish import Sliding
 from encode.engines.sat.compiled import Compiled, Layout, compile_once
 from encode.engines.task import Task
+from encode.flatten.resources import Resource
 from encode.log import log
 from encode.settings import DEFAULT_SAT_SOLVER
 
 _A_CLAUSE, _A_PROPAGATION, _A_CONFLICT, _A_VARIABLE = 5e-7, 1e-7, 2e-5, 5e-8
 """The work of loading or building each, and of the parts of a call."""
+_A_PAIR = 1e-4  # the work of expanding a resource, for two of its activities
 _CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long as one conflict
 # A solver can be asked for its effort only between calls, and each call restarts its schedules,
 # which can double its work. A budget is at least so many conflicts, and a share of those so far.
@@ -39,9 +41,12 @@ def load(
     """
     instance = task.instance
     known: Compiled | None = instance.known.get(Compiled)
-    if known and most_cost == task.most_cost and known.serves(instance, most_cost):
+    usable = known and known.covers(most_cost) and not known.layout.is_stale(instance, most_cost)
+    if known and usable and most_cost == task.most_cost:
         layout, literals = known.layout, known.literals(instance.settings.size_limit)
     elif plan := instance.plan(most_cost):
+        if pairs := sum(len(each.activities) ** 2 for each in plan.problem.every(Resource)) // 2:
+            yield Loading(_A_PAIR * pairs, built=False)
         layout = Layout.of(instance, plan)
         yield Loading(_A_CLAUSE * layout.size.whole, built=False)
         literals = compile_once(instance, layout, most_cost)
@@ -61,7 +66,7 @@ class Search:
     ) -> None:
         self.task, self.plan, self.tours, instance = task, layout.plan, layout.tours, task.instance
         self.literals, self.formula = literals, literals.formula
-        self._compiled: Compiled = instance.known[Compiled]
+        self._layout = layout
         self._guide: object = None
         self._phases: list[int] = []
         name = task.parameters.solver or DEFAULT_SAT_SOLVER
@@ -197,9 +202,7 @@ class Search:
     @property
     def is_stale(self) -> bool:
         """Whether the best solution would now leave a much smaller formula."""
-        return self.task.is_open and not self._compiled.serves(
-            self.task.instance, self.task.most_cost
-        )
+        return self.task.is_open and self._layout.is_stale(self.task.instance, self.task.most_cost)
 
     def decide(self) -> Iterator[Message]:
         """Find one solution, or all."""
