@@ -42,8 +42,6 @@ _CASES = [
     ("cuts of the relaxation", "routes/E-n33-k4"),
     ("reduced costs", "tour/st70"),
     ("reduced costs", "routes/E-n33-k4"),
-    ("search with highs", "roster/Instance4"),
-    ("search with highs", "lot-sizing"),
     ("core-guided search", "wishes"),
     ("phases", "l2p --workers 1"),
     ("annotations", "tdtsp"),

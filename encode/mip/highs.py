@@ -16,16 +16,6 @@ from encode.mip.matrix import Matrix, Row, Run
 from encode.rounding import HIGHS
 
 _NEWS, _OFFERS = 0.2, 1.0  # seconds between reports of the bound, and between starts
-BRIEFLY = {
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
-"""Options for a run that is one of many."""
 
 
 def run(

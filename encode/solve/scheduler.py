@@ -16,7 +16,9 @@ K = TypeVar("K")
 HEAD_START = 0.25  # seconds for the first engine alone, within which an easy problem is over
 # The weight of an engine with no credit. Only a complete one can end the search, so it gets most.
 _FLOORS = {Kind.COMPLETE: 0.8, Kind.IMPROVING: 0.3, Kind.BOUNDING: 0.25}
-_SEEKING = 2.5  # that of an improving engine until there is a solution, since none can earn credit
+# That of an improving engine while there is no solution, so that none can earn credit; and for so
+# many seconds while the best is its own, since each further gain takes longer than the last.
+_SEEKING, _PATIENCE = 2.5, 5.0
 _FULL_CREDIT = 6.0  # the weight that is added just after an improvement
 _FADING = 0.7  # seconds of its own, over which an engine's credit halves at first
 _TRIAL, _ON_TRIAL = 2.0, 0.4  # the weight that is added at the start, and seconds until it halves
@@ -30,7 +32,7 @@ _NOTABLE = 0.1  # of the gap, which a bound must close to earn full credit
 class _Account:
     def __init__(self, kind: Kind, due: float, first: bool) -> None:
         self.kind, self.due, self.first = kind, due, first
-        self.credit, self.added = 0.0, _LEAD if first else _TRIAL
+        self.credit, self.patience, self.added = 0.0, 0.0, _LEAD if first else _TRIAL
 
 
 class Scheduler(Generic[K]):
@@ -59,7 +61,8 @@ class Scheduler(Generic[K]):
 
     def charge(self, key: K, work: float) -> None:
         if account := self._accounts.get(key):
-            seeking = account.kind is Kind.IMPROVING and not self._solved
+            seeking = account.kind is Kind.IMPROVING and (not self._solved or account.patience > 0)
+            account.patience -= work
             floor = _SEEKING if seeking else _FLOORS[account.kind]
             account.due += work / (floor + account.added + _FULL_CREDIT * account.credit)
             regained = min(account.added + _LEAD * work / _REGAINED, _LEAD)
@@ -74,6 +77,8 @@ class Scheduler(Generic[K]):
             step = 1 if before.cost is None or after.cost is None else before.cost - after.cost
             self._usual = max(step, _USUAL * self._usual, 1)
             gain = step / self._usual
+            for own, each in self._accounts.items():
+                each.patience = _PATIENCE * (own == key)
         elif after.bound is not None and before.bound is not None and after.bound > before.bound:
             gap = abs(after.bound) if after.cost is None else after.cost - before.bound
             gain = (after.bound - before.bound) / max(_NOTABLE * gap, 1)

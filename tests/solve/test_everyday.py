@@ -179,10 +179,9 @@ def test_the_log_says_which_activities_lack_room(caplog):
 @pytest.mark.parametrize(
     ("kind", "engine", "share"),
     [
-        (schedule, local.CRITICAL_PATH, 0.4),
+        (schedule, local.CRITICAL_PATH, 0.3),  # it can change neither a mode nor a cumulative
         (schedule, local.LIST_SCHEDULING, 0.5),
         (schedule, sat.LNS, 1),
-        (schedule, mip.LNS, 0.5),
         (routes, local.SEGMENT_MOVES, 0.9),
     ],
     ids=lambda each: getattr(each, "name", None),

@@ -85,3 +85,11 @@ def test_one_worker_counts_work_and_not_seconds(monkeypatch):
     assert solve(model, workers=1).status == "satisfiable"
     assert steps.count("busy") > 5 * steps.count("slow") > 0
     assert 8 < steps.count("quick") / steps.count("slow") < 12
+
+
+def test_the_engine_that_has_the_best_solution_keeps_its_share_for_a_while():
+    def ran(ticks):
+        return shares(1, lambda name, t: name == "improving" and t < 20 and Best([1], 99, 0), ticks)
+
+    soon, late = ran(300), ran(20_000)
+    assert soon["improving"] > 4 * soon["idle"] and late["improving"] < 2 * late["idle"]

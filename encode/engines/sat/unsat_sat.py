@@ -18,4 +18,4 @@ def unsat_sat(state: Optimisation) -> Iterator[Message]:
             return
         conflicts = yield from state.probe(most, None)
         if state.least > most:
-            stride = 2 * stride + 1 if conflicts < _EASY else 0
+            stride = 2 * stride + bool(conflicts) if conflicts < _EASY else 0
