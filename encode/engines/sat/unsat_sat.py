@@ -10,12 +10,12 @@ _MOST_STEPS = 8  # to the best solution, past which one formula serves better th
 
 
 def unsat_sat(state: Optimisation) -> Iterator[Message]:
-    stride = 0
+    easy = 0  # refutations in a row. One alone is no reason to skip the tightest formula
     while state.goal.bounds_each and not state.search and state.narrows(state.least - 1):
-        most = max(state.least, state.task.shared.best.bound or state.least) + stride
+        most = max(state.least, state.task.shared.best.bound or state.least) + 2**easy // 4
         most = most if state.most is None else min(most, state.most)
         if most < state.least or (state.most or most) > most + _MOST_STEPS:
             return
         conflicts = yield from state.probe(most, None)
         if state.least > most:
-            stride = 2 * stride + bool(conflicts) if conflicts < _EASY else 0
+            easy = easy + 1 if conflicts < _EASY else 0
