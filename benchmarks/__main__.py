@@ -15,7 +15,15 @@ from benchmarks.suites import SUITES
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 # Of the others, the page has only what is said in words.
-_TABULATED = {"everyday", "textbook", "challenge_wide", "nottingham", "what_if", "ablation"}
+_TABULATED = {
+    "everyday",
+    "textbook",
+    "challenge_wide",
+    "nottingham",
+    "what_if",
+    "ablation",
+    "limits",
+}
 
 
 def _in_a_new_process(suite: Callable[[Path], str]) -> str:
