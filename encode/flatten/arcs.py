@@ -46,7 +46,7 @@ def rises(problem: Problem, tour: Tour) -> dict[tuple[int, int], list[Rise]]:
 
 
 def _as_rises(linear: Linear) -> Iterator[Rise]:
-    if sorted(weight for weight, _ in linear.terms) == [-1, 1] and linear.op != "!=":
+    if linear.is_difference and linear.op != "!=":
         (_, lower), (_, upper) = sorted(linear.terms)
         if linear.op == "==" and linear.bound > 0:
             yield Rise(lower, upper, linear.bound)

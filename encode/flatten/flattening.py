@@ -31,7 +31,8 @@ from encode.model.constraints import (
     sum_range,
 )
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, evaluate, total
+from encode.model.evaluation import evaluate
+from encode.model.expressions import Expression, Operand, Variable, total
 
 # Combinations of values. A larger table takes longer to list than its pieces take to propagate.
 LARGEST_TABLE = 70_000

@@ -234,6 +234,11 @@ class Linear(NamedTuple):
         unless = f", or {Clause(self.unless).describe(names)}" if self.unless else ""
         return f"{total.removeprefix('+ ') or 0} {self.op} {self.bound}{unless}"
 
+    @property
+    def is_difference(self) -> bool:
+        """Whether the sum is x − y."""
+        return sorted(weight for weight, _ in self.terms) == [-1, 1]
+
     def normalised(self) -> Linear:
         """The same constraint with `<=`, `==` or `!=`."""
         if self.op in (">", ">="):

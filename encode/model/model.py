@@ -32,6 +32,7 @@ from encode.model.constraints import (
     Objective,
 )
 from encode.model.domain import Domain, integer
+from encode.model.evaluation import value_of
 from encode.model.expressions import (
     Expression,
     Operand,
@@ -41,7 +42,6 @@ from encode.model.expressions import (
     check_not_a_constraint,
     total,
     two_valued,
-    value_of,
     variables_in,
 )
 from encode.model.guidance import Guidance

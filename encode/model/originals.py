@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from encode.model.expressions import Expression, value_of
+from encode.model.evaluation import value_of
+from encode.model.expressions import Expression
 
 
 class Original(NamedTuple):

@@ -19,15 +19,8 @@ from encode.model.constraints import (
     Terms,
 )
 from encode.model.domain import Domain
-from encode.model.expressions import (
-    Expression,
-    Operand,
-    Variable,
-    call,
-    total,
-    value_of,
-    variables_in,
-)
+from encode.model.evaluation import value_of
+from encode.model.expressions import Expression, Operand, Variable, call, total, variables_in
 from encode.model.text import as_text
 from encode.words import remarked
 

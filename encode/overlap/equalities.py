@@ -16,7 +16,7 @@ def is_equality(linear: Linear) -> bool:
 
 def as_shift(linear: Linear) -> tuple[int, int, int] | None:
     """(y, x, c) if the constraint is x = y + c."""
-    if linear.op != "==" or linear.unless or sorted(w for w, _ in linear.terms) != [-1, 1]:
+    if linear.op != "==" or linear.unless or not linear.is_difference:
         return None
     (_, y), (_, x) = sorted(linear.terms)
     return y, x, linear.bound

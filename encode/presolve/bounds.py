@@ -64,9 +64,11 @@ def overload(problem: Problem, most: int) -> Overload | None:
     goal, resources = problem.objective, problem.every(Resource)
     if not (goal and resources and all(within := goal.within(problem.domains, most))):
         return None
-    domains = Network(cheap_filters(problem.without(Resource))).run(within, goal.variables)
-    found = (each.overload(dict(enumerate(domains))) for each in resources) if domains else ()
-    return next(filter(None, found), None)
+    narrowed = Network(cheap_filters(problem.without(Resource))).run(within, goal.variables)
+    if narrowed is None:
+        return None
+    domains = dict(enumerate(narrowed))
+    return next(filter(None, (each.overload(domains) for each in resources)), None)
 
 
 def _capacities_fit(problem: Problem, domains: Sequence[Domain]) -> bool:

@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
+from operator import itemgetter
 
 from encode.flatten import Problem
 from encode.flatten.resources import Activity, Resource
@@ -32,7 +33,8 @@ def serial_schedule(problem: Problem) -> list[int] | None:
         for mode in _modes(network, domains, [each for each, _, _ in own]):
             if (time := _earliest(mode, mode[start], own)) is not None:
                 options.append((time + max(mode[a.duration].lowest for a, _, _ in own), time, mode))
-        placings = (network.fixed(mode, start, time) for _, time, mode in sorted(options, key=_end))
+        options.sort(key=itemgetter(0))
+        placings = (network.fixed(mode, start, time) for _, time, mode in options)
         if (placed := next(filter(None, placings), None)) is None:
             return None
         domains = placed
@@ -40,10 +42,6 @@ def serial_schedule(problem: Problem) -> list[int] | None:
             _occupy(profile, *(domains[variable].lowest for variable in each))
     limits = {each.limit: domains[each.limit].highest for each in problem.every(Resource)}
     return network.completed(problem, domains, limits)
-
-
-def _end(option: tuple[int, int, object]) -> int:
-    return option[0]
 
 
 def _modes(

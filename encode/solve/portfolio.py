@@ -54,7 +54,8 @@ def others(task: Task) -> list[Entry]:
     able = [engine for engine in ENGINES if task.is_open and engine.can_handle(task)]
     if task.is_open:
         log("these cannot handle it: {}", ", ".join(e.name for e in ENGINES if e not in able))
-    entries = [Entry(engine) for engine in able if engine != first(task)]
+    opener = first(task)
+    entries = [Entry(engine) for engine in able if engine != opener]
     spare = [Entry(e) for e in map(sat.with_solver, _SOLVERS) if able and e.can_handle(task)]
     improving = [e for e in able if e.kind is Kind.IMPROVING and not task.problem.whole]
     spare += [Entry(e, seed) for seed in range(1, task.parameters.workers) for e in improving]

@@ -15,7 +15,7 @@ from functools import partial
 from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Effort, Idle, Loading, Solution
 from encode.engines.protocol import Engine
-from encode.engines.task import Task
+from encode.engines.task import Best, Task
 from encode.errors import SolverError, TooLargeError
 from encode.process import Child, Children, Ended, can_fork, has_company, stream
 from encode.solve import portfolio
@@ -76,7 +76,7 @@ def _needs_an_interpreter(engines: Sequence[Engine]) -> bool:
 
 
 def _afresh(task: Task) -> Iterator[Report]:
-    task.shared.own = type(task.shared.own)()
+    task.shared.own = Best()
     return in_turns(task)
 
 

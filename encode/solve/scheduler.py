@@ -42,9 +42,6 @@ class Scheduler(Generic[K]):
         self._accounts: dict[K, _Account] = {}
         self._usual, self._solved = 1.0, False
 
-    def __len__(self) -> int:
-        return len(self._accounts)
-
     def enter(self, key: K, kind: Kind, first: bool = False) -> None:
         now = min((account.due for account in self._accounts.values()), default=0.0)
         self._accounts[key] = _Account(kind, now, first)

@@ -9,7 +9,8 @@ from itertools import combinations, groupby
 
 from encode.errors import InputError
 from encode.model import Domain, Goal, Model, Variable
-from encode.model.expressions import Expression, call, total, value_of
+from encode.model.evaluation import value_of
+from encode.model.expressions import Expression, call, total
 from encode.timetable.office import Office
 from encode.timetable.parties import Parties
 

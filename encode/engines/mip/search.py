@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from encode.engines.messages import Bound, Effort, Exhausted, Loading, Message, Solution, Stats
@@ -33,22 +32,16 @@ _FIRST_NODES, _ROOT, _A_NODE = 500, 2000, 2e-8
 
 
 def run(task: Task) -> Iterator[Message]:
-    if (search := (yield from loaded(task, most := task.most_cost))) is None:
+    instance, most = task.instance, task.most_cost
+    if (plan := instance.plan(most)) is None:
         yield from task.refuted(most)
-    else:
-        yield from search.optimise(most) if search.problem.objective else search.decide()
-
-
-def loaded(task: Task, most: int | None) -> Generator[Message, None, Search | None]:
-    """A program with every solution up to a cost; None if presolve shows that there is none."""
-    if (plan := (instance := task.instance).plan(most)) is None:
-        return None
+        return
     problem, tours = split(plan.problem) if instance.auto else (plan.problem, ())
     plan = with_forms(plan._replace(problem=problem), instance.settings, "mip")
     yield Loading(_A_CLAUSE * (size := estimate(plan, instance.settings)))
     search = Search(task, plan, tours, size)
     yield Effort(search.stats.copy(), 0)
-    return search
+    yield from search.optimise(most) if search.problem.objective else search.decide()
 
 
 class Search:
@@ -109,13 +102,12 @@ class Search:
 
     def _relaxed(self) -> Iterator[int | None]:
         """HiGHS does all this by itself, unless the program lacks its tours."""
-        if self.solver == "highs" and self.exact and (separators := self._separators):
+        if self.solver == "highs" and self.exact and (separators := self._separators()):
             from encode.engines.mip.relaxation import Relaxation
 
             self._relaxation = Relaxation(self.program, separators)
             yield from self._relaxation.bounds()
 
-    @cached_property
     def _separators(self) -> list[Separator]:
         problem, takes = self.problem, self.program.takes
         return [

@@ -72,8 +72,7 @@ class Arms:
 
 def is_an_order(linear: Linear) -> bool:
     """A difference that holds only if it is chosen."""
-    weights = sorted(weight for weight, _ in linear.terms)
-    return bool(linear.unless) and linear.op == "<=" and weights == [-1, 1]
+    return bool(linear.unless) and linear.op == "<=" and linear.is_difference
 
 
 def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list[Neighbourhood]:

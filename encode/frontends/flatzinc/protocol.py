@@ -13,7 +13,8 @@ from encode.errors import InputError
 from encode.files import replacing
 from encode.frontends.flatzinc.translation import Output
 from encode.model import Model
-from encode.model.expressions import value_of, variables_in
+from encode.model.evaluation import value_of
+from encode.model.expressions import variables_in
 
 SEPARATOR, COMPLETE = "-" * 10, "=" * 10
 UNSATISFIABLE, UNKNOWN = "=====UNSATISFIABLE=====", "=====UNKNOWN====="
