@@ -192,7 +192,7 @@ def test_counting_is_added_only_once_the_search_proves_hard():
             model.linear({variable: 2, "z1": -2, "one": 1}, "<=", -3)
         elif variable.name[0] == "z":
             model.linear({variable: 2, "z1": -2, "one": 1}, ">=", 0)
-    result = solve(model, time_limit=PATIENCE)
+    result = solve(model, solver="cadical195", time_limit=PATIENCE)  # alone, so nothing races it
     # Every x is below every z, so all 32 variables differ.
     assert (result.status, result.objective) == ("optimal", 32)
     assert result.stats["overlaps_counted"] == 1
