@@ -27,9 +27,8 @@ def of_integer(flattener: Flattener, node: Expression, into: Variable | None) ->
         flattener.linear(flattener.form(result - node.args[1]), "==", [flattener.negation(test)])
         flattener.linear(flattener.form(result - node.args[2]), "==", [test])
         return result
-    args: list[Operand] = [
-        arg if isinstance(arg, int) else flattener.atom(arg) for arg in node.args
-    ]
+    compared = node.op in ("min", "max") and into is None
+    args = [_simple(flattener, arg, compared) for arg in node.args]
     if flattener.fits_a_table(simpler := Expression(node.op, tuple(args), node.data)):
         return flattener.operand(flattener.form(simpler, into))
     if node.op in _DIVISIONS:
@@ -153,6 +152,14 @@ def defined(node: Operand) -> Operand:
         own = call("in", first, data=Domain.between(0, len(node.args) - 2))
     distinct = {id(arg): arg for arg in node.args}
     return call("and", own, *map(defined, distinct.values()))
+
+
+def _simple(flattener: Flattener, operand: Operand, compared: bool) -> Operand:
+    """A constant or a variable. A long sum that is only compared needs no equation of its own."""
+    if isinstance(operand, int):
+        return operand
+    long = compared and (form := flattener.form(operand)).terms[2:]
+    return flattener.operand(form) if long else flattener.atom(operand)
 
 
 def _result(flattener: Flattener, into: Variable | None, sources: Sequence[Operand]) -> Variable:

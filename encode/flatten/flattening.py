@@ -60,6 +60,8 @@ class Flattener:
         self.domains, self.primitives = domains, primitives
         self.directions: dict[tuple[int, int], range] = {}
         """For a variable of our own, the primitives that keep it from being too low (0) or high."""
+        self.indicators: dict[int, Literal] = {}
+        """The flags that stand for one literal."""
         self.largest_table, self.keeps_resources = LARGEST_TABLE, False
         self._parts = Subexpressions()
         self._forms: dict[int, Form] = {}
@@ -315,6 +317,7 @@ class Flattener:
             (((_, other),), _) = self._indicator(self.negation(truth))
             return Form(((-1, other),), 1)
         flag: Literal = self.shared(("indicator", truth), lambda: self._tied([truth], None))
+        self.indicators[flag.variable] = truth
         return Form(((1, flag.variable),), 0)
 
     def _variable_for(self, form: Form) -> Variable:

@@ -184,4 +184,5 @@ def flatten_constraints(
         [[draft.scope_of[draft.flat.get(member, member)] for member in group] for group in groups],
         draft.impossible,
         made_until=draft.made_until,
+        indicators=draft.flattener.indicators if "flattener" in vars(draft) else {},
     )

@@ -51,6 +51,8 @@ class Problem(NamedTuple):
     """The variables by which solutions are told apart."""
     made_until: Sequence[int] = ()
     """For each of the model's constraints, how many variables there were once it was flattened."""
+    indicators: Mapping[int, Literal] = {}
+    """Flags that lose no solution by being 1 exactly where their literal holds."""
     ordered: frozenset[int] = frozenset()
     """The variables that are encoded by order literals alone."""
     numeric: frozenset[int] = frozenset()

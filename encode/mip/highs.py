@@ -16,6 +16,17 @@ from encode.mip.matrix import Matrix, Row, Run
 from encode.rounding import HIGHS
 
 _NEWS, _OFFERS = 0.2, 1.0  # seconds between reports of the bound, and between starts
+# For a run that is one of many. What is turned off pays only in a long search.
+_BRIEFLY = {
+    "mip_max_nodes": 20,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def run(
@@ -27,7 +38,7 @@ def run(
     """Its news, and last its verdict. `start` may give some columns of a better solution."""
     highs, news, bound = loaded(matrix), SimpleQueue[Sequence[float] | None](), [-inf]
     offered = [0.0]
-    options = {"mip_rel_gap": 0.0, "time_limit": seconds, "mip_max_nodes": nodes}
+    options = {"time_limit": seconds, "mip_max_nodes": nodes}
     for name, value in options.items():
         if value is not None:
             highs.setOptionValue(name, value)
@@ -36,9 +47,7 @@ def run(
         # Each takes HiGHS a while to complete, and others may find many in a row.
         if event.data_out.running_time >= offered[0] and (columns := start()):
             offered[0] = event.data_out.running_time + (_OFFERS if nodes is None else 0)
-            event.data_in.setSolution(
-                np.array([*columns], np.int32), np.array([*columns.values()], float)
-            )
+            event.data_in.setSolution(*sparse(columns))
             event.data_in.repairSolution()
 
     def search() -> None:
@@ -72,10 +81,15 @@ def solve(highs: Any) -> None:
     thread.join()
 
 
-def loaded(matrix: Matrix, relaxed: bool = False) -> Any:
+def sparse(columns: Mapping[int, int]) -> tuple[Any, Any]:
+    return np.array([*columns], np.int32), np.array([*columns.values()], float)
+
+
+def loaded(matrix: Matrix, relaxed: bool = False, briefly: bool = False) -> Any:
     highs, n = highspy.Highs(), len(matrix.columns)
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
+    for name, value in (options | _BRIEFLY if briefly else options).items():
+        highs.setOptionValue(name, value)
     _, lowest, highest, integer = zip(*matrix.columns)
     highs.addVars(n, np.array(lowest, float), np.array(highest, float))
     if not relaxed:

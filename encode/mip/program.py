@@ -36,7 +36,7 @@ class Program(Matrix):
         self.domains, self._widest = list(source.domains), widest
         self.one = self.column("one", 0, 1)
         """A column that equals 1, for rows that would otherwise be empty."""
-        self.row([(1, self.one)], "==", 1)
+        self.rows.append(Row([(1, self.one)], "==", 1))
         self.values: list[list[int]] = []
         self.takes: list[dict[int, int]] = []
         """For each variable, value → column."""
@@ -47,6 +47,10 @@ class Program(Matrix):
         self.views = {view.result: view for view in source.aliases()}
         self.functions = {y: f for y, f in source.functions().items() if y in source.numeric}
         for index, domain in enumerate(source.domains):
+            if (test := source.indicators.get(index)) and index in source.numeric:
+                takes = self.takes[test.variable]
+                image = {value: int(value in test.values) for value in takes}
+                self.functions |= {index: (test.variable, image)} if takes else {}
             if index in self.functions:
                 self._function(domain, *self.functions[index])
             elif index in source.numeric:
@@ -147,8 +151,9 @@ class Program(Matrix):
 
     def row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row with `<=` or `==`. Its coefficients must be small."""
-        if not (terms := merged(terms)):
-            if COMPARISONS[op](0, bound):
+        terms = merged(terms)
+        if all(column == self.one for _, column in terms):
+            if COMPARISONS[op](sum(coefficient for coefficient, _ in terms), bound):
                 return
             terms, bound = [(1, self.one)], 0
         self.rows.append(Row(terms, op, bound))

@@ -30,6 +30,7 @@ ENGINES = [
     WEIGHTED_HALL,
     local.VALUE_ANNEALING,
     mip.HIGHS,
+    mip.LNS,
     mip.LOADS,
     mip.CBC,
 ]

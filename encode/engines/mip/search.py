@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from encode.engines.messages import Bound, Effort, Exhausted, Loading, Message, Solution, Stats
@@ -32,16 +32,22 @@ _FIRST_NODES, _ROOT, _A_NODE = 500, 2000, 2e-8
 
 
 def run(task: Task) -> Iterator[Message]:
-    instance, most = task.instance, task.most_cost
-    if (plan := instance.plan(most)) is None:
+    if (search := (yield from loaded(task, most := task.most_cost))) is None:
         yield from task.refuted(most)
-        return
+    else:
+        yield from search.optimise(most) if search.problem.objective else search.decide()
+
+
+def loaded(task: Task, most: int | None) -> Generator[Message, None, Search | None]:
+    """A program with every solution up to a cost; None if presolve shows that there is none."""
+    if (plan := (instance := task.instance).plan(most)) is None:
+        return None
     problem, tours = split(plan.problem) if instance.auto else (plan.problem, ())
     plan = with_forms(plan._replace(problem=problem), instance.settings, "mip")
     yield Loading(_A_CLAUSE * (size := estimate(plan, instance.settings)))
     search = Search(task, plan, tours, size)
     yield Effort(search.stats.copy(), 0)
-    yield from search.optimise(most) if search.problem.objective else search.decide()
+    return search
 
 
 class Search:

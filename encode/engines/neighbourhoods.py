@@ -51,9 +51,9 @@ class Arm:
 
 
 class Arms:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, only_values: bool = False) -> None:
         every = neighbourhoods(task.instance.facts.problem, task.parameters.guidance.decisions)
-        self._arms = [Arm(each) for each in every]
+        self._arms = [Arm(each) for each in every if each.keeps == "values" or not only_values]
         self._usual = 1.0  # a large gain of late, against which the next is measured
 
     def chosen(self) -> Arm:
