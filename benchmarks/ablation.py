@@ -30,6 +30,8 @@ _CASES = [
     ("held orders", "project/j120_1_1"),
     ("held costs", "roster/Instance7"),
     ("held costs", "tdtsp"),
+    ("neighbourhoods with highs", "roster/Instance7"),
+    ("neighbourhoods with highs", "gbac"),
     ("critical path", "jobshop/la27"),
     ("critical path", "flexible/mk06"),
     ("list scheduling", "project/j60_13_1"),

@@ -20,7 +20,7 @@ def _can_handle(solver: str, task: Task) -> bool:
 def _has_a_sum(task: Task) -> bool:
     """Tours and resources are not in the program as it is first built."""
     problem = task.problem
-    whole = problem.objective and not (problem.every(Tour) or problem.every(Resource))
+    whole = problem.objective and problem.side.keys().isdisjoint((Tour, Resource))
     return bool(HIGHS.can_handle(task) and whole and problem.cost_as_a_sum()[0][1:])
 
 

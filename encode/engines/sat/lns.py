@@ -11,9 +11,9 @@ from random import Random
 
 from encode.cnf import sums
 from encode.engines.messages import Message
+from encode.engines.neighbourhoods import Arm, Arms, is_an_order
 from encode.engines.sat.improving import Improving, improving
 from encode.engines.sat.incremental import Search
-from encode.engines.neighbourhoods import Arm, Arms, is_an_order
 from encode.engines.task import Task
 from encode.flatten.resources import Resource
 from encode.model import Linear
