@@ -18,6 +18,7 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 _TABULATED = {
     "everyday",
     "textbook",
+    "modelling",
     "challenge_wide",
     "nottingham",
     "what_if",

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.measure import CAP, DATA, ROOT, Run, Skipped, data, timed
+from benchmarks.measure import CAP, DATA, ROOT, Run, Skipped, data, script, timed
 from benchmarks.textbook import SIZES
 from experiments.present import table
 
@@ -21,12 +21,12 @@ def shown(run: Run) -> str:
     return f"{'none' if found is None else found} ≥ {'–' if bound is None else bound}"
 
 
-def _compared(script: Path, cases: Iterable[tuple[str, Sequence[object]]]) -> str:
+def _compared(models: Path, cases: Iterable[tuple[str, Sequence[object]]]) -> str:
     """Every objective is minimised, and no tool's bound may pass the other's solution."""
     rows, answers = [], []
     for name, words in cases:
         runs = [
-            timed(sys.executable, script, tool, *words, CAP, cap=CAP + 10, once=True)
+            timed(sys.executable, models, tool, *words, CAP, cap=CAP + 10, once=True)
             for tool in ("encode", "cpsat")
         ]
         if not all(run.answer for run in runs):
@@ -61,3 +61,23 @@ def everyday(_: Path) -> str:
 def textbook(_: Path) -> str:
     cases = ((f"{name} {n}", [name, n]) for name, sizes in SIZES.items() for n in sizes)
     return _compared(ROOT / "benchmarks" / "textbook.py", cases)
+
+
+def modelling(_: Path) -> str:
+    if not MODELS.exists():
+        raise Skipped(f"the models are not in {MODELS}")
+    rows = []
+    for path in sorted([*data("everyday/flexible").iterdir(), *data("everyday/roster").iterdir()]):
+        runs = (
+            script("restated", way, MODELS, path, CAP, cap=CAP + 10, once=True)
+            for way in ("restated", "plain")
+        )
+        rows.append([f"{path.parent.name} {path.stem}", *map(shown, runs)])
+        print(*rows[-1], file=sys.stderr)
+    ours, theirs = (script("restated", tool).answer["seconds"] for tool in ("arrays", "cpmpy"))
+    return (
+        f"{table(['instance', 'with `present=` or `weight=`', 'with plain expressions'], rows)}\n\n"
+        f"Making the arrays and adding 100,000 conditions on them takes **{ours / theirs:.2f} "
+        "times** as long as in CPMpy. `explain` finds the impossible request in a roster of 40 "
+        f"people and 30 days in {script('restated', 'explain').answer['seconds']:.1f} s."
+    )

@@ -8,7 +8,7 @@ from statistics import geometric_mean
 from benchmarks import challenge, public, written
 from benchmarks.ablation import ablation
 from benchmarks.compiling import compiling
-from benchmarks.everyday import everyday, textbook
+from benchmarks.everyday import everyday, modelling, textbook
 from benchmarks.evidence import evidence
 from benchmarks.limits import limits
 from benchmarks.measure import CAP, agreed, data, ours, script
@@ -111,6 +111,7 @@ def what_if(_: Path) -> str:
 SUITES = [
     everyday,
     textbook,
+    modelling,
     challenge.challenge_wide,
     challenge.challenge,
     challenge.other_data,

@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any
 # only when it is first imported, so all three are imported before the functions take the names.
 import_module("encode.explain")
 
-from encode.errors import InputError, ModelWarning, SolverError, TooLargeError  # noqa: E402
+from encode.errors import InputError, ModelWarning, SolverError, Stop, TooLargeError  # noqa: E402
 from encode.model import Expression, Model, Variable  # noqa: E402
 from encode.propagate import propagate  # noqa: E402
 from encode.reading import read  # noqa: E402
 from encode.settings import VERSION  # noqa: E402
-from encode.solve import Result, check, count, explain, solve, solve_all  # noqa: E402
+from encode.solve import Result, check, count, explain, solutions, solve, solve_all  # noqa: E402
 
 if TYPE_CHECKING:
     from encode.cnf import to_cnf
@@ -38,6 +38,7 @@ __all__ = [
     "ModelWarning",
     "Result",
     "SolverError",
+    "Stop",
     "TooLargeError",
     "Variable",
     "check",
@@ -46,6 +47,7 @@ __all__ = [
     "propagate",
     "read",
     "register_cpmpy",
+    "solutions",
     "solve",
     "solve_all",
     "solve_cpmpy",

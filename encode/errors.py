@@ -36,6 +36,10 @@ class SolverError(RuntimeError):
     """A solver crashed, was killed or gave a wrong answer, so there is no verdict."""
 
 
+class Stop(Exception):
+    """Raised in `progress`, it makes `solve` return the best that it has so far."""
+
+
 class ModelWarning(UserWarning):
     """Input that is legal, but probably not what its author meant."""
 

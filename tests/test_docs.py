@@ -37,9 +37,10 @@ def test_a_page_is_true(page, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"(?ms)^```(\w*) ?([\w-]*)\n(.*?)^```", page.read_text())
+    names = {}  # a block may go on from the one before it
     for language, layout, block in blocks:
         if language == "python":
-            exec(block, {})
+            exec(block, names)
         elif language == "console":
             check_console(block, tmp_path)
         elif language == "csv":
@@ -59,6 +60,10 @@ def test_a_page_is_true(page, tmp_path, monkeypatch):
     ("script", "expected"),
     [
         ("exams_office", "period 4: Drama"),
+        ("roster", "optimal [1, 7]\n"),  # four wish for a day with three off; 42 shifts for six
+        ("league", "optimal 4 breaks\n"),  # n − 2, by de Werra (1981)
+        ("flexible_shop", "optimal [7, 13]\n"),  # by CP-SAT
+        ("routing", "optimal 494\n"),  # by brute force
         ("what_if", "conflict: Algebra <= 2, Biology <= 2, Chemistry <= 2\n"),
         ("with_pysat", "{'art': 3, 'law': 1, 'maths': 2, 'music': 3}"),
         ("with_pulp", "cost 1600"),
@@ -66,5 +71,6 @@ def test_a_page_is_true(page, tmp_path, monkeypatch):
     ],
 )
 def test_an_example_runs(script, expected):
-    words = [sys.executable, ROOT / "examples" / f"{script}.py"]
+    words = [sys.executable, path := ROOT / "examples" / f"{script}.py"]
+    assert path.read_text().count("\n") < 50
     assert expected in subprocess.run(words, capture_output=True, text=True, check=True).stdout

@@ -151,6 +151,10 @@ def _solve(command: ArgumentParser) -> None:
     goal(
         "--proof", metavar="FILE", help="write DRAT, and FILE.cnf, to refute any (better) solution"
     )
+    what = "with --count or --all: solutions differ on these variables or arrays, as in x,y"
+    add("--over", action="append", metavar="NAMES", help=what)
+    add("--limit", type=_whole, metavar="N", help="with --count or --all: stop after N solutions")
+    add("--gap", type=float, metavar="G", help="stop within this share of the bound, such as 0.01")
     solvers = ", ".join(settings.SAT_SOLVERS + settings.MIP_SOLVERS)
     add("--solver", metavar="NAME", help=f"{solvers} (default {settings.DEFAULT_SAT_SOLVER})")
     what = "how many engines run at once; 1 gives a repeatable answer (default: one for each core)"

@@ -75,7 +75,7 @@ def _write(arguments: Namespace, deadline: Deadline, encoder: Callable[..., Any]
 
     def written() -> Any:
         model = read_model(arguments, arguments.files[0])
-        if model.objective and arguments.command == "cnf" and encoder is encode.to_cnf:
+        if model.has_objective and arguments.command == "cnf" and encoder is encode.to_cnf:
             report.note("warning: a CNF has no objective; only the constraints are written")
             report.note("-o OUT.wcnf writes MaxSAT, which has one")
         if model.assumed and encoder is not encode.to_cnf:

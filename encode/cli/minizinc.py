@@ -17,7 +17,7 @@ from encode.frontends.flatzinc import protocol
 from encode.frontends.flatzinc.translation import Translation
 from encode.process import cores
 from encode.solve import Result
-from encode.solve.api import visit_all
+from encode.solve.enumeration import visit_all
 
 
 def main(arguments: Namespace) -> int:

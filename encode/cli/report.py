@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -92,12 +93,17 @@ def result_lines(model: Model, result: Result) -> Iterator[str]:
     if result.objective is not None:
         proved = result.status == "optimal"
         yield f"objective: {result.objective}" + ("" if proved else ", the best found")
+    if result.objectives[1:]:
+        yield f"then: {', '.join(map(str, result.objectives[1:]))}"
+    for label, times in Counter(result.broken).items():
+        yield f"broken: {label}" + f", {times} times" * (times > 1)
     if result.bound is not None and result.status != "optimal":
         yield f"bound: nothing is better than {result.bound}"
     if result.count is not None:
         yield f"solutions: {result.count}"
     elif "solutions_found" in result.stats:
-        yield f"solutions: at least {result.stats['solutions_found']}; the time ran out"
+        cause = "that is the limit" if "limit" in result.stats else "the time ran out"
+        yield f"solutions: at least {result.stats['solutions_found']}; {cause}"
     if result.reason:
         yield from result.reason.split("\n")
     elif result.solutions:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import closing
@@ -31,6 +32,10 @@ def check_options(arguments: Namespace) -> None:
         raise InputError("--count and --all go with neither --fewest nor --workers")
     if (arguments.count or arguments.all) and arguments.hint:
         raise InputError("--count and --all visit every solution, so they take no --hint")
+    if not (arguments.count or arguments.all) and (arguments.over or arguments.limit is not None):
+        raise InputError("--over and --limit go with --count or --all")
+    if (arguments.count or arguments.all) and arguments.gap is not None:
+        raise InputError("--count and --all ignore the objective, so they take no --gap")
     writes_files = arguments.output or arguments.plot or arguments.proof or arguments.report
     if len(arguments.files) > 1 and writes_files:
         raise InputError("-o, --plot, --report and --proof take one input at a time")
@@ -148,16 +153,27 @@ def prepare(
     # Even an infinite limit puts the solver in a child, where it may crash.
     options |= {"solver": arguments.solver, "time_limit": deadline.left}
     if arguments.count or arguments.all:
-        if model.objective:
+        if model.has_objective:
             report.note("warning: the objective is ignored; every solution counts")
+        options |= {
+            "over": arguments.over and _names(arguments.over, model),
+            "limit": arguments.limit,
+        }
         call = partial(count if arguments.count else solve_all, model, **options)
     else:
         options |= {"workers": arguments.workers, "proof": arguments.proof, "seed": arguments.seed}
         options["hint"] = _hint(arguments.hint, model) if arguments.hint else None
-        call = partial(solve, model, progress=progress if model.objective else None, **options)
+        options |= {"gap": arguments.gap, "progress": progress if model.has_objective else None}
+        call = partial(solve, model, **options)
     if arguments.verbose:
         call = partial(report.verbosely, call, f"{path}: " if arguments.files[1:] else "")
     return model, call
+
+
+def _names(lists: list[str], model: Model) -> list[str]:
+    """Commas part the names, except inside brackets or a name of the model's."""
+    parts = ([own] if own in model else re.split(r",(?![^\[]*\])", own) for own in lists)
+    return [name if name in model else name.strip() for own in parts for name in own]
 
 
 def _hint(path: str, model: Model) -> dict[str, int]:

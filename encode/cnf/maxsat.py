@@ -60,10 +60,11 @@ class Wcnf(Cnf):
         self.soft = [(weight, literal) for literal, weight in weights.items()]
         """Clauses of one literal, as (weight, literal)."""
         if weights.total() > _MOST_WEIGHT:
-            raise InputError(
-                "the objective's weights add up to 2^63 or more, which WCNF does not allow"
+            whose = (
+                "scaled to keep their ranks, the objectives'" if model.later else "the objective's"
             )
-        unit = getattr(model.objective, "unit", 1)
+            raise InputError(f"{whose} weights add up to 2^63 or more, which WCNF does not allow")
+        unit = getattr(model.goal(), "unit", 1)
         self._objective = stated and {"sign": stated.sign, "offset": self.offset, "unit": unit}
         if self._objective and stated and stated.costs:
             # Only minimising makes their soft clauses exact, so `decode` prices the values itself.

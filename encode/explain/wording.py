@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
+from textwrap import shorten
 from typing import Any
 
 from encode.explain.checker import rooms
 from encode.model import AllDifferent, Capacity, Domain, Model
 from encode.model.countable import spoken_of
-from encode.words import counted, plural, remarked
+from encode.model.listing import as_written
+from encode.words import counted, plural, remarked, some
 
-_MOST_LINES = 12  # of scopes that show why the members of a clique differ
+_MOST_LINES = 12  # of scopes that show why the members of a clique differ, or of domains
+_MOST_NAMED, _LONGEST = 12, 160  # names in a list, and characters of a constraint that has a label
 
 
 def describe(model: Model, certificate: dict[str, Any]) -> str:
@@ -101,6 +104,8 @@ class _Words:
         found = sorted(rooms(self.model, weights).items(), key=lambda each: each[1].lowest)
         terms = (f"{own.size} × {room}" if own.size > 1 else str(room) for room, own in found)
         total = sum(room * own.size for room, own in found)
+        owners = (label for label, scope in self._scopes() if len(scope & weights.keys()) > 1)
+        labels = list(dict.fromkeys(filter(None, owners)))
         return [
             f"Give these {counted(len(weights), self.thing)} a weight:",
             *(f"  {weight} for {_listed(named[weight])}" for weight in sorted(named, reverse=True)),
@@ -108,21 +113,38 @@ class _Words:
             *(f"  {room} in {'each of ' * (own.size > 1)}{own}" for room, own in found),
             f"So the {self.values} have room for {' + '.join(terms) or 0} = {total}, "
             f"but the weights add up to {sum(weights.values())}.",
+            *[f"What keeps them apart: {some(labels, _MOST_NAMED)}."] * bool(labels),
         ]
 
     def core(self, certificate: Any) -> list[str]:
         constraints, model = certificate["constraints"], self.model
         lines = ["These constraints cannot all hold:" if constraints[1:] else "This cannot hold:"]
-        lines += [f"  {entry['text']}" for entry in constraints]
+        lines += [f"  {line}" for line in self._by_label(constraints)]
         by_domain: dict[Domain, list[str]] = {}
         for name in certificate["variables"]:
             by_domain.setdefault(model[name].domain, []).append(name)
         if by_domain:
             lines.append(f"The {self.values} open to them:")
-        lines += [f"  {domain} for {_listed(names)}" for domain, names in by_domain.items()]
+        shown = [
+            f"  {domain} for {some(names, _MOST_NAMED)}" for domain, names in by_domain.items()
+        ]
+        lines += [*shown[:_MOST_LINES], "  and so on"] if shown[_MOST_LINES + 1 :] else shown
         if certificate["minimal"]:
             return [*lines, "Without any one of these constraints, the rest can hold."]
         return [*lines, "The time ran out before the list was made as short as it can be."]
+
+    def _by_label(self, entries: Sequence[Any]) -> Iterator[str]:
+        """A line for each constraint; or, for several that have one label, a line in all."""
+        groups, names = defaultdict(list), self.model.names()
+        for entry in entries:
+            constraint = self.model.constraints[entry["index"]]
+            cut = len(entry["variables"]) < len(constraint.variables)
+            text = entry["text"] if cut else as_written(constraint, names)
+            groups[getattr(constraint, "label", "") or entry["index"]].append(text)
+        for label, texts in groups.items():
+            first = shorten(texts[0].removesuffix(f" ({label})"), _LONGEST, placeholder=" ...")
+            others = f", and {len(texts) - 1} more" * (len(texts) > 1)
+            yield remarked(first + others, label) if isinstance(label, str) else texts[0]
 
     def _scopes(self) -> list[tuple[str, set[str | int]]]:
         names = self.model.names()

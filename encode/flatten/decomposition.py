@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations, product
 from typing import Any
 
-from encode.errors import InputError
 from encode.flatten import scheduling
 from encode.flatten.flattening import Flattener
+from encode.model import library
 from encode.model.constraints import Capacity
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, times, total
@@ -105,7 +106,40 @@ def of_condition(flattener: Flattener, node: Expression) -> Operand:
             for j, y in enumerate(second)
         )
         return call("==", total(pairs_back), len(first))
-    raise InputError(f"unsupported: {node.op} inside another expression")
+    return (_regular if node.op == "regular" else _circuit)(flattener, node)
+
+
+def _regular(flattener: Flattener, node: Expression) -> Operand:
+    """A flag for each state that each prefix of the word can reach."""
+    start, finals, transitions = node.data
+    letters = defaultdict(list)
+    for source, letter, target in transitions:
+        letters[source, target].append(letter)
+    arcs = [(source, Domain.of(own), target) for (source, target), own in letters.items()]
+    reached: dict[int, Operand] = {start: 1}
+    for letter in node.args:
+        ways = defaultdict(list)
+        for source, own, target in arcs:
+            if source in reached:
+                ways[target].append(call("and", reached[source], call("in", letter, data=own)))
+        flags = (flattener.form(call("or", *own)) for own in ways.values())
+        reached = dict(zip(ways, map(flattener.operand, flags)))
+    return call("or", *(reached[state] for state in finals if state in reached))
+
+
+def _circuit(flattener: Flattener, node: Expression) -> Operand:
+    """A permutation, in which a walk from the first node that moves visits all that do."""
+    if not (successors := [flattener.atom(arg) for arg in node.args]):
+        return 0
+    n, moves = len(successors), [x != k for k, x in enumerate(successors)]
+    firsts = (n - 1 - (n - 1 - k) * own for k, own in enumerate(moves))
+    here = first = flattener.atom(call("min", *firsts))
+    length, conditions = flattener.atom(total(moves)), []
+    for steps in range(1, n):
+        here = flattener.atom(call("element", here, *successors))
+        conditions.append((length <= steps) | (here != first))
+    inside = (call("in", x, data=Domain.between(0, n - 1)) for x in successors)
+    return call("and", library.all_different(successors), *inside, length > 0, *conditions)
 
 
 def by_pairs(capacity: Capacity, members: Sequence[Operand]) -> Operand:

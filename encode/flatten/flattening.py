@@ -62,6 +62,8 @@ class Flattener:
         """For a variable of our own, the primitives that keep it from being too low (0) or high."""
         self.indicators: dict[int, Literal] = {}
         """The flags that stand for one literal."""
+        self.modes: dict[int, Expression] = {}
+        """For some 0-1 variables, the test on another variable that takes their place in sums."""
         self.largest_table, self.keeps_resources = LARGEST_TABLE, False
         self._parts = Subexpressions()
         self._forms: dict[int, Form] = {}
@@ -117,6 +119,10 @@ class Flattener:
                 constant += weight * offset
                 for own, variable in terms:
                     weights[variable] += weight * own
+            if self.modes and (chosen := [v for v in weights if v in self.modes]):
+                tests = total(map(self.modes.__getitem__, chosen), map(weights.pop, chosen))
+                rest = self.operand(Form(tuple((w, v) for v, w in weights.items()), constant))
+                return self.form(rest + tests)
             return Form(tuple([(w, variable) for variable, w in weights.items() if w]), constant)
         if (number := self._parts.shape(node).number) not in self._forms:
             self._forms[number] = self._form(node, into)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from encode.flatten.polarity import needed
 from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.flatten.resources import Resource, expand
+from encode.memory import collector_paused
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
 from encode.model.constraints import Clause, Literal, Objective, negated
 from encode.model.expressions import Operand, Variable
@@ -32,6 +33,7 @@ class _Draft:
         self.impossible = False
         self.made_until: list[int] = []
         self.whole = self.searched = False
+        self.modes: Set[int] = frozenset()
 
     @cached_property
     def flattener(self) -> Root:
@@ -49,10 +51,22 @@ class _Draft:
         return Cutter(self.flattener).shallow
 
 
+def _declare_modes(draft: _Draft) -> None:
+    if draft.searched and any(isinstance(each, Condition) for each in draft.stated):
+        from encode.flatten.modes import declare_modes
+
+        declare_modes(draft.flattener, draft.stated)
+        draft.modes = draft.flattener.modes.keys()
+
+
 def _flatten_constraints(draft: _Draft) -> None:
     """Replace each condition by primitives, with new variables for its parts."""
     for constraint in draft.stated:
-        if isinstance(plain := simplest(constraint), Condition):
+        has_modes = draft.modes and not draft.modes.isdisjoint(constraint.variables)
+        plain = (
+            constraint if has_modes and isinstance(constraint, Condition) else simplest(constraint)
+        )
+        if isinstance(plain, Condition):
             draft.flattener.require(draft.shallow(plain.expression))
             draft.flat[constraint] = draft.primitives[-1] if draft.primitives else constraint
         elif isinstance(plain, Seating) and not draft.whole:
@@ -116,6 +130,7 @@ def _linearise_loose_cycles(draft: _Draft) -> None:
 
 
 PASSES = (
+    _declare_modes,
     _flatten_constraints,
     _flatten_objective,
     _half_reify,
@@ -164,6 +179,7 @@ def with_resources_expanded(problem: Problem) -> Problem:
     return problem.without(Resource).plus(draft.primitives)._replace(domains=draft.domains)
 
 
+@collector_paused()
 def flatten_constraints(
     domains: Sequence[Domain],
     constraints: Iterable[Constraint],

@@ -9,6 +9,7 @@ from math import prod
 from encode.errors import TooLargeError
 from encode.flatten import costs, decomposition
 from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
+from encode.flatten.ramps import with_ramps
 from encode.flatten.resources import Activity, Resource
 from encode.flatten.tours import Tour
 from encode.model import library
@@ -63,7 +64,7 @@ def objective(flattener: Flattener, goal: Goal) -> Objective:
     if isinstance(node, Expression) and node.op in ("min", "max"):
         variables = dict.fromkeys(flattener.atom(arg).index for arg in node.args)
         return Objective(node.op, tuple((1, variable) for variable in variables), goal.sign)
-    terms, constant = flattener.form(node)
+    terms, constant = flattener.form(with_ramps(flattener, node))
     offset = ((constant, flattener.fresh(Domain.between(1, 1)).index),) if constant else ()
     return Objective("sum", terms + offset, goal.sign)
 
@@ -223,12 +224,22 @@ def _resource(flattener: Flattener, node: Expression) -> None:
     unary = node.op == "no_overlap"
     limit, *operands = (1, *node.args, *[1] * (len(node.args) // 2)) if unary else node.args
     starts, durations, demands = parts(operands, 3)
-    require(flattener, call("and", *(call(">=", x, 0) for x in (limit, *durations, *demands))))
     if unary:  # these can be counted
         unit = (x for x, length in zip(starts, durations) if flattener.hull(length) == (1, 1))
         require(flattener, library.all_different(unit))
-    atoms = ([flattener.atom(x).index for x in own] for own in (starts, durations, demands))
-    flattener.primitives.append(Resource(tuple(map(Activity, *atoms)), flattener.atom(limit).index))
+    times = [flattener.atom(x).index for x in starts]
+    amounts = ([_amount(flattener, x) for x in own] for own in (durations, demands))
+    activities = tuple(map(Activity, times, *amounts))
+    flattener.primitives.append(Resource(activities, _amount(flattener, limit)))
+
+
+def _amount(flattener: Flattener, node: Operand) -> int:
+    """A variable that equals it, and has no negative value even before any propagation."""
+    if (own := flattener.atom(node)).domain.lowest >= 0:
+        return own.index
+    clipped = flattener.fresh(own.domain.clip(0, own.domain.highest) or Domain.between(0, 0))
+    flattener.linear(flattener.difference(clipped, own), "==")
+    return clipped.index
 
 
 _GLOBALS = {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from encode.errors import InputError, brief, suggestion
@@ -10,6 +10,8 @@ from encode.formats import json_text
 from encode.formats.json_expressions import Trees, expect
 from encode.formats.source import Source
 from encode.model import Constraint, Model
+from encode.model.arguments import Keywords, amount
+from encode.model.expressions import as_condition
 
 _KEYS = (
     "variables",
@@ -21,6 +23,7 @@ _KEYS = (
     "groups",
     "minimize",
     "maximize",
+    "then",
 )
 _LINEAR_KEYS = ("terms", "op", "bound")
 
@@ -74,11 +77,16 @@ class _Reader:
             self.model.linear(linear["terms"], linear["op"], linear["bound"])
 
     def condition(self, trees: Trees, entry: Any) -> Constraint:
-        tree, label = entry, ""
-        if isinstance(entry, dict):
-            self.check_keys(entry, ("holds", "label"), required=("holds",))
-            tree, label = entry["holds"], entry.get("label", "")
-        return self.model.require(trees.expression(tree), expect(label, str, "a label"))
+        if not isinstance(entry, dict):
+            return self.model.require(trees.expression(entry))
+        self.check_keys(entry, ("holds", *sorted(Keywords.__optional_keys__)), required=("holds",))
+        holds, label = (
+            trees.expression(entry["holds"]),
+            expect(entry.get("label", ""), str, "a label"),
+        )
+        when = as_condition(trees.expression(entry["when"])) if "when" in entry else None
+        weight = amount(entry["weight"], "a weight") if "weight" in entry else None
+        return self.model.require(holds, label, when, weight)
 
     def groups(self, posted: Sequence[Constraint]) -> None:
         for group in self.entries("groups"):
@@ -89,14 +97,21 @@ class _Reader:
 
     def objective(self, trees: Trees) -> None:
         model = self.model
-        for key, optimise in (("minimize", model.minimize), ("maximize", model.maximize)):
-            if key in self.document:
-                self.place = (key,)
-                if model.objective is not None:
-                    raise InputError("a model has either 'minimize' or 'maximize', not both")
-                goal = self.document[key]
-                optimise(trees.expression(goal) if isinstance(goal, list) else goal)
-                model.goal()  # one over no variables is refused here
+        senses = [key for key in ("minimize", "maximize") if key in self.document]
+        for key in senses:
+            self.place = (key,)
+            if model.objective is not None:
+                raise InputError("a model has either 'minimize' or 'maximize', not both")
+            self.rank(getattr(model, key), trees, self.document[key])
+        for entry in self.entries("then"):
+            if not isinstance(entry, dict) or list(entry) not in (["minimize"], ["maximize"]):
+                raise InputError("each entry of 'then' has either 'minimize' or 'maximize'")
+            ((key, goal),) = entry.items()
+            self.rank(getattr(model, f"then_{key}"), trees, goal)
+
+    def rank(self, optimise: Callable[[Any], None], trees: Trees, goal: Any) -> None:
+        optimise(trees.expression(goal) if isinstance(goal, list) else goal)
+        self.model.goals()  # one over no variables is refused here
 
     def entries(self, key: str) -> Iterator[Any]:
         self.place = (key,)

@@ -24,6 +24,7 @@ from encode.settings import Settings
 if TYPE_CHECKING:
     from encode.mip.in_pulp import InPulp
 
+_MOST_SCALED = 2**53  # past which a float does not hold every whole number
 _LONGEST_COMMENT = 70  # readers of LP and MPS have short line buffers
 
 
@@ -50,7 +51,12 @@ def to_mip(
     if goal is not None:
         terms = objective_terms(program, plan.problem, goal)
         columns = ((weight * c, x) for weight, v in terms for c, x in program.value(v))
-        program.objective, program.sign = merged(columns), goal.sign
+        program.objective, program.sign = (summed := merged(columns)), goal.sign
+        if model.goals()[1:] and (reach := max(map(abs, program.range_of(summed)))) > _MOST_SCALED:
+            raise InputError(
+                f"scaled to keep their ranks, the objectives can reach {reach:,}, where floating "
+                "point would lose the last of them; write WCNF, or one file for each objective"
+            )
     return Mip(model, program, problem)
 
 
@@ -69,8 +75,8 @@ class Mip:
         from encode.mip.in_pulp import InPulp
 
         own = InPulp(self._program, self._into)
-        if self._model.objective or self._into is None:
-            own.set_objective(with_sense=bool(self._model.objective))
+        if self._model.has_objective or self._into is None:
+            own.set_objective(with_sense=self._model.has_objective)
         return own
 
     @property
@@ -127,7 +133,7 @@ class Mip:
         notes = list(self._column_map(self._pulp.prefix if edited else ""))
         if negated := format == "mps" and matrix.sign < 0:
             notes.insert(0, "A maximisation: the objective is negated and minimised.")
-        if goal := self._model.objective:
+        if goal := self._model.goal():
             notes.append(f"objective [{-1 if negated else 1},{getattr(goal, 'unit', 1)}]")
         marker, lines = ("\\", lp_lines) if format == "lp" else ("*", mps_lines)
         with replacing(path, format.upper()) as stream:

@@ -3,11 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from numbers import Integral
+from typing import Any, TypedDict
 
 from encode.errors import InputError, brief
 from encode.model.domain import Domain, integer, is_collection
-from encode.model.expressions import Expression, check_not_a_constraint, two_valued
+from encode.model.expressions import (
+    Expression,
+    check_not_a_constraint,
+    is_truth_value,
+    two_valued,
+)
+
+
+class Qualifiers(TypedDict, total=False):
+    when: Expression | str | bool | None
+    """The constraint need hold only where this condition does."""
+    weight: int | None
+    """It may be broken, at this cost."""
+
+
+class Keywords(Qualifiers, total=False):
+    """What every method that adds a constraint takes."""
+
+    label: str
+    """Its name in violations and explanations."""
 
 
 def flattened(parts: Iterable[Any], ordered: bool = False) -> Iterator[Any]:
@@ -15,6 +35,8 @@ def flattened(parts: Iterable[Any], ordered: bool = False) -> Iterator[Any]:
     for part in parts:
         if isinstance(part, (Expression, int, str)):
             yield part
+        elif hasattr(part, "flat") and part.ndim and part.dtype.kind in "iO":
+            yield from flattened(part.ravel().tolist(), ordered)
         elif is_collection(part):
             yield from flattened(members_of(part, ordered), ordered)
         else:
@@ -89,11 +111,48 @@ def amount(value: Any, role: str) -> int:
     return number
 
 
+def flag(value: Any, name: str) -> bool:
+    if not (is_truth_value(value) or (type(value) is int and value in (0, 1))):
+        raise InputError(f"{name} is True or False, not {brief(value)}")
+    return bool(value)
+
+
 def conditions_in(parts: Iterable[Any]) -> Iterator[Expression]:
     for part in flattened(parts):
         if not isinstance(part, Expression):
-            done = type(part).__name__.startswith("bool")
-            hint = "; Python has already worked it out" * done
+            hint = "; Python has already worked it out" * is_truth_value(part)
             raise InputError(f"expected a condition on variables, not {brief(part)}{hint}")
         two_valued(part)
         yield part
+
+
+def shape_of(shape: Any) -> list[int]:
+    lengths = list(members_of(shape)) if is_collection(shape) else [shape]
+    if not lengths:
+        raise InputError("an array has at least one axis; model.variable makes a single variable")
+    return [amount(length, "the length of an axis") for length in lengths]
+
+
+def automaton(
+    start: Any, transitions: Any, accepting: Any
+) -> tuple[int, list[int], list[tuple[int, int, int]]]:
+    """The start, the accepting states and the transitions. States that are named get numbers."""
+    rows = list(rows_of(transitions))
+    if odd := [row for row in rows if len(row) != 3]:
+        raise InputError(f"a transition is (state, value, next state), not {brief(odd[0])}")
+    finals = list(members_of(accepting, ordered=False))
+    used = [start, *(state for row in rows for state in row[::2])]
+    for state in (*used, *finals):
+        if not isinstance(state, (str, tuple, Integral)) or isinstance(state, bool):
+            raise InputError(f"a state is an integer, text or a tuple, not {brief(state)}")
+    numbered = all(isinstance(state, Integral) for state in (*used, *finals))
+    states = dict.fromkeys(used)
+    number = {state: int(state) if numbered else k for k, state in enumerate(states)}
+    if unknown := [x for x in finals if x not in number and not numbered]:
+        raise InputError(f"the accepting state {brief(unknown[0])} is in no transition")
+    if rows and start not in used[1:] and start not in finals:
+        raise InputError(f"the start state {brief(start)} is in no transition")
+    steps = [
+        (number[here], integer(value, "a value"), number[there]) for here, value, there in rows
+    ]
+    return number[start], [number[state] for state in finals if state in number], steps

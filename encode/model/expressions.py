@@ -37,7 +37,8 @@ class Expression:
         depth, undefined = 0, op in PARTIAL
         for arg in args:
             if isinstance(arg, Expression):
-                depth, undefined = max(arg.depth, depth), undefined or arg.partial
+                depth = arg.depth if arg.depth > depth else depth  # quicker than `max`
+                undefined = undefined or arg.partial
         self.depth: int = depth + 1
         self.partial: bool = undefined and not self.is_condition
         """Whether it can be undefined, which a condition never is."""
@@ -62,6 +63,12 @@ class Expression:
             raise truth.refusal(self)
         truth.note(asker, self, refuse=not all(isinstance(arg, Variable) for arg in self.args))
         return same
+
+    def __index__(self) -> NoReturn:
+        raise truth.TruthError(
+            f"{as_text(self)} has no value until the model is solved; index a list by it with "
+            "model.element(items, index), and read its value with result[...]"
+        )
 
     def __str__(self) -> str:
         return as_text(self)
@@ -100,7 +107,7 @@ class Expression:
         return _binary("//", other, self)
 
     def __truediv__(self, other: object) -> NoReturn:
-        raise truth.TruthError("there are no fractions; write //, or multiply both sides")
+        raise truth.no_fractions()
 
     __rtruediv__ = __truediv__
 
@@ -152,7 +159,7 @@ class Expression:
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
     def implies(self, other: Operand) -> Expression:
-        return ~self | _operand(other)
+        return ~self | (other if getattr(other, "ndim", 0) else as_operand(other))
 
     def among(self, values: Iterable[int] | str) -> Expression:
         """The condition that it takes one of these values."""
@@ -173,9 +180,10 @@ class Variable(Expression):
         self.is_condition = False
 
     def __bool__(self) -> bool:
-        if self.domain.runs == ((0, 1),) and not truth.is_asked_for(sys._getframe(1)):
+        asker, is_a_flag = sys._getframe(1), self.domain.runs == ((0, 1),)
+        if truth.is_an_array_function(asker) or (is_a_flag and not truth.is_asked_for(asker)):
             raise truth.refusal(self.name)
-        truth.note(sys._getframe(1), self, refuse=False)
+        truth.note(asker, self, refuse=False)
         return True
 
     def __repr__(self) -> str:
@@ -341,15 +349,20 @@ def check_not_a_constraint(thing: object) -> None:
     if hasattr(thing, "holds") and hasattr(thing, "describe"):
         raise InputError(
             f"this {type(thing).__name__} is not a condition: the call that made it has already "
-            "added it to the model, as a constraint that always holds"
+            "added it to the model. To make it conditional, give that call when=p"
         )
 
 
-def _operand(side: Any) -> Operand:
+def as_operand(side: Any) -> Operand:
     if isinstance(side, Expression):
         return side
     check_not_a_constraint(side)
-    return int(side) if isinstance(side, bool) else integer(side, "a constant")
+    return int(side) if is_truth_value(side) else integer(side, "a constant")
+
+
+def is_truth_value(thing: object) -> bool:
+    """Python's or NumPy's."""
+    return type(thing).__name__ in ("bool", "bool_")
 
 
 def _binary(op: Any, left: Any, right: Any) -> Expression:
@@ -363,7 +376,7 @@ def _binary(op: Any, left: Any, right: Any) -> Expression:
             return NotImplemented  # type: ignore[no-any-return]
         else:
             try:
-                operands.append(_operand(side))
+                operands.append(as_operand(side))
             except InputError as error:
                 raise truth.TruthError(error.cause) from None
     if not isinstance(op, str):

@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 from encode.errors import InputError
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, total
+from encode.model.ranges import hull
 
 
 def all_different(members: Iterable[Operand], excepted: Iterable[int] = ()) -> Expression:
@@ -70,7 +71,8 @@ def lexicographic(
     """The first list comes before the second: it is no greater at the first place that differs."""
     differs: list[Operand] = []
     conditions = []
-    for a, b in zip(first, second, strict=True):
+    strictly = strictly if len(first) == len(second) else len(first) > len(second)
+    for a, b in zip(first, second):
         conditions.append(call("or", call("<=", a, b), *differs))
         differs.append(call("<", a, b))
     if strictly:
@@ -107,6 +109,32 @@ def circuit(successors: Sequence[Operand]) -> Expression:
         return call("and", *(call("==", only, 0) for only in successors))
     moving = (call("!=", successor, k) for k, successor in enumerate(successors))
     return call("and", *moving, call("circuit", *successors))
+
+
+def subcircuit(successors: Sequence[Operand]) -> Expression:
+    """The operator's cycle is never empty, so two further nodes form it if all are left out."""
+    if any(isinstance(x, int) and x != k for k, x in enumerate(successors)):
+        return call("circuit", *successors)
+    empty = call("and", *(call("==", x, k) for k, x in enumerate(successors)))
+    return call("circuit", *successors, len(successors) + empty, len(successors) + 1 - empty)
+
+
+def optional(present: Sequence[Operand], *tasks: Sequence[Operand]) -> list[list[Operand]]:
+    """The starts, the durations and any demands, such that an absent task lasts 0."""
+    _check_lengths("tasks", *tasks, present)
+
+    def guarded(column: int, test: Operand, amount: Operand) -> Operand:
+        if isinstance(test, int):
+            return amount
+        if column == 1 and isinstance(amount, int):
+            return amount * test
+        harmless = not getattr(amount, "partial", False) and (
+            column == 0 or (column == 2 and (hull(amount) or [-1])[0] >= 0)
+        )
+        return amount if harmless else call("where", test, amount, 0)
+
+    kept = [k for k, test in enumerate(present) if isinstance(test, Expression) or test]
+    return [[guarded(column, present[k], own[k]) for k in kept] for column, own in enumerate(tasks)]
 
 
 def no_overlap(starts: Sequence[Operand], durations: Sequence[Operand]) -> Expression:

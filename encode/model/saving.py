@@ -5,34 +5,23 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any
 
-from encode.errors import InputError
 from encode.model.constraints import (
     AllDifferent,
     Before,
-    Capacity,
     Constraint,
     Linear,
     Objective,
-    Table,
     Terms,
 )
-from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, call, deep_parts, nodes
+from encode.model.expressions import Expression, Operand, Variable, deep_parts, nodes
 from encode.model.seating import Seating
-from encode.model.statements import Condition, Goal
+from encode.model.statements import Condition, Goal, as_expression
+from encode.model.store import Store
 
 
-class Saved(Protocol):
-    variables: list[Variable]
-    constraints: list[Constraint]
-    groups: list[tuple[Constraint, ...]]
-
-    def goal(self) -> Objective | Goal | None: ...
-
-
-def dumps(model: Saved) -> str:
+def dumps(model: Store) -> str:
     """The model as JSON, with a line for each variable and each constraint."""
     names = [variable.name for variable in model.variables]
 
@@ -54,23 +43,30 @@ def dumps(model: Saved) -> str:
         else:
             others.append(each)
 
-    goal, roots = model.goal(), [_as_expression(each, model.variables) for each in others]
-    writer = _Writer([*roots, *([goal.expression] if isinstance(goal, Goal) else [])])
-    lists["shared"] = writer.shared
-    lists["constraints"] = [
-        {"label": label, "holds": tree} if (label := getattr(each, "label", "")) else tree
-        for each, tree in zip(others, map(writer.tree, roots))
+    stated = [
+        each if isinstance(each, Condition) else _as_condition(each, model.variables)
+        for each in (*others, *model.soft)
     ]
+    first = model.objective and model.spelt_out(model.objective)
+    later = list(map(model.spelt_out, model.later))
+    roots = [part for each in stated for part in (each.stated, each.when) if part is not None]
+    writer = _Writer([*roots, *(g.expression for g in (first, *later) if isinstance(g, Goal))])
+    lists["shared"] = writer.shared
+    lists["constraints"] = list(map(writer.entry, stated))
     position = {id(each): k for k, each in enumerate(others)}
     lists["groups"] = [[position[id(member)] for member in group] for group in model.groups]
-    objective: Any = None
-    if isinstance(goal, Goal):
-        objective = writer.tree(goal.expression)
-        objective = objective if isinstance(objective, list) else ["+", objective]
-    elif goal is not None and goal.kind == "sum":
-        objective = named(goal.terms)
-    elif goal is not None:
-        objective = [goal.kind, *named(goal.terms)] if len(goal.terms) < len(names) else goal.kind
+
+    def objective(goal: Objective | Goal) -> tuple[str, Any]:
+        key = "minimize" if goal.sign > 0 else "maximize"
+        if isinstance(goal, Goal):
+            tree = writer.tree(goal.expression)
+            return key, tree if isinstance(tree, list) else ["+", tree]
+        if goal.kind == "sum":
+            return key, named(goal.terms)
+        return key, [goal.kind, *named(goal.terms)] if len(goal.terms) < len(names) else goal.kind
+
+    ranked = dict([objective(first)] if first else [])
+    ranked |= {"then": [dict([objective(goal)]) for goal in later]} if later else {}
 
     def block(key: str, brackets: str, lines: list[str]) -> str:
         return f'  "{key}": {brackets[0]}\n    ' + ",\n    ".join(lines) + f"\n  {brackets[1]}"
@@ -78,24 +74,12 @@ def dumps(model: Saved) -> str:
     domains = [f'{json.dumps(each.name)}: "{each.domain}"' for each in model.variables]
     parts = [block("variables", "{}", domains)]
     parts += [block(key, "[]", list(map(json.dumps, of))) for key, of in lists.items() if of]
-    if goal is not None:
-        parts.append(f'  "{"minimize" if goal.sign > 0 else "maximize"}": {json.dumps(objective)}')
+    parts += [f'  "{key}": {json.dumps(value)}' for key, value in ranked.items()]
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
-def _as_expression(constraint: Constraint, variables: list[Variable]) -> Operand:
-    if isinstance(constraint, Condition):
-        return constraint.expression
-    scope = [variables[index] for index in constraint.variables]
-    if isinstance(constraint, AllDifferent):
-        return call("all_different", *scope, *constraint.constants, data=Domain())
-    if isinstance(constraint, Before):
-        return scope[0] + constraint.gap <= scope[1]
-    if isinstance(constraint, Table):
-        return call("table", *scope, data=(constraint.rows, (), True))
-    if isinstance(constraint, Capacity):
-        return call("capacity", *scope, data=constraint[1:4])
-    raise InputError(f"the JSON model has no {type(constraint).__name__}")
+def _as_condition(primitive: Constraint, variables: list[Variable]) -> Condition:
+    return Condition(as_expression(primitive, variables), getattr(primitive, "label", ""))
 
 
 class _Writer:
@@ -111,6 +95,12 @@ class _Writer:
         for part in deep_parts(roots):
             self._repeated.add(id(part))
             self.tree(part)
+
+    def entry(self, each: Condition) -> Any:
+        when = None if each.when is None else self.tree(each.when)
+        fields = {"label": each.label or None, "when": when, "weight": each.weight}
+        fields = {key: value for key, value in fields.items() if value is not None}
+        return fields | {"holds": self.tree(each.stated)} if fields else self.tree(each.stated)
 
     def tree(self, node: Operand) -> Any:
         if isinstance(node, (int, Variable)):

@@ -15,6 +15,7 @@ from encode.model.constraints import (
     Capacity,
     Constraint,
     Linear,
+    Objective,
     Table,
     Terms,
 )
@@ -26,10 +27,23 @@ from encode.words import remarked
 
 
 class Condition:
-    """An expression that must be true."""
+    """An expression that must be true, or that costs its `weight` where it is not.
 
-    def __init__(self, expression: Operand, label: str = "") -> None:
-        self.expression, self.label = expression, label
+    One that need hold only `when` another does is a disjunction, which nothing takes for its parts.
+    """
+
+    written = ""
+    """The call that added it, where that says more than the expression does."""
+
+    def __init__(
+        self,
+        stated: Operand,
+        label: str = "",
+        when: Operand | None = None,
+        weight: int | None = None,
+    ) -> None:
+        self.stated, self.label, self.when, self.weight = stated, label, when, weight
+        self.expression = stated if when is None else call("or", call("not", when), stated)
 
     @cached_property
     def variables(self) -> tuple[int, ...]:
@@ -39,7 +53,11 @@ class Condition:
         return bool(value_of(self.expression, values, known))
 
     def describe(self, names: Sequence[str]) -> str:
-        return remarked(as_text(self.expression), self.label)
+        return remarked(self.text(), self.label)
+
+    def text(self, as_written: bool = False) -> str:
+        own = (as_written and self.written) or as_text(self.stated)
+        return own if self.when is None else f"{own}, when {as_text(self.when)}"
 
 
 class Goal(NamedTuple):
@@ -58,6 +76,31 @@ class Goal(NamedTuple):
         if value is None:
             raise InputError("the objective is undefined for these values")
         return self.sign * value
+
+
+def as_expression(constraint: Constraint, variables: Sequence[Variable]) -> Operand:
+    if isinstance(constraint, Condition):
+        return constraint.expression
+    scope = [variables[index] for index in constraint.variables]
+    if isinstance(constraint, AllDifferent):
+        return call("all_different", *scope, *constraint.constants, data=Domain())
+    if isinstance(constraint, Before):
+        return scope[0] + constraint.gap <= scope[1]
+    if isinstance(constraint, Linear):
+        return call(constraint.op, total(scope, [w for w, _ in constraint.terms]), constraint.bound)
+    if isinstance(constraint, Table):
+        return call("table", *scope, data=(constraint.rows, (), True))
+    if isinstance(constraint, Capacity):
+        return call("capacity", *scope, data=constraint[1:4])
+    raise InputError(f"there is no expression for a {type(constraint).__name__}")
+
+
+def as_goal(goal: Objective | Goal, variables: Sequence[Variable]) -> Goal:
+    if isinstance(goal, Goal):
+        return goal
+    members = [variables[index] for index in goal.variables]
+    summed = total(members, [weight for weight, _ in goal.terms])
+    return Goal(summed if goal.kind == "sum" else call(goal.kind, *members), goal.sign)
 
 
 def as_linear(operand: Operand) -> tuple[Terms, int] | None:

@@ -20,8 +20,25 @@ _INFIX = {"and": "&", "or": "|", "xor": "^"} | {
 
 
 def as_text(expression: Any) -> str:
+    return _cut_short(_pieces(expression))
+
+
+def as_call(name: str, *arguments: Any, **options: Any) -> str:
+    """A call of one of a model's methods. Options that are not set are left out."""
+    named = ((f"{key}=", _argument(value)) for key, value in options.items() if value)
+    return _cut_short((f"{name}(", _joined(", ", [*map(_argument, arguments), *named]), ")"))
+
+
+def _argument(thing: Any) -> Pieces:
+    if isinstance(thing, (list, tuple)):
+        opening, closing = "[]" if isinstance(thing, list) else "()"
+        return opening, _joined(", ", map(_argument, thing)), closing
+    return _pieces(thing) if hasattr(thing, "op") else [str(thing)]
+
+
+def _cut_short(pieces: Pieces) -> str:
     text = ""
-    for piece in _flat(_pieces(expression)):
+    for piece in _flat(pieces):
         text += piece
         if len(text) > _LONGEST:
             return text[:_LONGEST] + "..."

@@ -28,8 +28,13 @@ def refusal(subject: object) -> TruthError:
     return TruthError(
         f"{subject} is neither true nor false until the model is solved; write p & q, p | q and ~p "
         "for and, or and not, (a < b) & (b < c) for a chain, x.among(values) for in, model.where "
-        "for if, and model.maximum for max. Compare the members of a NumPy array one by one"
+        "for if, and model.maximum for max. Only an array that comes from model.array can be "
+        "compared as a whole"
     )
+
+
+def no_fractions() -> TruthError:
+    return TruthError("there are no fractions; write //, or multiply both sides")
 
 
 def is_a_search(asker: FrameType, kind: type) -> bool:
@@ -50,12 +55,17 @@ def is_asked_for(asker: FrameType) -> bool:
 
 def is_elementwise(asker: FrameType) -> bool:
     """Whether NumPy or pandas is comparing two arrays, of which it would keep only the truths."""
-    if asker.f_globals.get("__name__", "").startswith("pandas.core.ops"):
+    if is_an_array_function(asker):
         return True
     return _instruction(asker) == "COMPARE_OP" and any(
         hasattr(each, "__array__") or getattr(each, "__name__", "") in ("numpy", "pandas")
         for each in _searched(asker)
     )
+
+
+def is_an_array_function(asker: FrameType) -> bool:
+    module: str = asker.f_globals.get("__name__", "")
+    return module.startswith(("pandas.core.ops", "numpy.", "encode.model.arrays"))
 
 
 def is_a_branch(asker: FrameType) -> bool:

@@ -1,33 +1,43 @@
-"""`solve`, `solve_all` and `count`."""
+"""`solve`: one search for each objective, in order of rank."""
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from numbers import Real
 from typing import Any
 
-from encode.deadline import Deadline, OutOfTime
+from encode.deadline import OutOfTime
 from encode.engines.messages import Solution
 from encode.engines.task import Best, Instance, Parameters
-from encode.errors import SIZE_LIMIT, InputError, ModelWarning, TooLargeError, brief, warn_of_solver
+from encode.errors import (
+    SIZE_LIMIT,
+    InputError,
+    ModelWarning,
+    Stop,
+    TooLargeError,
+    brief,
+    warn_of_solver,
+)
 from encode.files import PathLike, check_name
 from encode.flatten import flatten
 from encode.flatten.blame import blaming
 from encode.log import log
-from encode.model import ByName, Model
+from encode.model import Model
 from encode.model.arguments import as_mapping
 from encode.model.domain import integer
 from encode.model.guidance import Guidance
 from encode.model.model import check_model
 from encode.process import cores
-from encode.settings import MIP_SOLVERS, VERSION, Settings, solver_name
+from encode.settings import MIP_SOLVERS, VERSION, Settings
 from encode.shared_value import SharedValue
-from encode.solve import proofs
+from encode.solve import proofs, stages
 from encode.solve.incumbent import Incumbent
 from encode.solve.reasons import certify
 from encode.solve.result import Result
-from encode.solve.running import run
+from encode.solve.running import parameters_for, run
 from encode.solve.turns import Report, task_for
 from encode.words import counted
 
@@ -49,14 +59,16 @@ def solve(
     seed: int = 0,
     integers: str = "auto",
     hint: Mapping[Any, int] | None = None,
+    gap: float | None = None,
 ) -> Result:
     """Find one solution, or the best if the model has an objective.
 
     The engines share `workers`, by default one for each core; `workers=1` repeats its answer.
-    `progress` is called whenever the best solution or the bound moves. When the time limit runs
-    out, the result holds what was found. So it does on Ctrl-C if a solution is in hand, with
-    `stats["interrupted"]` set; otherwise KeyboardInterrupt goes through.
+    `progress` is called whenever the best solution or the bound moves, and may raise `Stop`. Then,
+    or when the time limit runs out, the result holds what was found. So it does on Ctrl-C if a
+    solution is in hand, with `stats["interrupted"]` set; otherwise KeyboardInterrupt goes through.
 
+    The search also stops once the objective is within the share `gap` of the bound.
     `hint` gives values to start from, for some or all variables. It need not be a solution.
     `proof` receives a DRAT proof that there is no solution, or none better than the optimum, and
     `proof` + ".cnf" its formula.
@@ -66,23 +78,44 @@ def solve(
         raise InputError(f"the number of workers must lie in 1..{_MOST_WORKERS}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress is a function that takes a Result, not {brief(progress)}")
+    is_a_share = isinstance(gap, Real) and not isinstance(gap, bool) and 0 <= float(gap) < math.inf
+    if gap is not None and not is_a_share:
+        raise InputError(f"the gap is a share of the bound, such as 0.01, not {brief(gap)}")
     if proof is not None:
         check_name(proof, "a proof")
     check_model(model)
-    guidance = model.guidance if hint is None else hinted(model, hint)
-    incumbent = Incumbent(model, model.goal(), encoding)
-    parameters = _parameters(settings, solver, time_limit)._replace(
+    parameters = parameters_for(settings, solver, time_limit)._replace(
         seed=integer(seed, "the seed"),
         workers=int(workers or cores()),
         repeatable=workers == 1,
-        guidance=guidance,
+        guidance=model.guidance if hint is None else hinted(model, hint),
     )
-    deciding = proof is not None and not model.objective
+
+    def search(own: Model, guidance: Guidance, tell: stages.Listener) -> stages.Outcome:
+        return _search(own, settings, parameters._replace(guidance=guidance), proof, gap or 0, tell)
+
+    if proof is None and model.goals()[1:]:  # a proof is of one formula, so it needs them scaled
+        return stages.in_order(model, search, parameters.guidance, progress)
+    return search(model, parameters.guidance, progress and (lambda each: progress(each.result())))[
+        0
+    ]
+
+
+def _search(
+    model: Model,
+    settings: Settings,
+    parameters: Parameters,
+    proof: PathLike | None,
+    gap: float,
+    tell: stages.Listener,
+) -> stages.Outcome:
+    incumbent, guidance = Incumbent(model, model.goal(), settings.encoding), parameters.guidance
+    deciding = proof is not None and not model.has_objective
     if deciding and parameters.solver in MIP_SOLVERS:
         raise InputError("with no objective, a proof needs a SAT solver")
 
     def prepared() -> Instance:
-        free = encoding == "auto" and solver is None and proof is None
+        free = settings.encoding == "auto" and parameters.solver is None and proof is None
         problem = flatten(model, whole=free, searched=free)
         log("the flattened model has {}", problem)
         return (
@@ -94,17 +127,19 @@ def solve(
     try:
         task = task_for(parameters.deadline.run(prepared), parameters)
     except OutOfTime:
-        return _with_the_hint(model, incumbent, guidance).result(details=True)
+        return _with_the_hint(model, incumbent, guidance).result(details=True), incumbent
     task.shared.published = None if parameters.repeatable else SharedValue(Best())
     try:
         with blaming(model, task.problem), closing(run(task)) as reports:
             for report in reports:
                 if incumbent.take(report):
                     task.shared.announce(Best(incumbent.best, incumbent.cost, incumbent.least_cost))
-                    if progress:
-                        progress(incumbent.result())
-                if incumbent.finished:
+                    if tell:
+                        tell(incumbent)
+                if incumbent.finished or (gap and incumbent.is_within(gap)):
                     break
+    except Stop:
+        incumbent.stopped = True
     except KeyboardInterrupt:
         if incumbent.best is None:
             raise
@@ -124,53 +159,7 @@ def solve(
             proofs.save(proof, *incumbent.proof)
         elif not deciding and not incumbent.interrupted:
             proofs.prove(model, task, result, incumbent.cost, proof)
-    return result
-
-
-def solve_all(model: Model, **options: Any) -> Result:
-    """Find every solution, in `result.solutions`; an objective is ignored.
-
-    The options are `solve`'s `encoding`, `solver`, `level`, `counter`, `integers`, `time_limit`
-    and `size_limit`. `result.count` stays None if the time runs out before the list is complete.
-    """
-    solutions: list[ByName[int]] = []
-    result = visit_all(model, solutions.append, **options)
-    result.solutions = solutions
-    return result
-
-
-def count(model: Model, **options: Any) -> Result:
-    """As `solve_all`, but keep only the first solution and `result.count`."""
-    return visit_all(model, None, **options)
-
-
-def visit_all(
-    model: Model,
-    visit: Callable[[ByName[int]], bool | None] | None,
-    *,
-    solver: str | None = None,
-    time_limit: float | None = None,
-    **settings: Any,
-) -> Result:
-    """Hand each solution to `visit` as it is found, until that returns true."""
-    chosen = Settings.of(settings)
-    parameters = _parameters(chosen, solver, time_limit)
-    try:
-        problem = parameters.deadline.run(lambda: flatten(model, with_objective=False))
-    except OutOfTime:
-        return Result("unknown", {"solutions_found": 0})
-    task = task_for(Instance(problem, chosen, {}, every=True), parameters)
-    incumbent = Incumbent(model, None, chosen.encoding, every=True)
-    with blaming(model, problem), closing(run(task)) as reports:
-        for report in reports:
-            incumbent.take(report)
-            found = report.message
-            if visit and isinstance(found, Solution) and visit(model.by_name(found.values)):
-                break
-    result = incumbent.result(details=bool(model.detailed))
-    result.count = incumbent.found if incumbent.finished else None
-    result.stats["solutions_found"] = incumbent.found
-    return result
+    return result, incumbent
 
 
 def hinted(model: Model, hint: Mapping[Any, int]) -> Guidance:
@@ -189,9 +178,3 @@ def _with_the_hint(model: Model, incumbent: Incumbent, guidance: Guidance) -> In
     if not incumbent.finished and (values := model.as_solution(guidance.hint)) is not None:
         incumbent.take(Report("the hint", Solution(values), trusted=True))
     return incumbent
-
-
-def _parameters(settings: Settings, solver: str | None, limit: float | None) -> Parameters:
-    solver = None if solver is None else solver_name(solver)
-    settings.checked(mip=solver in MIP_SOLVERS)
-    return Parameters(solver, Deadline.after(limit), isolated=limit is not None)

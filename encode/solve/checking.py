@@ -139,6 +139,10 @@ def _check_objective(model: Model, fields: Answer) -> Verdict:
         return Verdict(False, error.cause)
     if fields.get("objective", actual) != actual:
         return Verdict(False, f"the objective is {actual}, not {fields['objective']}")
+    (afresh := Result("")).evaluate(model, model.listed(fields["values"]))
+    for key, right in (("objectives", afresh.objectives), ("broken", afresh.broken)):
+        if not isinstance(stated := fields.get(key, right), list) or not _same(key, stated, right):
+            return Verdict(False, f"{key!r} is {brief(right)}, not {brief(stated)}")
     bound = fields.get("bound", actual)
     if type(bound) is not int or goal.sign * bound > goal.sign * actual:
         return Verdict(False, f"the bound {brief(bound)} is wrong: the objective is {actual}")
@@ -147,6 +151,10 @@ def _check_objective(model: Model, fields: Answer) -> Verdict:
             False, f"the answer claims that {actual} is optimal, but its bound is {bound}"
         )
     return accepted
+
+
+def _same(key: str, stated: list[Any], right: list[Any]) -> bool:
+    return stated == right if key == "objectives" else sorted(stated, key=str) == sorted(right)
 
 
 def _check_reasons(

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 from encode.cnf.cost import CostLimits
 from encode.cnf.formula import TRUE
@@ -16,11 +16,11 @@ from encode.deadline import Deadline, OutOfTime
 from encode.engines.bisection import Bisection
 from encode.engines.sat.growing import Growing
 from encode.engines.task import Instance
-from encode.errors import SIZE_LIMIT, InputError, SolverError
+from encode.errors import SIZE_LIMIT, InputError, SolverError, Stop
 from encode.flatten import flatten
 from encode.model import Condition, Model, truth
-from encode.model.arguments import conditions_in
-from encode.model.expressions import Expression, Variable, as_condition, structure, variables_in
+from encode.model.arguments import Keywords, conditions_in
+from encode.model.expressions import Expression, Variable, as_condition, structure
 from encode.model.model import check_model
 from encode.model.statements import as_primitive
 from encode.settings import MIP_SOLVERS, Settings, solver_name
@@ -89,10 +89,10 @@ class IncrementalSolver:
         self._adopt()
         return self.model.variable(name, values)
 
-    def add(self, *conditions: Expression | Iterable[Expression], label: str = "") -> None:
+    def add(self, *conditions: Expression | Iterable[Any], **keywords: Unpack[Keywords]) -> None:
         """Require conditions from now on."""
         truth.check_no_slip(sys._getframe(1))
-        self.model.add(self._conditions(conditions), label=label)
+        self.model.add(self._conditions(conditions), **keywords)
 
     def all_different(self, *scope: Any, **options: Any) -> None:
         self._adopt()
@@ -105,6 +105,14 @@ class IncrementalSolver:
     def maximize(self, goal: Any, over: Any = None) -> None:
         self._adopt()
         self.model.maximize(goal, over)
+
+    def then_minimize(self, goal: Any, over: Any = None) -> None:
+        self._adopt()
+        self.model.then_minimize(goal, over)
+
+    def then_maximize(self, goal: Any, over: Any = None) -> None:
+        self._adopt()
+        self.model.then_maximize(goal, over)
 
     def solve(
         self,
@@ -131,6 +139,8 @@ class IncrementalSolver:
 
         try:
             question.ask(*question.in_time(encoded), values)
+        except Stop:
+            pass
         except OutOfTime:
             self.close()
         except BaseException as error:
@@ -152,8 +162,7 @@ class IncrementalSolver:
     def _conditions(self, parts: Iterable[Any]) -> list[Expression]:
         conditions = list(conditions_in(parts))
         self._adopt()
-        for variable in (x for condition in conditions for x in variables_in(condition)):
-            self.model[variable]  # which refuses one of another model
+        self.model.check_own(conditions)
         return conditions
 
     def _up_to_date(self) -> Growing:
@@ -296,7 +305,7 @@ class _Question:
     def _keep(self, values: list[int]) -> None:
         self.best, result = values, self.result
         result.status, result.values = "satisfiable", self.model.by_name(values)
-        result.objective = self.goal.value(values) if self.goal else None
+        result.evaluate(self.model, values)
         result.details = self.model.style.details(values)
 
     def _core(self, literals: list[int], defined: int) -> list[int]:

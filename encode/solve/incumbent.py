@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from encode.engines.messages import Bound, Exhausted, LeftOut, Message, Solution, Stats
@@ -25,7 +26,8 @@ class Incumbent:
         self.best: list[int] | None = None
         self.cost: int | None = None
         self.found = 0
-        self.interrupted = False
+        self.interrupted = self.stopped = False
+        """By Ctrl-C, and by the caller's `Stop`."""
         self.proof: tuple[bytes, bytes] | None = None
         self.cliques: Sequence[Scope] | None = None
         self.weights: dict[int, Mapping[int, int]] = {}
@@ -46,6 +48,13 @@ class Incumbent:
     @property
     def least_cost(self) -> int | None:
         return self.cost if self.finished else max(self._bounds.values(), default=None)
+
+    def is_within(self, gap: float) -> bool:
+        """Whether the objective is within this share of the bound."""
+        if self.cost is None or self.least_cost is None:
+            return False
+        found, bound = self._objective(self.cost), self._objective(self.least_cost)
+        return abs(found - bound) <= Fraction(str(gap)) * abs(bound)
 
     def take(self, report: Report) -> bool:
         """Record a report, and say whether the best solution or the bound moved."""
@@ -97,7 +106,8 @@ class Incumbent:
             result = Result("optimal" if optimal else "satisfiable", self._effort())
             result.values = self.model.by_name(self.best)
             result.details = self.model.style.details(self.best) if details else {}
-            result.objective = self.goal.value(self.best) if self.goal else None
+            if self.goal:
+                result.evaluate(self.model, self.best)
         if self.goal and self.least_cost is not None and result.status != "unsatisfiable":
             result.bound = self._objective(self.least_cost)
         result.left_out = {} if self.finished else dict(self._left_out)

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, overload
 
-from encode.model import ByName, Variable
+from encode.model import ByName, Expression, Model
+from encode.model.by_name import Assignment, value_in
 
 
 class Result:
-    """An answer. `result[x]` is the value of a variable, given as itself or by name."""
+    """An answer. `result[e]` is the value of a name or an expression, or of a list or an array."""
+
+    __iter__ = None  # or Python would ask for result[0], result[1] and so on
 
     def __init__(self, status: str, stats: dict[str, Any] | None = None) -> None:
         self.status = status
         """`satisfiable`, `optimal`, `unsatisfiable`, or `unknown` when a limit ran out."""
         self.values: ByName[int] = ByName()
         self.objective: int | None = None
+        self.objectives: list[int] = []
+        """The value of each objective, in order of rank. The first is `objective`."""
+        self.broken: list[str] = []
+        """The label of each soft constraint that is broken."""
+        self._has_soft = False
         self.bound: int | None = None
         """No solution has a better objective."""
         self.optimality: dict[str, Any] | None = None
@@ -25,7 +34,7 @@ class Result:
         """Further keys, such as a timetable's `rooms`."""
         self.count: int | None = None
         """The number of solutions, once all have been found."""
-        self.solutions: list[ByName[int]] | None = None
+        self.solutions: list[Assignment] | None = None
         self.explanation: dict[str, Any] | None = None
         """From `explain`: the certificate, which `check` verifies."""
         self.reason: str | None = None
@@ -38,10 +47,22 @@ class Result:
         """If the search did not end: any local search that could not take part, and why."""
         self.stats = stats or {}
 
-    def __getitem__(self, variable: Variable | str) -> int:
+    @overload
+    def __getitem__(self, asked: Expression | str | int) -> int: ...
+
+    @overload
+    def __getitem__(self, asked: Iterable[Any]) -> Any: ...
+
+    def __getitem__(self, asked: Any) -> Any:
         if self.status not in ("satisfiable", "optimal"):
             raise KeyError(f"there are no values: the status is {self.status}")
-        return self.values[variable if isinstance(variable, str) else variable.name]
+        return value_in(self.values, asked)
+
+    def evaluate(self, model: Model, values: Sequence[int]) -> None:
+        """Work out the objectives and what is broken, for values that are listed by position."""
+        self.objectives = [goal.value(values) for goal in model.goals()]
+        self.objective = self.objectives[0] if self.objectives else None
+        self.broken, self._has_soft = model.given_up(values), bool(model.soft)
 
     @property
     def rooms(self) -> dict[str, dict[str, int]] | None:
@@ -78,6 +99,8 @@ class Result:
             "status": self.status,
             "values": self.values if solved else None,
             "objective": self.objective,
+            "objectives": self.objectives if self._has_soft or self.objectives[1:] else None,
+            "broken": self.broken if self._has_soft else None,
             "bound": self.bound,
             "optimality": self.optimality,
             "bound_certificate": self.bound_certificate,

@@ -15,9 +15,10 @@ from functools import partial
 from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Effort, Idle, Loading, Solution
 from encode.engines.protocol import Engine
-from encode.engines.task import Best, Task
+from encode.engines.task import Best, Parameters, Task
 from encode.errors import SolverError, TooLargeError
 from encode.process import Child, Children, Ended, can_fork, has_company, stream
+from encode.settings import MIP_SOLVERS, Settings, solver_name
 from encode.solve import portfolio
 from encode.solve.portfolio import Entry
 from encode.solve.scheduler import HEAD_START, Scheduler
@@ -26,6 +27,12 @@ from encode.solve.turns import Report, alone, goes_on, in_turns, started
 _SLICE = 0.05  # seconds between two decisions of the scheduler
 _LONG_BUILD = 1.0  # the work of a formula that the other engines should not have to wait for
 _GRACE = 0.5  # seconds past the deadline, for a MIP solver that runs alone to hand in its solution
+
+
+def parameters_for(settings: Settings, solver: str | None, limit: float | None) -> Parameters:
+    solver = None if solver is None else solver_name(solver)
+    settings.checked(mip=solver in MIP_SOLVERS)
+    return Parameters(solver, Deadline.after(limit), isolated=limit is not None)
 
 
 def run(task: Task) -> Generator[Report, None, None]:

@@ -1,7 +1,6 @@
 """Python lets a user say one thing and mean another. Each is read rightly, or is refused."""
 
 import copy
-import inspect
 import json
 from itertools import product
 from random import Random
@@ -27,14 +26,17 @@ def calls(xs):
     a, b, c = xs
     return {
         "variable": {"name": "new", "values": [1, 2, 3]},
-        "add": {"*": [a < b, b != c], "label": "rule"},
+        "array": {"name": "new", "shape": [2, 3], "values": [1, 2, 3]},
+        "add": {"*": [a < b, b != c], "label": "rule", "when": a == 1, "weight": 2},
         "all_different": {"*": xs, "label": "rule", "except_": [0, 1]},
         "capacity": {"members": {a: 3, b: 2, c: 1}, "limit": {1: 4, 2: 3}, "label": "rule"},
         "sequence": {"members": xs, "values": [1, 2], "length": 2, "least": 1, "most": 1},
         "before": {"first": a, "second": b},
         "linear": {"terms": {a: 2, b: -1}, "op": "<=", "bound": 3},
         "table": {"scope": [a, b], "rows": [(0, 1), (2, 3)], "label": "rule"},
-        "no_overlap": {"starts": xs, "durations": [1, 2, 1]},
+        "regular": {"scope": xs, "start": 0, "transitions": [(0, 1, 0)], "accepting": [0]},
+        "lex": {"first": [a, b], "second": [c, 1], "strictly": True},
+        "no_overlap": {"starts": xs, "durations": [1, 2, 1], "present": [a > 0, b > 0, c > 0]},
         "cumulative": {"starts": xs, "durations": [1, 2, 1], "demands": [2, 1, 1], "limit": 2},
         "circuit": {"successors": xs},
         "inverse": {"first": xs, "second": [b, c, a]},
@@ -45,6 +47,8 @@ def calls(xs):
         "where": {"condition": a < b, "then": c, "otherwise": 2},
         "minimize": {"goal": {a: 2, b: -1}},
         "maximize": {"goal": "max", "over": xs},
+        "then_minimize": {"goal": a + b},
+        "then_maximize": {"goal": "max", "over": xs},
         "group": {"*": None},
         "violations": {"values": {"ab": 1, "cd": 2, "ef": 9}},
         "save": {"path": None},
@@ -79,6 +83,7 @@ def nonsense(right, random):
 
 MEANINGFUL = {
     *product(["label"], ["none", "float", "text"]),
+    *product(["when", "weight", "present"], ["none"]),
     *[("name", "text"), ("except_", "none"), ("over", "none"), ("path", "text")],
 }
 
@@ -102,9 +107,7 @@ REPORTING = "distinct", "maximum", "minimum", "element", "where", "violations"
 
 
 def test_every_public_method_is_tried():
-    source = inspect.getsource(Model).partition("serves the rest of the package")[0]
-    public = {name for name in vars(Model) if f"def {name}(" in source and name[0] != "_"}
-    assert public - {"copy"} == set(calls(started()[1]))
+    assert {name for name in vars(Model) if name[0] != "_"} == set(calls(started()[1]))
 
 
 @pytest.mark.parametrize("name", calls(started()[1]))
@@ -114,7 +117,7 @@ def test_a_wrong_type_is_read_rightly_or_refused(name, tmp_path, monkeypatch):
         expected = outcome(name, key, lambda own: own)
         for k, _ in enumerate(disguises(right, Random(0))):
             got = outcome(name, key, lambda own, k=k: list(disguises(own, Random(k)))[k])
-            assert got in (None, expected) or (name, k) == ("variable", 3), (key, k)
+            assert got in (None, expected) or (key, k) == ("values", 3), (key, k)
         for kind, _ in nonsense(right, Random(0)):
             got = outcome(name, key, lambda own, kind=kind: dict(nonsense(own, Random(1)))[kind])
             faulted = name == "violations" and got and got[1] != "[]"

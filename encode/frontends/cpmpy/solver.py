@@ -16,7 +16,7 @@ from cpmpy.transformations.get_variables import get_variables
 from encode.frontends.cpmpy.translation import Translation
 from encode.model import Model
 from encode.solve import Result, solve
-from encode.solve.api import visit_all
+from encode.solve.enumeration import visit_all
 from encode.solve.incremental import UNFIT, IncrementalSolver
 
 _STATUSES = {

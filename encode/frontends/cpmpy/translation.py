@@ -63,8 +63,7 @@ _GLOBALS: dict[str, Callable[..., Operand]] = {
 
 _PARTIAL = frozenset({"element", "nd_element", "div", "mod"})
 _KNOWN = frozenset(_GLOBALS)
-_NESTED = _KNOWN - {"circuit"}
-_WHOLE = {*_OPERATORS, *_NESTED} - {"count", "indomain"}  # each becomes one operator of ours
+_WHOLE = {*_OPERATORS, *_KNOWN} - {"count", "indomain", "circuit"}  # each is one operator of ours
 
 
 class Unsupported(InputError, NotSupportedError):  # type: ignore[misc]
@@ -89,7 +88,7 @@ class Translation:
     def add(self, added: Any) -> None:
         written = toplevel_list(added)
         safe = [part for each in written for part in _safened(each)]
-        self._require(decompose_in_tree(safe, _KNOWN, _NESTED), get_variables(added))
+        self._require(decompose_in_tree(safe, _KNOWN, _KNOWN), get_variables(added))
         for constraint in written:
             self._keep(constraint, 1)
 
@@ -99,9 +98,9 @@ class Translation:
             self._optimise_floats(written, minimize)
             return
         goal, guards = safen_objective(written)
-        goal, definitions = decompose_objective(goal, _KNOWN, _NESTED)
+        goal, definitions = decompose_objective(goal, _KNOWN, _KNOWN)
         safe = no_partial_functions([*guards, *definitions], safen_toplevel=_PARTIAL)
-        self._require(decompose_in_tree(safe, _KNOWN, _NESTED), get_variables(written), [goal])
+        self._require(decompose_in_tree(safe, _KNOWN, _KNOWN), get_variables(written), [goal])
         (self.model.minimize if minimize else self.model.maximize)(self.translated(goal))
         self._keep(written, self.translated(goal))
 

@@ -63,12 +63,7 @@ def _circuit(successors: Sequence[Operand], first: int) -> list[Operand]:
 
 
 def _subcircuit(successors: Sequence[Operand], first: int) -> Operand:
-    """Our cycle is never empty, so two further nodes form it if all of these are left out."""
-    nodes, n = [total([each, -first]) if first else each for each in successors], len(successors)
-    if any(isinstance(x, int) and x != k for k, x in enumerate(successors, first)):
-        return call("circuit", *nodes)
-    empty = call("and", *(call("==", x, k) for k, x in enumerate(successors, first)))
-    return call("circuit", *nodes, n + empty, n + 1 - empty)
+    return library.subcircuit([total([each, -first]) if first else each for each in successors])
 
 
 def _inverse(f: Sequence[Operand], g: Sequence[Operand], f_first: int, g_first: int) -> Any:

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping, Sequence
-from itertools import product
 
 from encode.frontends.flatzinc.builtins import BUILTINS
 from encode.frontends.flatzinc.syntax import Item, Value
-from encode.model.constraints import weighted_range
-from encode.model.expressions import Operand, Variable
 
 
 def names_in(value: Value) -> list[str]:
@@ -60,33 +57,3 @@ def _results(item: Item) -> list[str]:
     position = BUILTINS[item.name, len(item.value)].result
     result = None if position is None else item.value[position]
     return [result] if isinstance(result, str) else []
-
-
-def hull(node: Operand, known: Mapping[int, tuple[int, int]]) -> tuple[int, int] | None:
-    """Bounds on the value of a definition. `known` has those of its parts, by their `id`."""
-    if isinstance(node, (int, Variable)):
-        return (node, node) if isinstance(node, int) else node.domain.hull
-    if id(node) in known or node.is_condition:
-        return known.get(id(node), (0, 1))
-    parts = [own for arg in node.args if (own := hull(arg, known))]
-    if node.op == "+" and not node.args:
-        return node.data[1], node.data[1]
-    if len(parts) < max(len(node.args), 2 if node.op == "element" else 1):
-        return None
-    lows, highs = zip(*parts)
-    reach = max(-lows[0], highs[0])
-    if node.op == "+":
-        low, high = weighted_range(zip(node.data[0], parts))
-        return node.data[1] + low, node.data[1] + high
-    if node.op == "*":
-        products = [a * b for a, b in product(*parts)]
-        return min(products), max(products)
-    if node.op == "element":
-        return min(lows[1:]), max(highs[1:])
-    return {
-        "abs": (max(lows[0], -highs[0], 0), reach),
-        "min": (min(lows), min(highs)),
-        "max": (max(lows), max(highs)),
-        "quotient": (-reach, reach),
-        "remainder": (-reach, reach),
-    }.get(node.op)

@@ -20,12 +20,13 @@ from encode.frontends.flatzinc import meanings, syntax
 from encode.frontends.flatzinc.annotations import guidance
 from encode.frontends.flatzinc.bounds import Bounds
 from encode.frontends.flatzinc.builtins import BUILTINS, check_argument, weighted
-from encode.frontends.flatzinc.definitions import definitions, hull, names_in
+from encode.frontends.flatzinc.definitions import definitions, names_in
 from encode.frontends.flatzinc.output_model import Aliases
 from encode.frontends.flatzinc.syntax import INFINITY, Item, Value
 from encode.model import Domain, Model
 from encode.model.expressions import Expression, Operand, call, total
 from encode.model.originals import Original
+from encode.model.ranges import hull
 
 # A definition that is put in place is copied to each use, and is walked recursively.
 _MOST_SHARED_PARTS, _MOST_DEPTH = 2, 8
