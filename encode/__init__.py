@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from encode.cnf.maxsat import to_wcnf
     from encode.frontends.cpmpy import register_cpmpy, solve_cpmpy
     from encode.mip import to_mip
+    from encode.solve.comparison import compare
     from encode.solve.incremental import IncrementalSolver
 
 __version__ = VERSION
@@ -42,6 +43,7 @@ __all__ = [
     "TooLargeError",
     "Variable",
     "check",
+    "compare",
     "count",
     "explain",
     "propagate",
@@ -59,6 +61,7 @@ __all__ = [
 # These bring NumPy, PySAT, PuLP or CPMpy, which take longer to import than many problems to solve.
 _LATE = {
     "IncrementalSolver": "encode.solve.incremental",
+    "compare": "encode.solve.comparison",
     "to_cnf": "encode.cnf",
     "to_mip": "encode.mip",
     "to_wcnf": "encode.cnf.maxsat",

@@ -21,13 +21,14 @@ _CONTENTS = {
     "WCNF": ((".wcnf",), "`encode cnf` and `to_wcnf` write that"),
     "LP": ((".lp",), "`encode mip` and `to_mip` write that"),
     "MPS": ((".mps",), "`encode mip` and `to_mip` write that"),
+    "OPB": ((".opb",), "`encode mip` and `to_mip` write that"),
     "JSON": ((".json",), "`encode solve -o` and `Model.save` write that"),
     "a table": ((".csv", ".tsv", ".xlsx"), "`encode solve -o` writes that"),
     "a page": ((".html", ".htm"), "--report writes that"),
     "a picture": ((".png", ".svg", ".pdf"), "--plot writes that"),
     "a proof": ((".drat", ".drup"), "--proof writes that"),
     "another format": (
-        (".xml", ".fzn", ".mzn", ".dzn", ".col", ".opb", ".xls", ".ods", ".yaml", ".yml"),
+        (".xml", ".fzn", ".mzn", ".dzn", ".col", ".xls", ".ods", ".yaml", ".yml"),
         "encode does not write that",
     ),
 }

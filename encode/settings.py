@@ -14,6 +14,9 @@ MIP_ENCODINGS = ("auto", "decomposition", "compact", "direct")
 LEVELS = (8, 10, 11)
 COUNTERS = ("network", "totalizer")
 INTEGERS = ("auto", "values", "numeric")
+SUMS = ("auto", "totalizer", "network", "sequential", "bdd", "mixed-radix", "adders")
+AT_MOST_ONE = ("auto", "pairwise", "ladder", "commander", "bitwise")
+MOST_COPIES = 8  # of one literal in a network, which can weigh a term in no other way
 
 MIP_SOLVERS = ("cbc", "highs")
 SAT_SOLVERS = (
@@ -31,6 +34,13 @@ class Settings(NamedTuple):
     size_limit: int = SIZE_LIMIT
     integers: str | None = "auto"
     """None is `auto`, but with the values of the model's own variables."""
+    sums: str = "auto"
+    at_most_one: str = "auto"
+
+    @property
+    def is_auto(self) -> bool:
+        """Whether the user has named no encoding of any constraint."""
+        return self.encoding == self.sums == self.at_most_one == "auto"
 
     @staticmethod
     def of(options: Mapping[str, Any]) -> Settings:
@@ -43,6 +53,8 @@ class Settings(NamedTuple):
         check_choice(kind, self.encoding, names)
         check_choice("level", self.level, LEVELS)
         check_choice("counter", self.counter, COUNTERS)
+        check_choice("encoding of sums", self.sums, SUMS)
+        check_choice("encoding of at most one", self.at_most_one, AT_MOST_ONE)
         if self.integers is not None:
             check_choice("form of integers", self.integers, INTEGERS)
         if not isinstance(self.size_limit, (int, float)) or not self.size_limit > 0:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from encode import InputError
 from encode.errors import import_extra
-from experiments import compare, conditions, pathological, public, random_problems, strength
+from experiments import conditions, pathological, public, random_problems, strength
 from experiments.sweep import Sweep
 
 EXPERIMENTS = {
@@ -17,7 +17,6 @@ EXPERIMENTS = {
     "pathological": pathological,
     "random": random_problems,
     "public": public,
-    "compare": compare,
 }
 
 
@@ -27,22 +26,19 @@ def main() -> int:
     )
     parser = ArgumentParser(prog="python -m experiments", epilog=" ".join(summaries))
     parser.add_argument("name", choices=EXPERIMENTS)
-    parser.add_argument("files", nargs="*", metavar="FILE", help="your own models, for compare")
     parser.add_argument("--quick", action="store_true", help="a small run, under a minute")
     parser.add_argument("--out", type=Path, default=Path("results"), metavar="DIR")
     parser.add_argument(
         "--jobs", type=int, metavar="N", help="local processes (default: all cores)"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    arguments = parser.parse_intermixed_args()
-    if bool(arguments.files) != (arguments.name == "compare"):
-        parser.error("compare takes one or more files, and the other experiments take none")
+    arguments = parser.parse_args()
     stem = arguments.out / (arguments.name + "-quick" * arguments.quick)
     sweep = Sweep(stem, arguments.quick, arguments.jobs, arguments.scheduler)
     try:
         import_extra("matplotlib", "experiments")
         arguments.out.mkdir(parents=True, exist_ok=True)
-        text = EXPERIMENTS[arguments.name].run(sweep, *arguments.files)
+        text = EXPERIMENTS[arguments.name].run(sweep)
         stem.with_suffix(".md").write_text(text + "\n", encoding="utf-8")
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

@@ -8,6 +8,7 @@ from experiments.sweep import Row, Sweep
 
 FAMILIES = ("pathological", "staged")
 SAT_SOLVERS = ("cadical195", "glucose42", "minisat22")
+_SECONDS, _SEEDS = 10, 3
 # Each list stops a little past where its method runs out of time.
 SIZES: dict[str, dict[str, tuple[int, ...]]] = {
     "sat": {
@@ -26,11 +27,13 @@ def measure(family: str, n: int, solver: str, method: str, limit: int) -> Row:
     model = getattr(families, family)(n)
     if solver == "native":
         return runs.by_search(model, method, limit)
-    return runs.by_solver(model, limit, encoding=method, solver=solver)
+    return runs.by_solver(
+        model, limit, 1 if limit < _SECONDS else _SEEDS, encoding=method, solver=solver
+    )
 
 
 def run(sweep: Sweep) -> str:
-    seconds, budget = (2, 1000) if sweep.quick else (10, 20_000)
+    seconds, budget = (2, 1000) if sweep.quick else (_SECONDS, 20_000)
     solvers = (*SAT_SOLVERS[: 1 if sweep.quick else None], "cbc", "native")
     settings = [
         {"family": family, "n": n, "solver": solver, "method": method}

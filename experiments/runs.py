@@ -4,27 +4,22 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
-from encode import Model, TooLargeError, solve
+from encode import Model, compare
 from encode.propagate.search import backtrack
 from experiments.sweep import Row
 
 MEASURED = ("status", "seconds", "clauses", "rows", "conflicts", "nodes", "backtracks")
 
 
-def by_solver(model: Model, seconds: float, **options: Any) -> Row:
-    # Imported before the clock starts, so that a forked solver does not pay for them.
-    for module in ("encode.engines.sat.incremental", "encode.engines.mip.search", "pysat.card"):
-        import_module(module)
-    try:
-        result = solve(model, time_limit=seconds, workers=1, **options)
-    except TooLargeError:
-        return {"status": "too large"}
-    if result.status == "unknown" or (model.objective and result.status == "satisfiable"):
+def by_solver(model: Model, seconds: float, seeds: int = 1, **options: Any) -> Row:
+    """One row of `compare`. The sweep has the other cores."""
+    (row,) = compare(model, seeds=seeds, time_limit=seconds, jobs=1, with_strength=False, **options)
+    if row.status == "unknown":
         return {"status": "timeout", "seconds": seconds}
-    return {"status": result.status} | result.stats
+    measured = {key: row.get(key) for key in MEASURED}
+    return {"status": "too large"} if row.status == "refused" else measured
 
 
 def by_search(model: Model, propagator: str, budget: int, order: Sequence[str] = ()) -> Row:

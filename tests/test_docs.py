@@ -13,7 +13,7 @@ from encode import read, solve
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-OTHER_TOOLS = "cadical", "cbc", "minizinc"
+OTHER_TOOLS = "cadical", "cbc", "clasp", "minizinc"
 SET_UP = {"pip install .", "make demo", "make test"}  # `.ci/run` runs these
 
 

@@ -28,7 +28,7 @@ LAYERS = [
     {"model"},
     {"files", "graphs", "process", "rounding", "settings"},
     {"deadline"},
-    {"errors", "log", "memory", "orphans", "shared_value", "words"},
+    {"errors", "log", "memory", "orphans", "records", "shared_value", "words"},
 ]
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 FILES = sorted((ROOT / "encode").rglob("*.py"))

@@ -50,9 +50,9 @@ def _seconds(text: str) -> float:
     raise ArgumentTypeError(f"expected a number of seconds, not {text!r}")
 
 
-def _input(command: ArgumentParser, several: bool = False) -> None:
+def _input(command: ArgumentParser, files: int | str = 1) -> None:
     what = "a model, enrolments, a graph, a Latin square, XCSP3 or FlatZinc; - is standard input"
-    command.add_argument("files", nargs="+" if several else 1, metavar="FILE", help=what)
+    command.add_argument("files", nargs=files, metavar="FILE", help=what)
     add = command.add_argument_group("reading").add_argument
     add("--format", choices=FORMATS, help="by default from the extension, and json for -")
     add("--periods", "--colors", type=_positive, metavar="N", help="the values are 1..N")
@@ -114,13 +114,17 @@ def _limits(command: ArgumentParser, size: bool = True) -> None:
         add("--size-limit", type=_positive, default=SIZE_LIMIT, metavar="N", help=what)
 
 
-def _encoding(command: ArgumentParser, names: Sequence[str], counter: bool = True) -> None:
+def _encoding(command: ArgumentParser, names: Sequence[str], cnf: bool = True) -> None:
     add = command.add_argument_group("encoding").add_argument
     add("--encoding", choices=names, default="auto", help="only auto, the default, presolves")
     what = "each integer as it needs (default), by its values, or as bits or one column"
     add("--integers", choices=settings.INTEGERS, default="auto", help=what)
     add("--level", type=int, choices=settings.LEVELS, help="of the decomposition (default 11)")
-    if counter:
+    if cnf:
+        what = "for every sum that it can hold; auto weighs size against strength"
+        add("--sums", choices=settings.SUMS, default="auto", help=what)
+        what = "wherever at most one of some literals holds"
+        add("--at-most-one", choices=settings.AT_MOST_ONE, default="auto", help=what)
         add(
             "--counter",
             choices=settings.COUNTERS,
@@ -134,6 +138,38 @@ def _json(command: ArgumentParser) -> None:
 
 def _output(command: ArgumentParser, what: str, default: str | None = None) -> None:
     command.add_argument("-o", "--output", metavar="OUT", default=default, help=what)
+
+
+def _batch(command: ArgumentParser, things: str) -> None:
+    add, what = command.add_argument, f"{things} at once (default: one for each core)"
+    add("--jobs", type=_positive, metavar="N", help=what)
+    add("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
+
+
+def _compare(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--json", action="store_true", help="print one JSON object for each row")
+    _output(command, "save the rows as .csv, .tsv or .xlsx")
+    add("--plot", metavar="FILE", help="draw the rows, as .png, .svg or .pdf")
+    add("--seeds", type=_positive, metavar="N", help="the orders of each formula (default 3)")
+    add("--time-limit", type=_seconds, metavar="S", help="seconds for each run (default 60)")
+    add("--size-limit", type=_positive, metavar="N", help="the most clauses in one formula")
+    _batch(command, "runs")
+    about = (
+        "Each takes a list, as in a,b. By default every --encoding is tried, or else every --sums."
+    )
+    add = command.add_argument_group("what to compare", about).add_argument
+    for flag, names in (
+        ("--encoding", settings.CNF_ENCODINGS),
+        ("--sums", settings.SUMS),
+        ("--at-most-one", settings.AT_MOST_ONE),
+        ("--integers", settings.INTEGERS),
+        ("--solver", settings.SAT_SOLVERS + settings.MIP_SOLVERS),
+    ):
+        add(flag, nargs="+", action="extend", metavar="NAME", help=", ".join(names))
+    add("--level", type=int, choices=settings.LEVELS, help="one, for the decomposition")
+    add("--counter", choices=settings.COUNTERS, help="one, for decomposition and hall")
+    _input(command, "*")
 
 
 def _solve(command: ArgumentParser) -> None:
@@ -160,17 +196,17 @@ def _solve(command: ArgumentParser) -> None:
     what = "how many engines run at once; 1 gives a repeatable answer (default: one for each core)"
     add("--workers", type=_positive, metavar="N", help=what)
     add("--verbose", action="store_true", help="say what presolve and each engine do")
-    add("--jobs", type=_positive, metavar="N", help="inputs at once (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
-    _input(command, several=True)
+    _batch(command, "inputs")
+    _input(command, "+")
     _encoding(command, settings.CNF_ENCODINGS)
     _limits(command)
 
 
 def _writer(command: ArgumentParser, mip: bool) -> None:
-    kind = "LP, or MPS for .mps" if mip else "DIMACS, or MaxSAT for .wcnf"
+    kind = "LP, MPS for .mps, or OPB for .opb" if mip else "DIMACS, or MaxSAT for .wcnf"
     _output(command, f"the file to write: {kind} (default: standard output)", "-")
     _json(command)
+    command.add_argument("--parts", action="store_true", help="show the size of each label or kind")
     what = "keep only some of the solutions that differ by a renaming of values"
     command.add_argument("--break-symmetry", action="store_true", help=what)
     _input(command)
@@ -272,8 +308,9 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "demo": ("solve the paper's example, and show what counting the overlap saves", lambda _: None),
     "solve": ("find a solution, the best one, all of them or their number", _solve),
     "cnf": ("write DIMACS, with the variable map in its comments", lambda c: _writer(c, False)),
-    "mip": ("write LP or MPS", lambda c: _writer(c, True)),
-    "decode": ("turn another SAT or MaxSAT solver's output into named values", _decode),
+    "mip": ("write LP, MPS or OPB", lambda c: _writer(c, True)),
+    "compare": ("measure the size, strength and conflicts of each encoding", _compare),
+    "decode": ("turn another solver's output into named values", _decode),
     "check": ("check a solution or an explanation against the model", _check),
     "propagate": ("narrow the domains, with no search", _propagate),
     "explain": ("say why there is no solution", _explain),

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import wraps
 from typing import Any
 
@@ -70,7 +72,7 @@ def mip(arguments: Namespace, deadline: Deadline) -> int:
 def _write(arguments: Namespace, deadline: Deadline, encoder: Callable[..., Any]) -> int:
     if arguments.json and arguments.output == "-":
         raise InputError("--json needs -o, since the formula would share standard output with it")
-    kinds = ("DIMACS", "WCNF") if arguments.command == "cnf" else ("LP", "MPS")
+    kinds = ("DIMACS", "WCNF") if arguments.command == "cnf" else ("LP", "MPS", "OPB")
     check_outputs(arguments, (arguments.output, *kinds))
 
     def written() -> Any:
@@ -85,12 +87,27 @@ def _write(arguments: Namespace, deadline: Deadline, encoder: Callable[..., Any]
         encoded.write(arguments.output)
         return encoded
 
-    stats = {"encoding": arguments.encoding} | deadline.run(written).stats
+    encoded = deadline.run(written)
+    stats, parts = (
+        {"encoding": arguments.encoding} | encoded.stats,
+        arguments.parts and encoded.parts,
+    )
     if arguments.json:
-        report.show_json({"stats": stats})
-    elif arguments.output != "-":
+        report.show_json({"stats": stats} | ({"parts": parts} if parts else {}))
+        return report.ANSWERED
+    if arguments.output != "-":
         report.note(f"wrote {arguments.output} {report.stats_line(stats)}")
+    if parts:
+        lines = report.table(parts, [key for key in parts[0] if any(row[key] for row in parts)])
+        with redirect_stdout(sys.stderr if arguments.output == "-" else sys.stdout):
+            report.show(lines)
     return report.ANSWERED
+
+
+def compare(arguments: Namespace) -> int:
+    from encode.cli.comparing import main
+
+    return main(arguments)
 
 
 def decode(arguments: Namespace) -> int:

@@ -19,6 +19,7 @@ _COMMANDS = {
     "solve": commands.solve,
     "cnf": commands.cnf,
     "mip": commands.mip,
+    "compare": commands.compare,
     "decode": commands.decode,
     "check": commands.check,
     "propagate": commands.propagate,

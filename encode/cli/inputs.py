@@ -13,6 +13,7 @@ from encode.model import Model
 from encode.reading import read
 from encode.timetable.options import ReadOptions
 
+_CHOICES = ("integers", "sums", "at_most_one")
 _TABLES = ("available", "before", "calendar", "exams", "together", "rooms", "staff", "keep")
 
 
@@ -35,7 +36,7 @@ def office_of(model: Model) -> Any:
 
 def encoding_options(arguments: Namespace) -> dict[str, Any]:
     options = {"encoding": arguments.encoding, "size_limit": arguments.size_limit}
-    options["integers"] = arguments.integers
+    options |= {key: vars(arguments)[key] for key in _CHOICES if key in arguments}
     for flag, users in (("level", ["decomposition"]), ("counter", ["decomposition", "hall"])):
         if (value := getattr(arguments, flag, None)) is not None:
             options[flag] = value

@@ -6,7 +6,7 @@ import json
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -28,7 +28,7 @@ _HEADLINES = {
 
 def note(message: str) -> None:
     with suppress(OSError):  # a closed pipe or terminal is no reason to give up the work
-        print(f"encode: {_printable(message)}", file=sys.stderr)
+        print(f"encode: {printable(message)}", file=sys.stderr)
 
 
 def fault(error: Exception) -> int:
@@ -85,7 +85,7 @@ def show_json(fields: Mapping[str, Any]) -> None:
 
 
 def show(lines: Iterable[str]) -> None:
-    print("\n".join(map(_printable, lines)))
+    print("\n".join(map(printable, lines)))
 
 
 def result_lines(model: Model, result: Result) -> Iterator[str]:
@@ -118,11 +118,29 @@ def result_lines(model: Model, result: Result) -> Iterator[str]:
         yield stats_line(result.stats)
 
 
+def table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> Iterator[str]:
+    """Numbers stand to the right, and text to the left."""
+    laid_out = []
+    for key in columns:
+        cells = [row.get(key) for row in rows]
+        is_text = any(isinstance(cell, str) for cell in cells)
+        texts = [key.replace("_", " "), *map(_cell, cells)]
+        width = max(map(len, texts))
+        laid_out.append([text.ljust(width) if is_text else text.rjust(width) for text in texts])
+    return ("  ".join(line).rstrip() for line in zip(*laid_out))
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, (int, float)):
+        return f"{value:,}" if isinstance(value, int) else f"{value:.3f}"
+    return "-" if value is None else str(value)
+
+
 def stats_line(stats: Mapping[str, Any]) -> str:
     return "(" + ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in stats.items()) + ")"
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Show control characters in users' names, rather than send them to the terminal."""
     if text.isprintable():
         return text

@@ -8,6 +8,7 @@ clique with no value to spare must use each of them.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from encode.cnf import compact, direct
 from encode.cnf.formula import FALSE, TRUE
 from encode.cnf.literals import Literals
 from encode.flatten import Scope
+from encode.flatten.origins import PRESOLVE
 from encode.overlap import Sunflower
+from encode.overlap.shares import shares
 from encode.presolve import Plan
 
 COUNTING_BUDGET = 3_000_000  # clauses; more would count looser overlaps, and load for seconds
@@ -40,9 +43,14 @@ def encode(literals: Literals, plan: Plan, room: float) -> None:
     counted = list(affordable(plan, room))
     compact.count_overlaps(literals, counted)
     done = {scope for group in counted if not group.rooms for scope in group.scopes}
+    ledger, problem = literals.formula.ledger, plan.problem
+    if counted:
+        ledger.used("compact")
+        ledger.share(partial(shares, problem, counted), in_order=False)
     direct.all_different(literals, [scope for scope in plan.problem.scopes if scope not in done])
     use_every_value(literals, plan.cliques, 0, len(literals.values) - 1)
     _encode_precedence(literals, plan)
+    ledger.charge(PRESOLVE)
 
 
 def use_every_value(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from encode.cnf import auto, compact, decomposition, direct, hall, side
@@ -10,8 +12,10 @@ from encode.cnf.literals import Literals
 from encode.errors import check_size
 from encode.flatten import Problem
 from encode.flatten.blame import culprit
+from encode.flatten.problem import by_encoding
+from encode.overlap.shares import shares
 from encode.presolve import Plan
-from encode.settings import Settings
+from encode.settings import AT_MOST_ONE, CNF_ENCODINGS, Settings
 
 
 class Encoding(Protocol):
@@ -30,6 +34,7 @@ ENCODINGS: dict[str, Encoding] = {
     "hall": hall,
     "direct": direct,
 }
+_NAMED = dict.fromkeys(AT_MOST_ONE, "direct") | {name: name for name in CNF_ENCODINGS}
 
 
 class Size(NamedTuple):
@@ -44,8 +49,9 @@ def estimate(plan: Plan, settings: Settings) -> Size:
     shared = side.estimate(plan.problem)
     if shared > settings.size_limit:
         return Size(shared, shared)  # the scopes may be too wide even to estimate
-    encoding = ENCODINGS.get(settings.encoding, direct)
-    return Size(shared, shared + int(encoding.estimate(plan.problem, settings)))
+    split = by_encoding(plan.problem, settings.encoding, _NAMED).items()
+    sizes = (ENCODINGS.get(name, direct).estimate(own, settings) for name, own in split)
+    return Size(shared, shared + int(sum(sizes)))
 
 
 def check(plan: Plan, settings: Settings, size: Size) -> None:
@@ -56,16 +62,24 @@ def check(plan: Plan, settings: Settings, size: Size) -> None:
 
 
 def build(
-    plan: Plan, settings: Settings, formula: Formula | None = None, size: Size | None = None
+    plan: Plan,
+    settings: Settings,
+    formula: Formula | None = None,
+    size: Size | None = None,
+    given: Mapping[int, int] = {},
 ) -> Literals:
     """The plan has its forms. Give a `formula` to add to, and the `size` if it is known."""
-    problem, name = plan.problem, settings.encoding
-    size = size or estimate(plan, settings)
+    problem, size = plan.problem, size or estimate(plan, settings)
     check(plan, settings, size)
-    literals = Literals(formula or Formula(None, settings.size_limit), problem)
+    literals = Literals(formula or Formula(None, settings), problem, given)
     side.encode(literals, problem)
-    if name == "auto":
-        auto.encode(literals, plan, settings.size_limit - size.whole)
-    else:
-        ENCODINGS[name].encode(literals, problem, settings)
+    for name, own in by_encoding(problem, settings.encoding, _NAMED).items():
+        if name == "auto":
+            auto.encode(literals, plan._replace(problem=own), settings.size_limit - size.whole)
+        elif name == "direct":
+            direct.encode(literals, own, settings)
+        else:
+            literals.formula.ledger.used(name)
+            ENCODINGS[name].encode(literals, own, settings)
+            literals.formula.ledger.share(partial(shares, own), in_order=False)
     return literals

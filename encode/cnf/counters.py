@@ -13,14 +13,14 @@ and a bound of the count that the inputs have reached fixes the remaining inputs
 from __future__ import annotations
 
 from functools import lru_cache
-from itertools import combinations, pairwise, product
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from encode.cnf import at_most_one
 from encode.cnf.formula import FALSE, TRUE, Circuit, Formula, Lits, by_live_count
-
-_PAIRWISE_UP_TO = 12  # literals, past which a counter has fewer clauses than the pairs
+from encode.settings import COUNTERS
 
 
 def count(formula: Formula, rows: Lits, most: ArrayLike, counter: str) -> Lits:
@@ -46,7 +46,7 @@ def count(formula: Formula, rows: Lits, most: ArrayLike, counter: str) -> Lits:
 
 
 def at_most(formula: Formula, rows: Lits, bound: ArrayLike, counter: str) -> None:
-    """Let at most `bound` literals of each row hold."""
+    """Let at most `bound` literals of each row hold, by one of our counters or of PySAT's."""
     bound = np.broadcast_to(bound, len(rows))
     for where, holding, live in by_live_count(rows):
         rooms = bound[where] - holding
@@ -55,6 +55,8 @@ def at_most(formula: Formula, rows: Lits, bound: ArrayLike, counter: str) -> Non
                 formula.add_contradiction()
             elif room == 0:
                 formula.add(-live[rooms == 0])
+            elif room == 1 < live.shape[1] and counter in COUNTERS:
+                at_most_one.require(formula, live[rooms == 1])
             elif room < live.shape[1]:
                 formula.stamp(_bounded(counter, live.shape[1], room), live[rooms == room])
 
@@ -84,14 +86,7 @@ def sum_equals(formula: Formula, left: Lits, right: Lits, total: Lits) -> None:
 
 @lru_cache(maxsize=256)
 def _bounded(counter: str, width: int, bound: int) -> Circuit:
-    inputs = list(range(1, width + 1))
-    if bound == 1 and width <= _PAIRWISE_UP_TO:
-        return Circuit.of(width, [(-first, -second) for first, second in combinations(inputs, 2)])
-    from pysat.card import CardEnc, EncType
-
-    kind = EncType.cardnetwrk if counter == "network" else EncType.totalizer
-    cnf = CardEnc.atmost(inputs, bound, encoding=EncType.seqcounter if bound == 1 else kind)
-    return Circuit.of(max(width, cnf.nv), cnf.clauses)
+    return Circuit.from_pysat("cardnetwrk" if counter == "network" else counter, width, bound)
 
 
 @lru_cache(maxsize=256)

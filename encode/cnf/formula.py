@@ -14,7 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pysat.formula import IDPool
 
-from encode.errors import SIZE_LIMIT, TooLargeError, check_size
+from encode.errors import TooLargeError, check_size
+from encode.flatten.ledger import Ledger
+from encode.flatten.origins import CALLER, Origins
+from encode.settings import AT_MOST_ONE, SUMS, Settings
 
 Lits = NDArray[np.int32]
 """DIMACS literals, among which TRUE and FALSE may stand. Negation works on all of them."""
@@ -23,6 +26,7 @@ Ints = NDArray[np.intp]
 TRUE = 2**31 - 1
 FALSE = -TRUE
 
+_USUAL = Settings()
 _CHUNK = 1 << 16  # clauses in one pass, so that temporary arrays stay in the cache
 
 
@@ -41,24 +45,56 @@ class Circuit(NamedTuple):
         blocks = [np.array(block, np.int32) for block in by_width.values()]
         return Circuit(wires, blocks, np.array(outputs, np.int32))
 
+    @staticmethod
+    def from_pysat(encoding: str, width: int, bound: int) -> Circuit:
+        """At most `bound` of the inputs hold, by a member of PySAT's `EncType`."""
+        from pysat.card import CardEnc, EncType
+
+        cnf = CardEnc.atmost(list(range(1, width + 1)), bound, encoding=getattr(EncType, encoding))
+        return Circuit.of(max(width, cnf.nv), cnf.clauses)
+
 
 class Formula:
     """A CNF under construction. Each of `blocks` is a matrix with one clause in a row."""
 
-    def __init__(self, pool: Any = None, size_limit: int = SIZE_LIMIT) -> None:
+    def __init__(
+        self, pool: Any = None, settings: Settings = _USUAL, origins: Origins | None = None
+    ) -> None:
+        """With `origins`, its `ledger` keeps what each part adds."""
         self.pool = IDPool() if pool is None else pool
         self._in_one_range = not getattr(self.pool, "_occupied", None)
         """A pool with reserved ranges must be asked one at a time."""
-        self.size_limit = size_limit
+        self.size_limit = settings.size_limit
+        self.sums, self.at_most_one = settings.sums, settings.at_most_one
+        """The encodings for what is being added."""
         self.shared: dict[Hashable, Any] = {}
         """What has been defined, by a key that says how, so that equal parts are built once."""
         self._blocks: list[Lits] = []
         self._waiting: defaultdict[int, list[int]] = defaultdict(list)  # by the clauses' width
         self.size = 0
         self._condition: list[int] = []
+        self.ledger = Ledger(self, origins)
+        self.ledger.charge(CALLER)
         self.true = int(self.fresh(1)[0])
         """A real literal that holds, for callers who cannot use the constant."""
         self.add(self.true)
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        return self.pool.top, self.size
+
+    @contextmanager
+    def choosing(self, encoding: str) -> Iterator[None]:
+        """Let one constraint's own encoding take the place of the options."""
+        before = self.sums, self.at_most_one
+        if encoding in SUMS:
+            self.sums, self.at_most_one = encoding, "auto"
+        elif encoding in AT_MOST_ONE:
+            self.at_most_one = encoding
+        try:
+            yield
+        finally:
+            self.sums, self.at_most_one = before
 
     @property
     def blocks(self) -> list[Lits]:
@@ -125,14 +161,13 @@ class Formula:
         self.define_all([clause])
 
     def define_all(self, clauses: Iterable[tuple[int, ...]], unless: tuple[int, ...] = ()) -> None:
-        waiting, added = self._waiting, 0
+        waiting = self._waiting
         for own in clauses:
             if TRUE not in (clause := own + unless):
                 if FALSE in clause:
                     clause = tuple([each for each in clause if each != FALSE])
                 waiting[len(clause) or 1] += clause or [-self.true]
-                added += 1
-        self.size += added
+                self.size += 1
         if self.size > self.size_limit:
             check_size(self.size, self.size_limit, "the CNF", "narrow the domains")
 

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -43,6 +43,14 @@ class Integer(ABC):
     @abstractmethod
     def in_binary(self, weight: int) -> Weighted:
         """A positive multiple of it, with weights that are powers of two."""
+
+    def meanings(self, name: str) -> Iterator[tuple[int, str, str]]:
+        """Its literals so far, each with what it says and what its negation says."""
+        for (low, high), literal in self._ranges.items():
+            if low == high:
+                yield literal, f"{name} == {low}", f"{name} != {low}"
+            else:
+                yield literal, f"{name} in {low}..{high}", f"{name} not in {low}..{high}"
 
     def equals(self, value: int) -> int:
         return self._between(value, value) if value in self.domain else FALSE
@@ -106,6 +114,13 @@ class Order(Integer):
     def at_most(self, value: int) -> int:
         return self.below[bisect_right(self.values, value)]
 
+    def meanings(self, name: str) -> Iterator[tuple[int, str, str]]:
+        if len(self.values) == 2:
+            yield self.below[1], f"{name} == {self.values[0]}", f"{name} == {self.values[1]}"
+        for value, literal in zip(self.values, self.below[1:]):
+            yield literal, f"{name} <= {value}", f"{name} > {value}"
+        yield from super().meanings(name)
+
     def number(self) -> Weighted:
         steps = zip(pairwise(self.values), self.below[1:])
         return self.values[0], [(high - low, -below) for (low, high), below in steps]
@@ -151,6 +166,11 @@ class Values(Order):
 
     def equals(self, value: int) -> int:
         return self.exactly.get(value, FALSE)
+
+    def meanings(self, name: str) -> Iterator[tuple[int, str, str]]:
+        yield from super().meanings(name)
+        for value, literal in self.exactly.items():
+            yield literal, f"{name} == {value}", f"{name} != {value}"
 
     def other_than(self, value: int) -> list[int]:
         return [-self.equals(value)]
@@ -202,6 +222,16 @@ class Bits(Integer):
 
     def in_binary(self, weight: int) -> Weighted:
         return _multiplied(self.number(), weight)
+
+    def meanings(self, name: str) -> Iterator[tuple[int, str, str]]:
+        number = (
+            f"{name} {'-' if self.origin > 0 else '+'} {abs(self.origin)}" if self.origin else name
+        )
+        for place, bit in enumerate(self.bits):
+            yield bit, f"bit {place} of {number} is 1", f"bit {place} of {number} is 0"
+        for value, literal in self._at_most.items():
+            yield literal, f"{name} <= {value}", f"{name} > {value}"
+        yield from super().meanings(name)
 
     def spelling(self, value: int) -> list[int]:
         number = value - self.origin

@@ -8,24 +8,31 @@ among all of them, and its magnitude costs nothing. A view has the literals of i
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Hashable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from encode.cnf.formula import FALSE, TRUE, Formula, Ints, Lits
 from encode.cnf.integers import Bits, Integer, Order, Sum, Values
 from encode.flatten import Problem
+from encode.flatten.ledger import Shares
+from encode.flatten.origins import INTEGERS, Origins
 from encode.model import Domain, Literal
 from encode.model.constraints import Terms
+
+P = TypeVar("P")
 
 
 class Literals:
     """One cell for each value of each variable that has no bits, by variable and then by value."""
 
-    def __init__(self, formula: Formula, problem: Problem) -> None:
+    def __init__(self, formula: Formula, problem: Problem, given: Mapping[int, int] = {}) -> None:
+        """`given` has the caller's literals for some 0-1 variables being 1."""
+        self.origins = problem.origins
         self.formula, self.domains, self._ordered = formula, problem.domains, problem.ordered
         domains = [Domain() if v in problem.numeric else d for v, d in enumerate(self.domains)]
         self.values = list(Domain.union(domains))
@@ -47,24 +54,59 @@ class Literals:
         open_cells = own.copy()
         open_cells[self.start[1:][self._listed] - 1] = False
         self.up_to = np.full(len(self.rank), TRUE, np.int32)
+        for variable, literal in given.items():
+            open_cells[self._starts[variable]], self.up_to[self._starts[variable]] = False, -literal
+        formula.ledger.charge(INTEGERS)
         self.up_to[open_cells] = formula.fresh(int(open_cells.sum()))
+        self._charge(open_cells, "order")
         below = np.roll(self.up_to, 1)
         below[self.start[:-1][self._listed]] = FALSE
         formula.add(-below[own], self.up_to[own])
+        inner = (below != FALSE) & (self.up_to != TRUE)
+        self._charge(own & inner, "order")
         for variable in problem.ordered:
             own[self.cells(variable)] = False
         self.exactly = np.zeros(len(self.rank), np.int32)
         self.exactly[own] = formula.define_and(-below[own], self.up_to[own])
+        self._charge(own & inner, "values")
 
         self.views = frozenset(views)
         for view in views:
             result, source = self.cells(view.result), self.cells(view.source)
             self.exactly[result] = self.exactly[source][:: 1 if view.factor > 0 else -1]
-            inner = self.up_to[source][:-1]
-            self.up_to[result][:-1] = inner if view.factor > 0 else -inner[::-1]
-        self._bits = {v: Bits(formula, self.domains[v]) for v in sorted(problem.numeric)}
+            cuts = self.up_to[source][:-1]
+            self.up_to[result][:-1] = cuts if view.factor > 0 else -cuts[::-1]
+        self._bits: dict[int, Bits] = {}
+        for variable in sorted(problem.numeric):
+            self._bits[variable] = Bits(formula, self.domains[variable])
+            formula.ledger.used("bits")
+            formula.ledger.share(partial(self._shares, [variable], [1]))
         self._integers: dict[int, Integer] = dict(self._bits)
         self._sets: dict[Hashable, list[int]] = {}
+
+    def each(self, primitives: Iterable[P]) -> Iterable[P]:
+        """While a primitive is encoded, it has its own encoding, and is charged what is added."""
+        return self._in_turn(primitives, self.origins) if self.origins else primitives
+
+    def _in_turn(self, primitives: Iterable[P], origins: Origins) -> Iterator[P]:
+        for primitive in primitives:
+            if origins.has_choices and (name := origins.encoding(primitive)):
+                with self.formula.choosing(name):
+                    yield primitive
+            else:
+                yield primitive
+            self.formula.ledger.charge(primitive)
+
+    def _charge(self, cells: NDArray[np.bool_], form: str) -> None:
+        if self.formula.ledger.origins:
+            counts = np.diff(np.concatenate([[0], np.cumsum(cells)])[self.start]).tolist()
+            self.formula.ledger.used(form)
+            self.formula.ledger.share(partial(self._shares, range(len(counts)), counts))
+
+    def _shares(self, variables: Iterable[int], counts: Iterable[int]) -> Shares:
+        """A variable that a constraint has added belongs to that constraint."""
+        for variable, count in zip(variables, counts):
+            yield self.origins.of_variable(variable) if self.origins else INTEGERS, count, count
 
     def integer(self, variable: int) -> Integer:
         if variable not in self._integers:

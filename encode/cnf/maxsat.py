@@ -6,22 +6,23 @@ Size: that of the CNF, and a soft clause of one literal for each step or bit of 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from pysat.formula import WCNF
 
-from encode.cnf.build import build
 from encode.cnf.dimacs import write_wcnf
-from encode.cnf.encoded import Cnf, fitting
-from encode.cnf.formula import FALSE, TRUE, Formula
+from encode.cnf.encoded import Cnf, encoded
+from encode.cnf.formula import FALSE, TRUE
 from encode.cnf.literals import Literals
 from encode.errors import InputError
 from encode.files import PathLike, replacing
 from encode.flatten import flatten
-from encode.flatten.blame import blaming
+from encode.flatten.origins import CALLER, OBJECTIVE
 from encode.model import Model, Objective
+from encode.records import Record
 from encode.settings import Settings
 
 _MOST_WEIGHT = 2**63 - 1  # of all soft clauses, by the rules of the MaxSAT Evaluation
@@ -34,26 +35,32 @@ def to_wcnf(
     pool: Any = None,
     break_symmetry: bool = False,
     integers: str | None = None,
+    literals: Mapping[Any, int] | None = None,
     **options: Any,
 ) -> Wcnf:
     """As `to_cnf`, with the same options, but with the objective, for a MaxSAT solver."""
     settings = Settings.of({"encoding": encoding, "integers": integers} | options).checked()
-    with blaming(model, problem := flatten(model)):
-        plan = fitting(problem, settings, break_symmetry)
-        literals = build(plan, settings, Formula(pool, settings.size_limit))
-        return Wcnf(model, literals, plan.problem.objective, problem.objective)
+    problem = flatten(model, traced=True)
+    built, plan = encoded(model, problem, settings, pool, break_symmetry, literals)
+    return Wcnf(model, built, settings, plan.problem.objective, problem.objective)
 
 
 class Wcnf(Cnf):
     """`formula` holds the hard clauses."""
 
     def __init__(
-        self, model: Model, literals: Literals, goal: Objective | None, stated: Objective | None
+        self,
+        model: Model,
+        literals: Literals,
+        settings: Settings,
+        goal: Objective | None,
+        stated: Objective | None,
     ) -> None:
-        super().__init__(model, literals)
+        super().__init__(model, literals, settings)
         weights = Counter[int]()
         for weight, literal in _steps(literals, goal) if goal else ():
             weights[literal] += weight
+        literals.formula.ledger.charge(OBJECTIVE)
         self.offset = weights.pop(FALSE, 0)
         """With the weight of the soft clauses that are broken, it makes the cost to minimise."""
         weights.pop(TRUE, 0)
@@ -75,6 +82,21 @@ class Wcnf(Cnf):
     @property
     def stats(self) -> dict[str, int]:
         return super().stats | {"soft_clauses": len(self.soft)}
+
+    @property
+    def parts(self) -> list[Record]:
+        self._formula.ledger.charge(CALLER)
+        rows = self._formula.ledger.parts("clauses", bool(self._objective))
+        return [Record(row, soft_clauses=len(self.soft) * (row.kind == OBJECTIVE)) for row in rows]
+
+    def as_pysat(self) -> Any:
+        """The hard and the soft clauses, as a `pysat.formula.WCNF`."""
+        wcnf = WCNF()
+        wcnf.extend(list(clause) for clause in self.formula.clauses)
+        for weight, literal in self.soft:
+            wcnf.append([literal], weight=weight)
+        wcnf.nv = max(wcnf.nv, self.pool.top)
+        return wcnf
 
     def write(self, path: PathLike) -> None:
         """Write WCNF, with the variable map and the objective in its comments."""

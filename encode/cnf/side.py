@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from encode.cnf.literals import Literals
 from encode.flatten import Problem
+from encode.flatten.origins import PRESOLVE
 
 PRIMITIVES = "encode.cnf.primitives"
 
@@ -11,6 +12,7 @@ PRIMITIVES = "encode.cnf.primitives"
 def encode(literals: Literals, problem: Problem) -> None:
     if problem.impossible:
         literals.formula.add_contradiction()
+        literals.formula.ledger.charge(PRESOLVE)
     for piece, constraints in problem.pieces(PRIMITIVES):
         piece.encode(literals, constraints)
 

@@ -10,8 +10,8 @@ from encode.presolve import bounds, steps
 
 def _run(task: Task) -> Iterator[Message]:
     facts, goal, greedy = task.instance.facts, task.problem.objective, None
-    # A user who names a solver wants it to do the searching; a greedy bound still helps it.
-    if not task.instance.every and (goal or not task.parameters.solver):
+    # What a user names should do the searching; a greedy bound still helps it.
+    if not task.instance.every and (goal or task.is_open):
         for greedy in steps.solutions(facts):
             yield Solution(greedy, task.native_stats)
     if greedy is None and steps.refuted(facts):

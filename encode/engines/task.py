@@ -157,7 +157,8 @@ class Task(NamedTuple):
     def is_open(self) -> bool:
         """Whether any engine may answer. A named encoding or solver runs alone."""
         instance = self.instance
-        return instance.auto and not (self.parameters.solver or instance.every or instance.proof)
+        named = self.parameters.solver or not instance.settings.is_auto
+        return not (named or instance.every or instance.proof)
 
     @property
     def most_cost(self) -> int | None:

@@ -10,9 +10,10 @@ from typing import Any
 
 from encode.errors import check_size
 from encode.flatten.decomposition import by_pairs
+from encode.flatten.origins import OBJECTIVE
 from encode.flatten.problem import Problem
 from encode.flatten.root_level import Root
-from encode.model import Before, Capacity, Domain, Linear, Objective, Variable, View
+from encode.model import AllDifferent, Before, Capacity, Domain, Linear, Objective, Variable, View
 from encode.model.expressions import call
 
 _CLAUSES_A_PAIR = 20  # at the least, for two numbers that must differ
@@ -31,14 +32,26 @@ def without_counting(problem: Problem, size_limit: int, mip: bool) -> Problem:
     for scope in [*problem.scopes, *(each.variables for each in capacities if each.each)]:
         size = _CLAUSES_A_PAIR * len(numeric.intersection(scope)) * len(scope) // 2
         check_size(size, size_limit, "comparing the pairs", "narrow the domains", scope)
-    root.primitives += [view.as_linear() for view in taken(View)]
-    root.primitives += [Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in taken(Before)]
-    pairs = {(min(x, y), max(x, y)) for s in problem.scopes for x in s if x in numeric for y in s}
+    linears: list[tuple[Any, Linear]] = [(view, view.as_linear()) for view in taken(View)]
+    linears += [(b, Linear(((1, b.first), (-1, b.second)), "<=", -b.gap)) for b in taken(Before)]
+    pairs = {
+        (min(x, y), max(x, y)): AllDifferent(scope)
+        for scope in reversed(problem.scopes)
+        for x in numeric.intersection(scope)
+        for y in scope
+    }
     meeting = ((x, y) for x, y in sorted(pairs) if x != y and domains[x] & domains[y])
-    root.primitives += [Linear(((1, x), (-1, y)), "!=", 0) for x, y in meeting]
+    linears += [(pairs[x, y], Linear(((1, x), (-1, y)), "!=", 0)) for x, y in meeting]
+    for source, linear in linears:
+        root.primitives.append(linear)
+        problem.derived(source, [linear])
     for capacity in capacities:
+        made, start = len(root.primitives), len(root.domains)
         root.require(by_pairs(capacity, [variables[v] for v in capacity.variables]))
-    scopes = (tuple(v for v in scope if v not in numeric) for scope in problem.scopes)
+        problem.derived(capacity, root.primitives[made:], range(start, len(root.domains)))
+    scopes = [tuple(v for v in scope if v not in numeric) for scope in problem.scopes]
+    for whole, rest in zip(problem.scopes, scopes):
+        problem.derived(AllDifferent(whole), [AllDifferent(rest)])
     return _extended(problem._replace(scopes=[s for s in scopes if s[1:]], side=side), root, mip)
 
 
@@ -55,6 +68,7 @@ def with_a_summed_objective(problem: Problem, mip: bool) -> Problem:
     elif others:
         extreme = root.atom(call(goal.kind, *members))
     summed = Objective("sum", ((1, extreme.index),), goal.sign)
+    problem.derived(OBJECTIVE, root.primitives, range(len(variables), len(root.domains)))
     return _extended(problem._replace(objective=summed), root, mip)
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Sequence, Set
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from encode.flatten.origins import INTEGERS, OBJECTIVE, Origins
 from encode.flatten.polarity import needed
 from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.flatten.resources import Resource, expand
@@ -34,6 +35,21 @@ class _Draft:
         self.made_until: list[int] = []
         self.whole = self.searched = False
         self.modes: Set[int] = frozenset()
+        self.soft: Sequence[Condition] = ()
+        self.origins: Origins | None = None
+        self._noted = 0, len(self.domains)
+
+    def note(self, source: Any) -> None:
+        """All that has been added since the last note comes from this source."""
+        if self.origins:
+            made, start = self._noted
+            added = map(simplest, self.primitives[made:])
+            self.origins.note(source, added, range(start, len(self.domains)))
+            self._noted = len(self.primitives), len(self.domains)
+
+    def replace(self, old: Constraint, new: Constraint) -> None:
+        if self.origins:
+            self.origins.note(old, [new])
 
     @cached_property
     def flattener(self) -> Root:
@@ -61,7 +77,8 @@ def _declare_modes(draft: _Draft) -> None:
 
 def _flatten_constraints(draft: _Draft) -> None:
     """Replace each condition by primitives, with new variables for its parts."""
-    for constraint in draft.stated:
+    draft.note(INTEGERS)
+    for position, constraint in enumerate(draft.stated):
         has_modes = draft.modes and not draft.modes.isdisjoint(constraint.variables)
         plain = (
             constraint if has_modes and isinstance(constraint, Condition) else simplest(constraint)
@@ -76,13 +93,29 @@ def _flatten_constraints(draft: _Draft) -> None:
         else:
             draft.primitives.append(plain)
         draft.made_until.append(len(draft.domains))
+        draft.note(position)
 
 
 def _flatten_objective(draft: _Draft) -> None:
     """Make the objective a sum, a maximum or a minimum of variables."""
     if isinstance(goal := draft.goal, Goal):
-        goal = draft.flattener.objective(goal._replace(expression=draft.shallow(goal.expression)))
+        from encode.flatten.ramps import with_ramps
+
+        owners = {id(each.expression): k for k, each in enumerate(draft.soft, len(draft.stated))}
+        terms = (x for x in getattr(goal.expression, "args", ()) if getattr(x, "op", "") == "not")
+        soft = {id(term): owners[id(term.args[0])] for term in terms if id(term.args[0]) in owners}
+        named = {
+            key for key, owner in soft.items() if draft.origins and draft.origins.encoding(owner)
+        }
+        node = with_ramps(draft.flattener, draft.shallow(goal.expression), named)
+        for term in getattr(node, "args", ()) if draft.origins else ():
+            if id(term) in soft:  # so that its primitives are its own, and not the objective's
+                draft.note(OBJECTIVE)
+                draft.flattener.reify(term)
+                draft.note(soft[id(term)])
+        goal = draft.flattener.objective(goal._replace(expression=node))
     draft.goal = goal and goal.simplest()
+    draft.note(OBJECTIVE)
 
 
 def _half_reify(draft: _Draft) -> None:
@@ -103,19 +136,23 @@ def _sort_by_kind(draft: _Draft) -> None:
             fixed = range(len(draft.domains), len(draft.domains) + len(constraint.constants))
             draft.domains += [Domain.between(value, value) for value in constraint.constants]
             draft.scope_of[constraint] = (*distinct, *fixed)
+            draft.replace(constraint, AllDifferent((*distinct, *fixed)))
         else:
             draft.side.setdefault(type(constraint), {})[constraint] = None
 
 
 def _join_unit_clauses(draft: _Draft) -> None:
     """Taking thousands of values from a domain one by one would take quadratic time."""
-    clauses, barred = draft.side.get(Clause, {}), defaultdict(list)
+    clauses, barred, last = draft.side.get(Clause, {}), defaultdict(list), {}
     for clause in [clause for clause in clauses if len(clause.literals) == 1]:
         ((variable, values),) = clause.literals
         barred[variable].append(draft.domains[variable] - values)
+        last[variable] = clause
         del clauses[clause]
     for variable, sets in barred.items():
-        clauses[Clause((Literal(variable, draft.domains[variable] - Domain.union(sets)),))] = None
+        joined = Clause((Literal(variable, draft.domains[variable] - Domain.union(sets)),))
+        clauses[joined] = None
+        draft.replace(last[variable], joined)
 
 
 def _linearise_loose_cycles(draft: _Draft) -> None:
@@ -125,8 +162,9 @@ def _linearise_loose_cycles(draft: _Draft) -> None:
     placed = set(sorted_prefix(len(draft.domains), orderings) if loose else ())
     for each in (each for each in loose if each.first not in placed):
         del draft.side[Before][each]
-        terms = ((1, each.first), (-1, each.second))
-        draft.side.setdefault(Linear, {})[Linear(terms, "<=", 0)] = None
+        linear = Linear(((1, each.first), (-1, each.second)), "<=", 0)
+        draft.side.setdefault(Linear, {})[linear] = None
+        draft.replace(each, linear)
 
 
 PASSES = (
@@ -141,19 +179,25 @@ PASSES = (
 
 
 def flatten(
-    model: Model, with_objective: bool = True, whole: bool = False, searched: bool = False
+    model: Model,
+    with_objective: bool = True,
+    whole: bool = False,
+    searched: bool = False,
+    traced: bool = False,
 ) -> Problem:
     """With `whole`, a `Seating` stays as it is. Only the default engines can take that.
 
     If they alone will have `searched` it, so does a `Resource`, and a solution may overstate its
     own cost. A file cannot allow that, since `decode` has only the file to tell the cost by.
+    A `traced` problem has its `origins`.
     """
     check_model(model)
     if not with_objective:
         model.check_nothing_assumed()
     domains = [variable.domain for variable in model.variables]
-    goal = model.goal() if with_objective else None
-    problem = flatten_constraints(domains, model.constraints, model.groups, goal, whole, searched)
+    goal, soft = (model.goal(), model.soft) if with_objective else (None, [])
+    stated = model.constraints, model.groups, goal
+    problem = flatten_constraints(domains, *stated, whole, searched, soft, traced)
     return problem._replace(shown=tuple(variable.index for variable in model.visible()))
 
 
@@ -171,10 +215,11 @@ def with_resources_expanded(problem: Problem) -> Problem:
     if not problem.every(Resource):
         return problem
     draft = _Draft(problem.domains, (), None)
-    draft.flattener.largest_table = 0
+    draft.flattener.largest_table, draft.origins = 0, problem.origins
     for resource in problem.every(Resource):
         expand(draft.flattener, resource)
         draft.primitives += resource.energy_rows(problem.domains)
+        draft.note(resource)
     _half_reify(draft)
     return problem.without(Resource).plus(draft.primitives)._replace(domains=draft.domains)
 
@@ -182,14 +227,17 @@ def with_resources_expanded(problem: Problem) -> Problem:
 @collector_paused()
 def flatten_constraints(
     domains: Sequence[Domain],
-    constraints: Iterable[Constraint],
+    constraints: Collection[Constraint],
     groups: Iterable[Iterable[Constraint]] = (),
     goal: Objective | Goal | None = None,
     whole: bool = False,
     searched: bool = False,
+    soft: Sequence[Condition] = (),
+    traced: bool = False,
 ) -> Problem:
-    draft = _Draft(domains, constraints, goal)
-    draft.whole, draft.searched = whole, searched
+    draft, origins = _Draft(domains, constraints, goal), Origins([*constraints, *soft])
+    draft.whole, draft.searched, draft.soft = whole, searched, soft
+    draft.origins = origins if traced or origins.has_choices else None
     for each_pass in PASSES:
         each_pass(draft)
     return Problem(
@@ -200,5 +248,6 @@ def flatten_constraints(
         [[draft.scope_of[draft.flat.get(member, member)] for member in group] for group in groups],
         draft.impossible,
         made_until=draft.made_until,
+        origins=draft.origins,
         indicators=draft.flattener.indicators if "flattener" in vars(draft) else {},
     )

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from encode.errors import check_size
 from encode.flatten import costs
+from encode.flatten.origins import OBJECTIVE, Origins
 from encode.model import (
     AllDifferent,
     Before,
@@ -51,6 +52,8 @@ class Problem(NamedTuple):
     """The variables by which solutions are told apart."""
     made_until: Sequence[int] = ()
     """For each of the model's constraints, how many variables there were once it was flattened."""
+    origins: Origins | None = None
+    """Only for a file, or if some constraint names its own encoding."""
     indicators: Mapping[int, Literal] = {}
     """Flags that lose no solution by being 1 exactly where their literal holds."""
     ordered: frozenset[int] = frozenset()
@@ -70,7 +73,8 @@ class Problem(NamedTuple):
         size = costs.size(self.objective.costs)
         check_size(size, size_limit, "the objective", "leave it to `encode solve`")
         added, clauses, terms = costs.expanded(self.objective.costs, self.domains)
-        goal = Objective("sum", terms, 1)
+        goal, start = Objective("sum", terms, 1), len(self.domains)
+        self.derived(OBJECTIVE, clauses, range(start, start + len(added)))
         return self.plus(clauses)._replace(domains=[*self.domains, *added], objective=goal)
 
     def with_cost_at_most(self, most: int, size_limit: int) -> Problem:
@@ -87,6 +91,15 @@ class Problem(NamedTuple):
             return problem._replace(domains=within)
         literals = [Literal(variable, within[variable]) for variable in goal.variables]
         return problem.plus(map(Clause, zip(literals) if goal.bounds_each else [tuple(literals)]))
+
+    def derived(self, source: Any, primitives: Iterable[Any], variables: range = range(0)) -> None:
+        """Note that these take the place of a primitive, or belong to an owner."""
+        if self.origins:
+            self.origins.note(source, primitives, variables)
+
+    def encoding_of(self, source: Any) -> str:
+        """The one that the user has named for this primitive; empty if there is none."""
+        return self.origins.encoding(source) if self.origins else ""
 
     def plus(self, constraints: Iterable[Any]) -> Problem:
         """The problem with more side constraints."""
@@ -180,6 +193,25 @@ class Problem(NamedTuple):
     def cells(self, variables: Iterable[int]) -> int:
         """The number of (variable, value) pairs of these variables."""
         return sum(self.domains[variable].size for variable in variables)
+
+
+def by_encoding(problem: Problem, default: str, known: Mapping[str, str]) -> dict[str, Problem]:
+    """The problem with only those AllDifferents that each encoding has, the default's first.
+
+    `known` gives the encoding for each name that a constraint may have.
+    """
+    named = {scope: problem.encoding_of(AllDifferent(scope)) for scope in problem.scopes}
+    scopes: dict[str, list[Scope]] = {default: []}
+    for scope, name in named.items():
+        scopes.setdefault(known.get(name, default), []).append(scope)
+    if len(scopes) == 1:
+        return {default: problem}
+    split = {}
+    for name, own in scopes.items():
+        groups = [group for group in problem.groups if set(own).issuperset(group)]
+        side = problem.side if name == default else {}
+        split[name] = problem._replace(scopes=own, groups=groups, side=side)
+    return split
 
 
 def sorted_prefix(size: int, orderings: Iterable[Before]) -> list[int]:

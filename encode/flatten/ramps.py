@@ -7,6 +7,7 @@ where each bound would need its own, and its linear relaxation is exact where it
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Container
 from itertools import groupby
 
 from encode.flatten.flattening import Flattener, Form
@@ -16,12 +17,12 @@ from encode.model.expressions import Expression, Operand, call, total
 _INEQUALITIES = ("<", "<=", ">", ">=")
 
 
-def with_ramps(flattener: Flattener, node: Operand) -> Operand:
-    """The same value, for a weighted sum that may have such bounds among its terms."""
+def with_ramps(flattener: Flattener, node: Operand, apart: Container[int] = ()) -> Operand:
+    """The same value, for a weighted sum. Terms whose `id` is in `apart` stay as they are."""
     if isinstance(node, int) or node.op != "+":
         return node
     steps = defaultdict[Terms, Counter[int]](Counter)
-    bounds = [_as_bound(flattener, term) for term in node.args]
+    bounds = [None if id(term) in apart else _as_bound(flattener, term) for term in node.args]
     for bound, weight in zip(bounds, node.data[0]):
         steps[bound[0] if bound else ()][bound[1] if bound else 0] += weight
     merged = {terms for terms, own in steps.items() if terms and any(a + 1 in own for a in own)}

@@ -9,7 +9,6 @@ from math import prod
 from encode.errors import TooLargeError
 from encode.flatten import costs, decomposition
 from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
-from encode.flatten.ramps import with_ramps
 from encode.flatten.resources import Activity, Resource
 from encode.flatten.tours import Tour
 from encode.model import library
@@ -64,7 +63,7 @@ def objective(flattener: Flattener, goal: Goal) -> Objective:
     if isinstance(node, Expression) and node.op in ("min", "max"):
         variables = dict.fromkeys(flattener.atom(arg).index for arg in node.args)
         return Objective(node.op, tuple((1, variable) for variable in variables), goal.sign)
-    terms, constant = flattener.form(with_ramps(flattener, node))
+    terms, constant = flattener.form(node)
     offset = ((constant, flattener.fresh(Domain.between(1, 1)).index),) if constant else ()
     return Objective("sum", terms + offset, goal.sign)
 

@@ -69,7 +69,11 @@ def decomposed(problem: Problem) -> Problem:
     """The problem with places for the nodes, as Miller, Tucker and Zemlin (1960) have them."""
     problem, tours = split(problem)
     domains = list(problem.domains)
-    added = [each for tour in tours for each in _by_places(tour, domains)]
+    added: list[Constraint] = []
+    for tour in tours:
+        start, own = len(domains), list(_by_places(tour, domains))
+        problem.derived(tour, own, range(start, len(domains)))
+        added += own
     by_kind = sorted(added, key=lambda each: isinstance(each, Linear))
     return problem.plus(by_kind)._replace(domains=domains)
 

@@ -40,12 +40,18 @@ def is_table(path: str) -> bool:
 def write_answer(path: str, model: Model, answer: dict[str, Any]) -> None:
     """Save JSON, or for a table's extension the values; a column each if there are `solutions`."""
     extension = split_extension(path)[1]
-    with replacing(path, "a table" if is_table(path) else "JSON") as stream:
-        if not is_table(path):
-            own = model.style.own_format(extension, answer) if "values" in answer else None
-            stream.write((own or json.dumps(answer) + "\n").encode())
-            return
-        sheets = model.style.sheets(answer)
+    if is_table(path):
+        write_table(path, model.style.sheets(answer))
+        return
+    own = model.style.own_format(extension, answer) if "values" in answer else None
+    with replacing(path, "JSON") as stream:
+        stream.write((own or json.dumps(answer) + "\n").encode())
+
+
+def write_table(path: str, sheets: dict[str, list[list[Any]]]) -> None:
+    """A workbook gets every sheet, and a text file the first."""
+    extension = split_extension(path)[1]
+    with replacing(path, "a table") as stream:
         if extension == ".xlsx":
             from encode.formats import workbook
 

@@ -9,9 +9,11 @@ from encode.errors import InputError, brief, suggestion
 from encode.formats import json_text
 from encode.formats.json_expressions import Trees, expect
 from encode.formats.source import Source
-from encode.model import Constraint, Model
+from encode.model import Condition, Constraint, Model
 from encode.model.arguments import Keywords, amount
+from encode.model.choices import check_encoding
 from encode.model.expressions import as_condition
+from encode.model.statements import as_constraint
 
 _KEYS = (
     "variables",
@@ -86,7 +88,10 @@ class _Reader:
         )
         when = as_condition(trees.expression(entry["when"])) if "when" in entry else None
         weight = amount(entry["weight"], "a weight") if "weight" in entry else None
-        return self.model.require(holds, label, when, weight)
+        encoding = expect(entry.get("encoding", ""), str, "the name of an encoding")
+        if isinstance(constraint := as_constraint(holds, label, when, weight, encoding), Condition):
+            check_encoding(constraint)
+        return self.model.hold(constraint)
 
     def groups(self, posted: Sequence[Constraint]) -> None:
         for group in self.entries("groups"):

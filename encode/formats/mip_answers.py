@@ -36,7 +36,7 @@ class _Row(NamedTuple):
 
 
 def decode(program: Source, answer: Source) -> Decoded:
-    notes = _notes(program)
+    notes = map_notes(program)
     try:
         rows = list((_lp_rows if program.text.lstrip()[0] == "\\" else _mps_rows)(program))
         if any(not abs(weight) < _LARGEST for row in rows for weight in row.terms.values()):
@@ -105,7 +105,7 @@ def _doubt(rows: Sequence[_Row], listing: Listing, objective: int | None) -> str
     return ""
 
 
-def _notes(program: Source) -> list[tuple[int, str, Any]]:
+def map_notes(program: Source) -> list[tuple[int, str, Any]]:
     """The comments that hold JSON, each with its line and its key."""
     found: list[list[Any]] = []
     for line, words in program.words():

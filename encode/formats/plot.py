@@ -1,10 +1,10 @@
-"""Pictures of a timetable and of an explanation, with Matplotlib."""
+"""Pictures of a timetable, an explanation and a comparison, with Matplotlib."""
 
 from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from encode.errors import InputError, import_extra
@@ -81,6 +81,29 @@ def draw_explanation(path: str, model: Model, certificate: Mapping[str, Any]) ->
     title = f"These {len(certificate['variables'])} cannot all be placed"
     axes.set(xlabel=f"{unit} (bars: where each may go; shaded: overfull)", title=title)
     save(axes, path)
+
+
+def draw_comparison(path: str, rows: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> None:
+    """A panel for each measure, with a bar for each row."""
+    figure = import_extra("matplotlib.figure", "plot").Figure
+    measures = ("clauses", "strength", "conflicts", "seconds")
+    grid = figure(figsize=(12, 1.2 + 0.3 * len(rows)), layout="constrained").subplots(
+        1, len(measures), sharey=True
+    )
+    for axes, key in zip(grid, measures):
+        heights = [row[key] or 0 for row in rows]
+        texts = ["–" if row[key] is None else f"{row[key]:,}" for row in rows]
+        axes.bar_label(axes.barh(range(len(rows)), heights, color="#40688f"), texts, padding=3)
+        if key in ("clauses", "conflicts"):
+            axes.set_xscale("symlog", linthresh=1)
+            axes.set(xlim=(0, 10 * max(10, *heights) ** 1.3), xlabel="on a log scale", xticks=[])
+        else:
+            axes.set_xlim(0, 1.3 * (max(heights) or 1))
+        axes.set_title(key)
+    names = (", ".join(_label(os.path.basename(row[key])) for key in varied) for row in rows)
+    grid[0].set_yticks(range(len(rows)), list(names), parse_math=False)
+    grid[0].invert_yaxis()
+    save(grid[0], path)
 
 
 def _label(name: str) -> str:

@@ -35,9 +35,12 @@ class Claim(NamedTuple):
     """From the last `o` line."""
 
 
-def read_claim(source: Source, size: int, highest: int | None = None) -> Claim:
+def read_claim(source: Source, size: int, highest: int | None = None, prefix: str = "") -> Claim:
     """For a formula of `size` variables. MaxSAT gives the `highest` that is in any clause, since
-    its answers need not end in 0, and only that shows one to be whole."""
+    its answers need not end in 0, and only that shows one to be whole.
+
+    A pseudo-Boolean solver puts a `prefix` before each variable, and may list several solutions.
+    """
     maxsat = highest is not None
     verdicts = _VERDICTS | ({"OPTIMUM FOUND": "optimal"} if maxsat else {})
     status, cost, rows, line = None, None, list[Row](), 1
@@ -49,12 +52,16 @@ def read_claim(source: Source, size: int, highest: int | None = None) -> Claim:
         if maxsat and words[0] == "o":
             with source.at(line):
                 cost = parse_integer(" ".join(words[1:2]), "the cost")
-        elif not verdict and not words[0].startswith("c"):
+        elif not verdict and prefix and words[0] == "v":
+            own = [word.replace(prefix, "", 1).replace("~", "-") for word in words[1:]]
+            again = rows and own and own[0].lstrip("-") == rows[0][1][0].lstrip("-")
+            rows = [(line, own)] if again else rows + [(line, own)] * bool(own)
+        elif not (verdict or prefix or words[0].startswith("c")):
             rows.append((line, words[1:] if words[0] == "v" else words))
     if status is None:
         raise source.error("there is no verdict, such as 's SATISFIABLE' or 'SAT'", line)
     bits = "".join("".join(words) for _, words in rows)
-    if maxsat and not bits.strip("01") and all(len(words) == 1 for _, words in rows):
+    if maxsat and not prefix and not bits.strip("01") and all(len(words) == 1 for _, words in rows):
         true = {v if bit == "1" else -v for v, bit in enumerate(bits, 1)}
         if len(bits) > size:
             raise source.error(f"there are {len(bits)} values, for {size} variables", rows[-1][0])

@@ -6,11 +6,12 @@ from typing import Protocol
 
 from encode.errors import check_size
 from encode.flatten import Problem
+from encode.flatten.problem import by_encoding
 from encode.mip import compact, decomposition, direct, side
 from encode.mip.program import Program
 from encode.presolve import Plan
 from encode.rounding import WIDEST_COLUMN
-from encode.settings import Settings
+from encode.settings import MIP_ENCODINGS, Settings
 
 _CLAUSES_A_COEFFICIENT = 5  # roughly what one costs in PuLP, so that one limit serves both
 
@@ -30,29 +31,35 @@ ENCODINGS: dict[str, Encoding] = {
     "compact": compact,
     "direct": direct,
 }
+_NAMED = {name: name for name in MIP_ENCODINGS}
 
 
 def estimate(plan: Plan, settings: Settings) -> int:
     size = _CLAUSES_A_COEFFICIENT * side.estimate(plan.problem)
     if size > settings.size_limit:
         return size  # the scopes may be too wide even to estimate
-    nearest = ENCODINGS.get(settings.encoding, compact if plan.problem.orderings else direct)
-    return size + _CLAUSES_A_COEFFICIENT * nearest.estimate(plan.problem, settings)
+    for name, own in by_encoding(plan.problem, settings.encoding, _NAMED).items():
+        nearest = ENCODINGS.get(name, compact if own.orderings else direct)
+        size += _CLAUSES_A_COEFFICIENT * nearest.estimate(own, settings)
+    return size
 
 
-def build(plan: Plan, settings: Settings, widest: int = WIDEST_COLUMN) -> Program:
+def build(
+    plan: Plan, settings: Settings, widest: int = WIDEST_COLUMN, traced: bool = False
+) -> Program:
     """The plan has its forms."""
     problem, name, size = plan.problem, settings.encoding, estimate(plan, settings)
     check_size(
         size, settings.size_limit, f"the {name} MIP", settings.cheaper(), side.largest(problem)
     )
-    program = Program(problem, widest)
+    program = Program(problem, widest, traced)
     side.encode(program, problem)
-    if name == "auto":
-        direct.all_different(program, [*plan.cliques, *problem.scopes])
-        # Without orderings, branching on counts only gets in the way of the assignment model.
-        compact.count_overlaps(program, problem, plan.counted if problem.orderings else ())
-        compact.orderings(program, problem)
-    else:
-        ENCODINGS[name].encode(program, problem, settings)
+    for name, own in by_encoding(problem, settings.encoding, _NAMED).items():
+        if name == "auto":
+            direct.all_different(program, [*plan.cliques, *own.scopes])
+            # Without orderings, branching on counts only gets in the way of the assignment model.
+            compact.count_overlaps(program, own, plan.counted if own.orderings else ())
+            compact.orderings(program, own)
+        else:
+            ENCODINGS[name].encode(program, own, settings)
     return program

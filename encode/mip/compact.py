@@ -9,12 +9,14 @@ on that settles many assignments at once. Orderings are tight for fractional sol
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from encode.flatten import Problem
 from encode.mip import direct
 from encode.mip.program import Program, ones
 from encode.overlap import Sunflower, capacity_sunflowers, sunflowers
 from encode.overlap.levels import regions_of
+from encode.overlap.shares import shares
 from encode.settings import Settings
 
 
@@ -39,11 +41,15 @@ def count_overlaps(program: Program, problem: Problem, groups: Sequence[Sunflowe
             )
             program.row([(1, count), *ones(below + takers, -1)], "==", 0)
             below = [count]
+    program.ledger.used("compact")
+    program.ledger.share(partial(shares, problem, groups))
 
 
 def orderings(program: Program, problem: Problem) -> None:
     """y ≤ v implies x ≤ v − gap."""
-    for first, second, gap in problem.orderings:
+    for ordering in problem.orderings:
+        first, second, gap = ordering
         for value in program.values[second]:
             earlier = [(-1, column) for _, column in program.at_most(first, value - gap)]
             program.row(program.at_most(second, value) + earlier, "<=", 0)
+        program.ledger.charge(ordering)

@@ -11,6 +11,7 @@ splits are sums of other rows. The counts serve the solver's branching and bound
 from __future__ import annotations
 
 from bisect import bisect_left
+from functools import partial
 from itertools import combinations
 
 from encode.flatten import Problem, Scope
@@ -19,6 +20,7 @@ from encode.mip.matrix import Sum
 from encode.mip.program import Program, ones
 from encode.overlap import sunflowers
 from encode.overlap.levels import regions_of, split_starts
+from encode.overlap.shares import shares
 from encode.settings import Settings
 
 
@@ -28,7 +30,6 @@ def encode(program: Program, problem: Problem, settings: Settings) -> None:
         region: _Counts(program, region, list(problem.values(region)), is_core, settings.level)
         for region, is_core in regions_of(groups).items()
     }
-    direct.all_different(program, [group.core for group in groups if not group.petals])
     for core, petals, _ in groups:
         for petal in petals:
             # (7) (8) C[core][l,u] + C[petal][l,u] ≤ the width, which a wide interval always meets
@@ -39,6 +40,9 @@ def encode(program: Program, problem: Problem, settings: Settings) -> None:
                     program.row(
                         counts[core].within(*ends) + counts[petal].within(*ends), "<=", u - l
                     )
+    program.ledger.used("decomposition")
+    program.ledger.share(partial(shares, problem))
+    direct.all_different(program, [group.core for group in groups if not group.petals])
     compact.orderings(program, problem)
 
 

@@ -11,14 +11,16 @@ from collections.abc import Iterable
 
 from encode.flatten import Problem, Scope
 from encode.mip.program import Program, ones
+from encode.model import AllDifferent
 from encode.overlap import maximal_scopes
 from encode.settings import Settings
 
 
 def encode(program: Program, problem: Problem, settings: Settings) -> None:
     all_different(program, problem.scopes)
-    for first, second, gap in problem.orderings:
-        ordering(program, first, second, gap)
+    for each in problem.orderings:
+        ordering(program, *each)
+        program.ledger.charge(each)
 
 
 def estimate(problem: Problem, settings: Settings) -> int:
@@ -35,6 +37,8 @@ def all_different(program: Program, scopes: Iterable[Scope]) -> None:
         for columns in takers.values():
             if len(columns) > 1:
                 program.row(ones(columns), "<=", 1)
+        program.ledger.used("direct")
+        program.ledger.charge(AllDifferent(scope))
 
 
 def ordering(program: Program, first: int, second: int, gap: int) -> None:

@@ -2,7 +2,7 @@
 
 A variable has a 0-1 column for each value, or is one integer column. Users' names and values never
 reach the file's syntax: column `x3_0` says that variable 3 takes the first of its values, and `n3`
-is its value.
+is its value. A 0-1 variable has the one column `x3_1`. In a sum, `~column` stands for 1 − column.
 """
 
 from __future__ import annotations
@@ -13,6 +13,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 
 from encode.flatten import Problem
+from encode.flatten.ledger import Ledger
+from encode.flatten.origins import INTEGERS
 from encode.mip.matrix import Column, Matrix, Row, Sum
 from encode.model import Domain, Literal
 from encode.model.constraints import COMPARISONS, Terms, sum_range, weighted_range
@@ -20,6 +22,7 @@ from encode.rounding import WIDEST_COLUMN, whole
 
 # Solvers round within about 1e-6. With coefficients below this, that cannot add up to a unit.
 _BASE = 1000
+_ONE = 0  # the first column
 
 
 def negated(terms: Sum) -> Sum:
@@ -31,9 +34,10 @@ def ones(columns: Iterable[int], sign: int = 1) -> Sum:
 
 
 class Program(Matrix):
-    def __init__(self, source: Problem, widest: int = WIDEST_COLUMN) -> None:
+    def __init__(self, source: Problem, widest: int = WIDEST_COLUMN, traced: bool = False) -> None:
         super().__init__()
         self.domains, self._widest = list(source.domains), widest
+        self.ledger = Ledger(self, source.origins if traced else None)
         self.one = self.column("one", 0, 1)
         """A column that equals 1, for rows that would otherwise be empty."""
         self.rows.append(Row([(1, self.one)], "==", 1))
@@ -46,6 +50,7 @@ class Program(Matrix):
         self._in_run: dict[tuple[int, int, int], Sum] = {}
         self.views = {view.result: view for view in source.aliases()}
         self.functions = {y: f for y, f in source.functions().items() if y in source.numeric}
+        self.ledger.charge(INTEGERS)
         for index, domain in enumerate(source.domains):
             if (test := source.indicators.get(index)) and index in source.numeric:
                 takes = self.takes[test.variable]
@@ -61,20 +66,31 @@ class Program(Matrix):
                 self.takes.append(dict(zip(domain, columns)))
             else:
                 self.variable(domain)
+            if traced and source.origins:
+                self.ledger.used("columns")
+                self.ledger.charge(source.origins.of_variable(index))
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        return len(self.columns), len(self.rows)
 
     def variable(self, domain: Domain) -> int:
         index = len(self.takes)
         self.domains[index : index + 1] = [domain]
         self.values.append(list(domain))
-        self.takes.append({v: self.column(f"x{index}_{k}", 0, 1) for k, v in enumerate(domain)})
-        self.row(ones(self.takes[index].values()), "==", 1)
+        if domain.runs == ((0, 1),):
+            self.takes.append({0: ~(column := self.column(f"x{index}_1", 0, 1)), 1: column})
+            self.row([(1, column)], "<=", 1)  # PuLP leaves out a column that is in no row
+        else:
+            self.takes.append({v: self.column(f"x{index}_{k}", 0, 1) for k, v in enumerate(domain)})
+            self.row(ones(self.takes[index].values()), "==", 1)
         return index
 
     def _function(self, domain: Domain, argument: int, image: Mapping[int, int]) -> None:
         """A sum over the columns of its argument, with none of its own."""
         takes, low = self.takes[argument], domain.lowest
         kept = {x: image[v] for v, x in takes.items() if v in image and image[v] in domain}
-        self.numbers[len(self.takes)] = [(w - low, x) for x, w in kept.items() if w > low], low
+        self.numbers[len(self.takes)] = merged((w - low, x) for x, w in kept.items()), low
         self.values.append([])
         self.takes.append({})
         self.row(ones(x for x in takes.values() if x not in kept), "==", 0)
@@ -151,16 +167,16 @@ class Program(Matrix):
 
     def row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row with `<=` or `==`. Its coefficients must be small."""
-        terms = merged(terms)
-        if all(column == self.one for _, column in terms):
-            if COMPARISONS[op](sum(coefficient for coefficient, _ in terms), bound):
+        terms, bound = _without_constant(terms, bound)
+        if not terms:
+            if COMPARISONS[op](0, bound):
                 return
             terms, bound = [(1, self.one)], 0
         self.rows.append(Row(terms, op, bound))
 
     def exact_row(self, terms: Sum, op: str, bound: int) -> None:
         """Add a row, digit by digit with carries if its coefficients are large."""
-        terms = merged(terms)
+        terms, bound = _without_constant(terms, bound)
         divisor = gcd(*(coefficient for coefficient, _ in terms)) or 1
         lowest, highest = self.range_of(terms)
         if bound < lowest or (op == "==" and (bound > highest or bound % divisor)):
@@ -192,11 +208,12 @@ class Program(Matrix):
             else:
                 base += (least := weight * self.domains[variable].hull[weight < 0])
                 columns += [(weight * v - least, x) for v, x in self.takes[variable].items()]
-        return merged(columns), base
+        columns, constant = _without_constant(columns, 0)
+        return columns, base - constant
 
     def value(self, variable: int) -> Sum:
         if variable not in self.numbers:
-            return list(self.takes[variable].items())
+            return merged(self.takes[variable].items())
         return [*self.numbers[variable][0], (self.numbers[variable][1], self.one)]
 
     def columns_of(self, values: Mapping[int, int]) -> dict[int, int]:
@@ -204,7 +221,7 @@ class Program(Matrix):
         columns: dict[int, int] = {}
         for variable, value in values.items():
             if value in self.domains[variable] and variable not in self.functions:
-                columns |= {x: int(own == value) for own, x in self.takes[variable].items()}
+                columns |= {x: int(v == value) for v, x in self.takes[variable].items() if x >= 0}
                 terms, offset = self.numbers.get(variable, ([], 0))
                 for weight, x in terms:
                     columns[x] = (value - offset) // weight % _BASE if terms[1:] else value - offset
@@ -215,6 +232,7 @@ class Program(Matrix):
         if None in (rounded := list(map(whole, columns))):
             return None
         values = []
+        rounded += [1 - (each or 0) for each in reversed(rounded)]  # so that ~column finds its own
         for variable, own in enumerate(self.takes):
             terms, offset = self.numbers.get(variable) or (list(own.items()), 0)
             if own and sum(rounded[x] or 0 for x in own.values()) != 1:
@@ -227,5 +245,13 @@ def merged(terms: Iterable[tuple[int, int]]) -> Sum:
     """A column may come several times, as that of a view does."""
     total: defaultdict[int, int] = defaultdict(int)
     for coefficient, column in terms:
+        if column < 0:
+            total[_ONE], coefficient, column = total[_ONE] + coefficient, -coefficient, ~column
         total[column] += coefficient
     return [(coefficient, column) for column, coefficient in total.items() if coefficient]
+
+
+def _without_constant(terms: Iterable[tuple[int, int]], bound: int) -> tuple[Sum, int]:
+    whole = merged(terms)
+    constant = sum(coefficient for coefficient, column in whole if column == _ONE)
+    return [term for term in whole if term[1] != _ONE] if constant else whole, bound - constant

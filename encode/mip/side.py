@@ -7,6 +7,7 @@ from typing import Any
 
 from encode.flatten import Problem
 from encode.flatten.blame import culprit
+from encode.flatten.origins import PRESOLVE
 from encode.mip import direct
 from encode.mip.program import Program, ones
 from encode.model import Before, Objective
@@ -18,8 +19,11 @@ _PRIMITIVES = "encode.mip.primitives"
 def encode(program: Program, problem: Problem) -> None:
     if problem.impossible:
         program.row([], "==", 1)
+        program.ledger.charge(PRESOLVE)
     for piece, constraints in _pieces(problem):
-        piece.encode(program, constraints)
+        for constraint in constraints:
+            piece.encode(program, [constraint])
+            program.ledger.charge(constraint)
 
 
 def estimate(problem: Problem) -> int:

@@ -21,6 +21,8 @@ class Qualifiers(TypedDict, total=False):
     """The constraint need hold only where this condition does."""
     weight: int | None
     """It may be broken, at this cost."""
+    encoding: str | None
+    """How it is encoded, whatever the options say."""
 
 
 class Keywords(Qualifiers, total=False):

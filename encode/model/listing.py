@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from encode.model.constraints import Capacity, Constraint, Table
+from encode.model.constraints import (
+    COMPARISONS,
+    AllDifferent,
+    Capacity,
+    Constraint,
+    Table,
+    kind_name,
+)
+from encode.model.operators import LOGICAL
 from encode.model.statements import Condition, as_goal
 from encode.model.store import Store
 from encode.model.text import as_call, as_text
@@ -43,7 +51,8 @@ def as_written(constraint: Constraint, names: Sequence[str]) -> str:
     """Fuller than `describe`, whose words are part of saved explanations and cannot change."""
     if isinstance(constraint, Condition):
         weight = "" if constraint.weight is None else f", or it costs {constraint.weight}"
-        text = constraint.text(as_written=True) + weight
+        encoding = f", as {constraint.encoding}" * bool(constraint.encoding)
+        text = constraint.text(as_written=True) + weight + encoding
     elif isinstance(constraint, Table):
         text = as_call("table", [names[v] for v in constraint.variables], sorted(constraint.rows))
     elif isinstance(constraint, Capacity):
@@ -51,3 +60,16 @@ def as_written(constraint: Constraint, names: Sequence[str]) -> str:
     else:
         return constraint.describe(names)
     return remarked(text, constraint.label)
+
+
+def kind_of(constraint: Constraint) -> str:
+    """The name of the method that adds such a constraint; `linear` for any comparison of sums."""
+    if not isinstance(constraint, Condition):
+        return (
+            "all_different" if isinstance(constraint, AllDifferent) else kind_name(type(constraint))
+        )
+    if constraint.written or isinstance(node := constraint.stated, int):
+        return constraint.written.partition("(")[0] or "condition"
+    if node.op in COMPARISONS and any(getattr(side, "op", "") == "+" for side in node.args):
+        return "linear"
+    return "condition" if node.op in (*COMPARISONS, *LOGICAL, "in") else node.op

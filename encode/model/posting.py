@@ -17,6 +17,7 @@ from encode.model.arguments import (
     label_of,
     members_of,
 )
+from encode.model.choices import check_encoding
 from encode.model.constraints import (
     AllDifferent,
     Constraint,
@@ -33,7 +34,7 @@ from encode.model.expressions import (
     total,
     two_valued,
 )
-from encode.model.statements import Condition, Goal, as_linear
+from encode.model.statements import Condition, Goal, as_constraint, as_linear
 from encode.model.store import Store
 
 Item = Expression | str | int
@@ -59,10 +60,14 @@ class Posting(Store):
             raise InputError("when= and weight= take one value; add the conditions one by one")
         when = None if when is None else self._test(when)
         weight = None if weight is None else amount(weight, "a weight")
-        posted = [self.require(condition, label, when, weight) for condition in conditions]
-        if written and isinstance(posted[0], Condition):
-            posted[0].written = written
-        return posted
+        encoding = "" if keywords.get("encoding") is None else keywords["encoding"]
+        encoding = encoding if isinstance(encoding, str) else brief(encoding)
+        made = [as_constraint(each, label, when, weight, encoding) for each in conditions]
+        for each in made if written or encoding else ():
+            if isinstance(each, Condition):
+                each.written = written
+                check_encoding(each)
+        return list(map(self.hold, made))
 
     @collector_paused()
     def _declared(self, name: str, names: list[str], values: Any) -> list[Variable]:

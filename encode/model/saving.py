@@ -99,6 +99,7 @@ class _Writer:
     def entry(self, each: Condition) -> Any:
         when = None if each.when is None else self.tree(each.when)
         fields = {"label": each.label or None, "when": when, "weight": each.weight}
+        fields |= {"encoding": each.encoding or None}
         fields = {key: value for key, value in fields.items() if value is not None}
         return fields | {"holds": self.tree(each.stated)} if fields else self.tree(each.stated)
 

@@ -21,7 +21,15 @@ from encode.model.constraints import (
 )
 from encode.model.domain import Domain
 from encode.model.evaluation import value_of
-from encode.model.expressions import Expression, Operand, Variable, call, total, variables_in
+from encode.model.expressions import (
+    Expression,
+    Operand,
+    Variable,
+    as_condition,
+    call,
+    total,
+    variables_in,
+)
 from encode.model.text import as_text
 from encode.words import remarked
 
@@ -41,7 +49,9 @@ class Condition:
         label: str = "",
         when: Operand | None = None,
         weight: int | None = None,
+        encoding: str = "",
     ) -> None:
+        self.encoding = encoding
         self.stated, self.label, self.when, self.weight = stated, label, when, weight
         self.expression = stated if when is None else call("or", call("not", when), stated)
 
@@ -111,6 +121,18 @@ def as_linear(operand: Operand) -> tuple[Terms, int] | None:
             return None
         weights[term.index] = weights.get(term.index, 0) + weight
     return tuple((weight, index) for index, weight in weights.items() if weight), node.data[1]
+
+
+def as_constraint(
+    stated: Operand,
+    label: str = "",
+    when: Operand | None = None,
+    weight: int | None = None,
+    encoding: str = "",
+) -> Constraint:
+    stated, is_plain = as_condition(stated), when is None and weight is None and not encoding
+    primitive = is_plain and as_primitive(stated, label)
+    return primitive or Condition(stated, label, when, weight, encoding)
 
 
 def as_primitive(node: Operand, label: str = "") -> Constraint | None:

@@ -10,10 +10,10 @@ from encode.model import ranking
 from encode.model.by_name import ByName
 from encode.model.constraints import Constraint, Objective
 from encode.model.evaluation import value_of
-from encode.model.expressions import Expression, Operand, Variable, as_condition
+from encode.model.expressions import Expression, Operand, Variable
 from encode.model.guidance import Guidance
 from encode.model.originals import Original
-from encode.model.statements import Condition, Goal, as_goal, as_primitive
+from encode.model.statements import Condition, Goal, as_constraint, as_goal
 from encode.model.style import Style
 
 T = TypeVar("T")
@@ -79,17 +79,9 @@ class Store:
         self.variables.append(variable)
         return variable
 
-    def require(
-        self,
-        condition: Operand,
-        label: str = "",
-        when: Operand | None = None,
-        weight: int | None = None,
-    ) -> Constraint:
+    def require(self, condition: Operand, label: str = "") -> Constraint:
         """Add a condition that is known to be on this model's variables."""
-        condition, is_hard = as_condition(condition), when is None and weight is None
-        primitive = is_hard and as_primitive(condition, label)
-        return self.hold(primitive or Condition(condition, label, when, weight))
+        return self.hold(as_constraint(condition, label))
 
     def hold(self, constraint: Constraint) -> Constraint:
         if isinstance(constraint, Condition) and constraint.weight is not None:

@@ -12,9 +12,9 @@ from itertools import chain
 from typing import Literal
 
 from encode.errors import InputError
-from encode.flatten import Problem, tours
+from encode.flatten import Problem, Scope, tours
 from encode.flatten.passes import with_resources_expanded
-from encode.model import Before, Capacity, Clause, Domain, Linear, Table
+from encode.model import AllDifferent, Before, Capacity, Clause, Domain, Linear, Table
 from encode.presolve import steps
 from encode.presolve.plan import Plan
 from encode.settings import Settings
@@ -54,6 +54,7 @@ def plan_for_file(
 
 def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
     plan = plan._replace(problem=with_resources_expanded(tours.decomposed(plan.problem)))
+    plan = _without_named(plan)
     if settings.integers == "values":
         return plan
     problem, mip = _within_tables(plan.problem), target == "mip"
@@ -69,6 +70,7 @@ def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
             valued |= _tested_by_value(problem, summed)
         else:
             listed |= _narrow(problem, valued, _SPARE_CLAUSES * (target == "solver"))
+            listed |= _summed_by_order(problem, settings)
             valued |= listed & _compared_by_value(problem)
     if not mip:
         valued.update(v for v, domain in enumerate(problem.domains) if domain.size <= 2)
@@ -93,6 +95,33 @@ def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
     )
 
 
+def _named_scopes(problem: Problem) -> list[Scope]:
+    """The AllDifferents for which the user has named an encoding."""
+    scopes = problem.scopes if problem.origins and problem.origins.has_choices else ()
+    return [own for own in scopes if problem.encoding_of(AllDifferent(own)) not in ("", "auto")]
+
+
+def _without_named(plan: Plan) -> Plan:
+    """Presolve adds no counting of its own to those."""
+    if not (named := _named_scopes(plan.problem)):
+        return plan
+
+    def is_free(scope: Scope) -> bool:
+        return not any(map(set(scope).issuperset, named))
+
+    counted = [group for group in plan.counted if all(map(is_free, group.scopes))]
+    return plan._replace(cliques=list(filter(is_free, plan.cliques)), counted=counted)
+
+
+def _summed_by_order(problem: Problem, settings: Settings) -> set[int]:
+    """The terms of sums whose named encoding would otherwise have to take them bit by bit."""
+    if settings.sums == "auto" and not (problem.origins and problem.origins.has_choices):
+        return set()
+    sums = (each for each in problem.every(Linear) if not each.is_difference)
+    named = (s for s in sums if (problem.encoding_of(s) or settings.sums) not in ("auto", "adders"))
+    return {v for each in named for _, v in each.terms if problem.domains[v].size <= _MOST_ORDERED}
+
+
 def _within_tables(problem: Problem) -> Problem:
     """A table lists values anyway, so a wide domain is cut down to those."""
     domains, impossible = list(problem.domains), problem.impossible
@@ -110,6 +139,7 @@ def _counted(problem: Problem, settings: Settings, summed: Set[int]) -> set[int]
     capacities = [each.variables for each in problem.every(Capacity)]
     scopes = list(problem.scopes)
     wanted = {variable for table in problem.every(Table) for variable in table.variables} - summed
+    wanted.update(*_named_scopes(problem))
     if settings.encoding != "auto":
         wanted.update(*scopes)
         scopes = [each.variables for each in problem.orderings]

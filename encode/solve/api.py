@@ -60,6 +60,8 @@ def solve(
     integers: str = "auto",
     hint: Mapping[Any, int] | None = None,
     gap: float | None = None,
+    sums: str = "auto",
+    at_most_one: str = "auto",
 ) -> Result:
     """Find one solution, or the best if the model has an objective.
 
@@ -73,7 +75,7 @@ def solve(
     `proof` receives a DRAT proof that there is no solution, or none better than the optimum, and
     `proof` + ".cnf" its formula.
     """
-    settings = Settings(encoding, level, counter, size_limit, integers).checked()
+    settings = Settings(encoding, level, counter, size_limit, integers, sums, at_most_one).checked()
     if workers is not None and not 1 <= integer(workers, "the number of workers") <= _MOST_WORKERS:
         raise InputError(f"the number of workers must lie in 1..{_MOST_WORKERS}")
     if progress is not None and not callable(progress):
@@ -115,7 +117,7 @@ def _search(
         raise InputError("with no objective, a proof needs a SAT solver")
 
     def prepared() -> Instance:
-        free = settings.encoding == "auto" and parameters.solver is None and proof is None
+        free = settings.is_auto and parameters.solver is None and proof is None
         problem = flatten(model, whole=free, searched=free)
         log("the flattened model has {}", problem)
         return (

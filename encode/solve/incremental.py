@@ -61,8 +61,11 @@ class IncrementalSolver:
         counter: str = "network",
         size_limit: int = SIZE_LIMIT,
         integers: str = "auto",
+        sums: str = "auto",
+        at_most_one: str = "auto",
     ) -> None:
-        self._settings = Settings(encoding, level, counter, size_limit, integers).checked()
+        settings = Settings(encoding, level, counter, size_limit, integers, sums, at_most_one)
+        self._settings = settings.checked()
         self._solver = None if solver is None else solver_name(solver)
         if self._solver in UNFIT:
             raise InputError(f"{solver} cannot be asked again; choose a CaDiCaL or a Glucose")

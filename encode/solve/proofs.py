@@ -26,7 +26,7 @@ from encode.solve.result import Result
 from encode.solve.running import run
 from encode.solve.turns import task_for
 
-_SETTINGS = ("encoding", "level", "counter", "integers")
+_SETTINGS = ("encoding", "level", "counter", "integers", "sums", "at_most_one")
 # Beside a count, a proof is worth only the work of 100,000 clauses, and so many conflicts.
 _SMALL, _SHORT = 0.05, 1000
 _BY_COUNT = b"c The count in the answer's optimality refutes every better solution.\n"

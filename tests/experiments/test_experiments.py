@@ -2,9 +2,7 @@ import csv
 import subprocess
 import sys
 
-import pytest
-
-from tests.support import CASES, PATIENCE, ROOT, data
+from tests.support import PATIENCE, ROOT, data
 
 
 def quick(folder, *words):
@@ -70,12 +68,10 @@ def test_public(tmp_path):
     assert len(rows) == 4 and "| direct | hall | decomposition | compact |" in finished.stdout
 
 
-@pytest.mark.parametrize("kept", [0, 4])
-def test_an_interrupted_sweep_resumes(tmp_path, kept):
-    words = ("compare", CASES / "three-petals.json", CASES / "running-example.json")
-    first, _ = quick(tmp_path, *words)
-    path = tmp_path / "compare-quick.csv"
-    path.write_text("".join(path.read_text().splitlines(True)[: kept + 2])[:-20])
-    again, finished = quick(tmp_path, *words)
-    assert again[:kept] == first[:kept] and len(again) == 10
-    assert len(finished.stderr.splitlines()) == 10 - kept
+def test_an_interrupted_sweep_resumes(tmp_path):
+    first, _ = quick(tmp_path, "conditions")
+    path = tmp_path / "conditions-quick.csv"
+    path.write_text("".join(path.read_text().splitlines(True)[:-1])[:-20])
+    again, finished = quick(tmp_path, "conditions")
+    assert again[:2] == first[:2] and len(again) == 4
+    assert len(finished.stderr.splitlines()) == 2

@@ -34,8 +34,8 @@ def encode(literals: Literals, capacities: Sequence[Capacity]) -> None:
             return int(some)
         return clause[0] if clause else FALSE
 
-    counts: defaultdict[tuple[int, int], list[list[int]]] = defaultdict(list)
-    for capacity in capacities:
+    for capacity in literals.each(capacities):
+        counts: defaultdict[int, list[list[int]]] = defaultdict(list)
         members = [pair for pair in zip(capacity.variables, capacity.weights) if pair[1]]
         weights = {weight for _, weight in members}
         values = Domain.union(literals.domains[variable] for variable, _ in members)
@@ -43,15 +43,17 @@ def encode(literals: Literals, capacities: Sequence[Capacity]) -> None:
             if sum(weight for _, weight in members) <= limit:
                 continue
             row = [inside(variable, own) for variable, _ in members]
-            if len(weights) == 1:
-                counts[len(row), limit // min(weights)].append(row)
+            if len(weights) == 1 and formula.sums == "auto":
+                counts[limit // min(weights)].append(row)
                 continue
             loads = [(weight, literal) for (_, weight), literal in zip(members, row)]
             room = limit - sum(weight for weight, literal in loads if literal == TRUE)
             terms = [(w, Order.of_literal(formula, x)) for w, x in loads if abs(x) != TRUE]
             sums.require(formula, terms, "<=", room)
-    for (_, most), rows in counts.items():
-        at_most(formula, np.array(rows, np.int32), most, "network")
+        for most, rows in counts.items():
+            if most > 1 or formula.at_most_one == "auto":
+                formula.ledger.used("network" if most > 1 else "direct")
+            at_most(formula, np.array(rows, np.int32), most, "network")
 
 
 def estimate(problem: Problem, capacities: Sequence[Capacity]) -> int:

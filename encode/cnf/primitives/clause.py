@@ -14,7 +14,7 @@ from encode.model import Clause
 
 
 def encode(literals: Literals, clauses: Sequence[Clause]) -> None:
-    literals.formula.add_clauses([literals.any_of(clause.literals) for clause in clauses])
+    literals.formula.add_clauses(literals.any_of(each.literals) for each in literals.each(clauses))
 
 
 def estimate(problem: Problem, clauses: Sequence[Clause]) -> int:

@@ -16,10 +16,14 @@ from encode.model import Linear
 
 
 def encode(literals: Literals, linears: Sequence[Linear]) -> None:
-    for terms, op, bound, unless in linears:
-        if TRUE not in (guards := literals.any_of(unless)):
-            with literals.formula.unless(*guards):
-                sums.require(literals.formula, literals.sum(terms), op, bound)
+    for linear in literals.each(linears):
+        require(literals, linear)
+
+
+def require(literals: Literals, linear: Linear) -> None:
+    if TRUE not in (guards := literals.any_of(linear.unless)):
+        with literals.formula.unless(*guards):
+            sums.require(literals.formula, literals.sum(linear.terms), linear.op, linear.bound)
 
 
 def estimate(problem: Problem, linears: Sequence[Linear]) -> int:

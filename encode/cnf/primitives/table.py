@@ -26,14 +26,16 @@ def encode(literals: Literals, tables: Sequence[Table]) -> None:
     formula, alike = literals.formula, defaultdict(list)
     for table in tables:
         domains = tuple(literals.domains[variable] for variable in table.variables)
-        cells = [literals.exactly[literals.cells(variable)] for variable in table.variables]
-        alike[table.rows, domains].append(np.concatenate([np.empty(0, np.int32), *cells]))
+        alike[table.rows, domains].append(table)
     for (rows, domains), own in alike.items():
         if (circuit := _circuit(rows, domains)) is None:
             formula.add_contradiction()
         elif domains:
-            inputs = np.array(own)
+            cells = ([literals.exactly[literals.cells(v)] for v in each.variables] for each in own)
+            inputs = np.array(list(map(np.concatenate, cells)))
             formula.stamp(circuit, np.where(inputs == TRUE, np.int32(formula.true), inputs))
+        formula.ledger.used("supports")
+        formula.ledger.share([(table, 1, 1) for table in own])
 
 
 def estimate(problem: Problem, tables: Sequence[Table]) -> int:

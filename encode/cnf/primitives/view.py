@@ -15,7 +15,8 @@ from encode.model import View
 
 
 def encode(literals: Literals, views: Sequence[View]) -> None:
-    linear.encode(literals, [view.as_linear() for view in views if view not in literals.views])
+    for view in literals.each([view for view in views if view not in literals.views]):
+        linear.require(literals, view.as_linear())
 
 
 def estimate(problem: Problem, views: Sequence[View]) -> int:

@@ -1,7 +1,8 @@
 """Weighted sums, each by the strongest encoding whose size is near that of the smallest.
 
-A totalizer reasons on bounds, but lists the values of every partial sum. The mixed radix lists only
-their digits. Adders are the smallest, and the only choice for a term that has bits alone.
+A totalizer reasons on bounds, but lists the values of every partial sum. A network is smaller, but
+only counts. The mixed radix lists only digits. Adders are the smallest, and the only choice for a
+term that has bits alone. `named` takes the place of this rule where the user has chosen.
 """
 
 from __future__ import annotations
@@ -10,8 +11,8 @@ from collections.abc import Callable
 from math import gcd, inf
 
 from encode.cnf.formula import Formula
-from encode.cnf.integers import ADDER, Sum, Values, range_of
-from encode.cnf.sums import adders, cases, mixed_radix, rounded, totalizer
+from encode.cnf.integers import ADDER, Order, Sum, Values, range_of
+from encode.cnf.sums import adders, cases, mixed_radix, named, network, rounded, totalizer
 from encode.model.constraints import COMPARISONS
 
 _WORTH_REFINING = 2 / 3  # of the span between the least sum and the bound, at the last refinement
@@ -32,7 +33,14 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
             formula.add_clause([])
         return
     terms, bound = [(weight // divisor, x) for weight, x in terms], bound // divisor
+    if terms[2:] or (terms[1:] and terms[0][0] != -terms[1][0]):  # a difference only compares
+        if formula.at_most_one != "auto" and named.as_at_most_one(formula, terms, op, bound):
+            return
+        if formula.sums != "auto" and named.require(formula, terms, op, bound):
+            formula.ledger.used(formula.sums)
+            return
     if cases.require(formula, terms, op, bound):
+        formula.ledger.used("cases")
         return
     counted = any(isinstance(x, Values) and x.domain.size > 2 for _, x in terms)
     counted = counted and not formula.is_conditional
@@ -40,8 +48,22 @@ def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
     budget = max(_SMALL, _TIMES_THE_ADDERS * _adder_size(terms), _FOR_A_VALUE * values)
     if tree := totalizer.Tree.within(formula, terms, bound, bound, op != "<=", budget):
         tree.require(op, bound)
-    elif not (op == "<=" and mixed_radix.at_most(formula, terms, bound, budget)):
+        formula.ledger.used("totalizer")
+    elif op == "<=" and _as_a_count(formula, terms, bound, budget):
+        formula.ledger.used("network")
+    elif op == "<=" and mixed_radix.at_most(formula, terms, bound, budget):
+        formula.ledger.used("mixed-radix", "mixed-radix sees a broken bound, but may not prune")
+    else:
         adders.require(formula, terms, op, bound)
+        formula.ledger.used("adders", "adders prune little until the terms are fixed")
+
+
+def _as_a_count(formula: Formula, terms: Sum, bound: int, budget: int) -> bool:
+    """Where all terms rise by one equal step, a network is as strong as a totalizer."""
+    flags = [(weight, x) for weight, x in terms if isinstance(x, Order) and x.domain.size == 2]
+    leaves = [totalizer.Node.of(*term) for term in flags] if len(flags) == len(terms) else []
+    counts = len({leaf.values[1] for leaf in leaves}) == 1
+    return counts and network.at_most(formula, leaves, bound - range_of(terms)[0], budget)
 
 
 class Bounded:
@@ -60,7 +82,8 @@ class Bounded:
             if self._tree:
                 self._tree.require("<=", bound)
             else:
-                (adders.require if terms[1:] else require)(formula, terms, "<=", bound)
+                shared = terms[1:] and formula.sums == "auto"  # every bound has the same adders
+                (adders.require if shared else require)(formula, terms, "<=", bound)
             if self._rough:
                 self._rough(bound)
         return holds
@@ -68,7 +91,8 @@ class Bounded:
     def refine(self, most: int) -> bool:
         """Strengthen adders, if the bound has fallen far enough for that. Says whether it did."""
         span = most - range_of(self.terms)[0]
-        if self._tree or not self.terms[1:] or span >= _WORTH_REFINING * self._span:
+        settled = self._tree or not self.terms[1:] or self.formula.sums != "auto"
+        if settled or span >= _WORTH_REFINING * self._span:
             return False
         self._tree, self._span = self._exact(most), span
         self._rough = None if self._tree else rounded.relaxation(self.formula, self.terms, most)
@@ -76,7 +100,8 @@ class Bounded:
 
     def _exact(self, most: int) -> totalizer.Tree | None:
         limits = self._least, most, False, _FOR_AN_OBJECTIVE
-        return totalizer.Tree.within(self.formula, self.terms, *limits) if self.terms[1:] else None
+        wanted = self.terms[1:] and self.formula.sums in ("auto", "totalizer")
+        return totalizer.Tree.within(self.formula, self.terms, *limits) if wanted else None
 
 
 def _adder_size(terms: Sum) -> int:

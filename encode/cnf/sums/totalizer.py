@@ -34,6 +34,10 @@ class Node:
             return Node(values, [-below for below in x.below])
         return Node(values[::-1], x.below[::-1])
 
+    def steps(self) -> list[tuple[int, int]]:
+        """Each amount by which it can rise, with the literal that says it does."""
+        return [(b - a, x) for (a, b), x in zip(pairwise(self.values), self.at_least[1:])]
+
     def reaches(self, bounds: Iterable[int]) -> list[int]:
         values, at_least = self.values, self.at_least
         return [at_least[bisect_left(values, bound)] for bound in bounds]

@@ -120,6 +120,7 @@ class Search:
             Separator(self.program, problem, tour)
             for tour in self.tours
             if all(takes[x] and node not in takes[x] for node, x in enumerate(tour.successors))
+            if all(column >= 0 for x in tour.successors for column in takes[x].values())
         ]
 
     def _report(

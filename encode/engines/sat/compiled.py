@@ -12,6 +12,7 @@ from encode.engines.task import Instance
 from encode.flatten.tours import Tour, split
 from encode.presolve import Plan
 from encode.presolve.integers import with_forms
+from encode.settings import Settings
 
 _LARGE = (
     100_000  # clauses, below which what a solver has learnt is worth more than a smaller formula
@@ -56,9 +57,9 @@ class Compiled(NamedTuple):
     def covers(self, most_cost: int | None) -> bool:
         return self.most_cost is None or (most_cost is not None and most_cost <= self.most_cost)
 
-    def literals(self, size_limit: int) -> Literals:
+    def literals(self, settings: Settings) -> Literals:
         """A formula that can grow apart. Integers get the same literals whenever they are made."""
-        literals = Literals(Formula(None, size_limit), self.layout.plan.problem)
+        literals = Literals(Formula(None, settings), self.layout.plan.problem)
         literals.formula.become(self.blocks, self.variables)
         return literals
 

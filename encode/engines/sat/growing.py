@@ -1,7 +1,6 @@
 """A formula that grows: more variables, and more constraints that hold only under a literal.
 
-A later part is flattened and encoded by itself, on copies of the variables that it mentions, and
-each copy is then tied to its original. So every encoding serves here as it stands.
+A later part is encoded on copies of its variables, as in `cnf.conditions`.
 """
 
 from __future__ import annotations
@@ -11,8 +10,8 @@ from itertools import chain
 
 from encode.cnf import auto, compact, sums
 from encode.cnf.build import build
+from encode.cnf.conditions import UNUSED, tie
 from encode.cnf.cost import CostLimits
-from encode.cnf.integers import Integer
 from encode.cnf.literals import Literals
 from encode.engines.sat.compiled import Layout, compile_once
 from encode.engines.sat.incremental import Search
@@ -25,8 +24,6 @@ from encode.overlap import Sunflower
 from encode.presolve import Plan, steps
 from encode.presolve.integers import with_forms
 from encode.settings import Settings
-
-_UNUSED = Domain.between(0, 0)
 
 
 class Growing:
@@ -67,7 +64,10 @@ class Growing:
 
     def literal(self, constraints: Sequence[Constraint]) -> int:
         """A literal that implies the constraints, and that may be true wherever they hold."""
-        linears = list(map(as_linear_condition, constraints))
+        linears = [
+            None if getattr(each, "encoding", "") else as_linear_condition(each)
+            for each in constraints
+        ]
         if len(linears) == 1 and (alone := linears[0]) and len(alone.terms) == 1:
             ((weight, variable),) = alone.terms
             if (
@@ -114,7 +114,7 @@ class Growing:
         wanted, problem = {v for group in new for v in group.variables}, plan.problem
         views = [view for view in problem.every(View) if view.result in wanted]
         wanted.update(view.source for view in views)
-        domains = [own if v in wanted else _UNUSED for v, own in enumerate(problem.domains)]
+        domains = [own if v in wanted else UNUSED for v, own in enumerate(problem.domains)]
         problem = Problem(domains, [scope for group in new for scope in group.scopes]).plus(views)
         plan = with_forms(Plan(problem, counted=new), self.settings, "solver")
         if groups := auto.affordable(plan, self.settings.size_limit - self.formula.size):
@@ -147,7 +147,7 @@ class Growing:
         if isinstance(goal, Goal):
             used.update(variable.index for variable in variables_in(goal.expression))
         used.update(goal.variables if isinstance(goal, Objective) else ())
-        domains = [domain if v in used else _UNUSED for v, domain in enumerate(self.domains)]
+        domains = [domain if v in used else UNUSED for v, domain in enumerate(self.domains)]
         problem = flatten_constraints(domains, constraints, (), goal)
         if (plan := self._instance(problem).plan()) is None:
             self.formula.add_contradiction()
@@ -157,12 +157,7 @@ class Growing:
         return literals, plan
 
     def _tie(self, copies: Literals, variables: Iterable[int]) -> None:
-        for variable in sorted(variables):
-            pair: list[tuple[int, Integer]] = [
-                (1, copies.integer(variable)),
-                (-1, self._integers[variable]),
-            ]
-            sums.require(self.formula, pair, "==", 0)
+        tie(self.formula, ((copies.integer(v), self._integers[v]) for v in sorted(variables)))
 
     def _instance(self, problem: Problem) -> Instance:
         """A later question may need any solution, so presolve must keep every one."""

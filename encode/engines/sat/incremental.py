@@ -43,7 +43,7 @@ def load(
     known: Compiled | None = instance.known.get(Compiled)
     usable = known and known.covers(most_cost) and not known.layout.is_stale(instance, most_cost)
     if known and usable and most_cost == task.most_cost:
-        layout, literals = known.layout, known.literals(instance.settings.size_limit)
+        layout, literals = known.layout, known.literals(instance.settings)
     elif plan := instance.plan(most_cost):
         if pairs := sum(len(each.activities) ** 2 for each in plan.problem.every(Resource)) // 2:
             yield Loading(_A_PAIR * pairs, built=False)

@@ -15,6 +15,7 @@ from cpmpy.transformations.get_variables import get_variables
 
 from encode.frontends.cpmpy.translation import Translation
 from encode.model import Model
+from encode.settings import Settings
 from encode.solve import Result, solve
 from encode.solve.enumeration import visit_all
 from encode.solve.incremental import UNFIT, IncrementalSolver
@@ -25,7 +26,7 @@ _STATUSES = {
     "unsatisfiable": ExitStatus.UNSATISFIABLE,
     "unknown": ExitStatus.UNKNOWN,
 }
-_ENCODING = ("solver", "encoding", "level", "counter", "integers", "size_limit")
+_ENCODING = ("solver", *Settings._fields)
 _SEARCH = ("workers", "seed", "proof", "progress", "hint")
 
 
