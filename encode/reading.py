@@ -10,7 +10,7 @@ from encode.errors import InputError, check_choice
 from encode.files import PathLike, split_extension
 from encode.formats.source import Source
 from encode.model import Model
-from encode.timetable.options import RULES, ReadOptions
+from encode.timetable.options import RULES, ReadOptions, told
 
 FORMATS = {  # name → (the module that reads it, its extensions)
     "json": ("formats.json_model", (".json",)),
@@ -25,8 +25,8 @@ FORMATS = {  # name → (the module that reads it, its extensions)
     "xcsp3": ("frontends.xcsp3", (".xml", ".xcsp3", ".xcsp")),
     "fzn": ("frontends.flatzinc", (".fzn",)),
 }
-_FOR_ENROLMENTS = ("layout", "student_column", "exam_column", "sheet", "add", "where")
-_FOR_PERIODS = ("periods", "fewest", "available", "before")
+_FOR_ENROLMENTS = ("layout", "student_column", "exam_column", "add", "where")
+_FOR_PERIODS = ("periods", "fewest", "available", "before", "sheet", "column", "dates")
 _GIVE_THEIR_VALUES = ("json", "pls", "xcsp3", "fzn")
 
 
@@ -47,6 +47,8 @@ def read(path: PathLike, format: str | None = None, **options: Any) -> Model:
     for option in unused:
         if options.get(option) not in (None, (), []) and options[option] is not False:
             raise source.error(f"--{option.replace('_', '-')} does not apply to {format} input")
+    if "layout" in unused and told(settings, "enrolments") != ("enrolments", {}, None):
+        raise source.error(f"--sheet and --column need the name of a table with {format} input")
     reader = import_module(f"encode.{module}")
     with source.at(None):
         model: Model = reader.read(source, *([] if format in _GIVE_THEIR_VALUES else [settings]))

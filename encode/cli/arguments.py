@@ -9,7 +9,7 @@ import encode
 from encode import settings
 from encode.errors import SIZE_LIMIT
 from encode.reading import FORMATS
-from encode.timetable.options import COSTS, LAYOUTS, SPREADS
+from encode.timetable.options import COSTS, DATE_ORDERS, LAYOUTS, SPREADS, TABLES
 
 _EXIT = (
     "Exit status: 0 for an answer, solvable or not; 1 when check rejects; 2 for bad input or a "
@@ -29,6 +29,12 @@ def parser(first_word: Sequence[str] = ()) -> ArgumentParser:
         summary, flags = _COMMANDS[name]
         flags(commands.add_parser(name, help=summary, description=summary, epilog=_EXIT))
     return top
+
+
+def flags_of(command: str) -> ArgumentParser:
+    """A parser for one command, which raises its errors."""
+    _COMMANDS[command][1](flags := ArgumentParser(allow_abbrev=False, exit_on_error=False))
+    return flags
 
 
 def _positive(text: str) -> int:
@@ -65,7 +71,12 @@ def _input(command: ArgumentParser, files: int | str = 1) -> None:
     add("--exam-column", metavar="COLUMN", help="likewise; A+B joins two, and A,B lists two")
     what = "keep the enrolments with COLUMN=VALUE, or drop them with !=; may be repeated"
     add("--where", action="append", metavar="TEST", help=what)
-    add("--sheet", metavar="NAME", help="the sheet of a workbook; A+B for two, and * for all")
+    what = f"a column of enrolments or of {', '.join(TABLES)}; A+B joins two; may be repeated"
+    add("--column", action="append", metavar="TABLE.FIELD=HEADER", help=what)
+    what = "the sheet of the enrolments, A+B for two, or * for all; TABLE=NAME for another table's"
+    add("--sheet", action="append", metavar="NAME", help=what)
+    add("--dates", choices=DATE_ORDERS, help="the order of day, month and year")
+    add("--options", action="append", metavar="FILE", help="further options, one on each line")
     add("--charset", metavar="NAME", help="the character set, such as cp1250, if not Unicode")
     add = command.add_argument_group("timetables").add_argument
     add(
@@ -307,6 +318,10 @@ def _minizinc(command: ArgumentParser) -> None:
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "demo": ("solve the paper's example, and show what counting the overlap saves", lambda _: None),
     "solve": ("find a solution, the best one, all of them or their number", _solve),
+    "inspect": (
+        "show how each table is read; takes the options of solve, and solves nothing",
+        _solve,
+    ),
     "cnf": ("write DIMACS, with the variable map in its comments", lambda c: _writer(c, False)),
     "mip": ("write LP, MPS or OPB", lambda c: _writer(c, True)),
     "compare": ("measure the size, strength and conflicts of each encoding", _compare),

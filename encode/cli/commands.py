@@ -11,7 +11,7 @@ from typing import Any
 
 import encode
 from encode.cli import report
-from encode.cli.inputs import check_outputs, encoding_options, read_model
+from encode.cli.inputs import check_outputs, encoding_options, office_of, read_model
 from encode.cli.solving import ANSWERS, check_extras, deliver, solve_files, write_report
 from encode.deadline import Deadline, OutOfTime
 from encode.errors import InputError
@@ -110,6 +110,12 @@ def compare(arguments: Namespace) -> int:
     return main(arguments)
 
 
+def inspect(arguments: Namespace) -> int:
+    from encode.cli.inspecting import main
+
+    return main(arguments)
+
+
 def decode(arguments: Namespace) -> int:
     from encode.formats import decoding
 
@@ -134,10 +140,11 @@ def decode(arguments: Namespace) -> int:
 @_timed
 def check(arguments: Namespace, deadline: Deadline) -> int:
     from encode.formats.answers import is_table, read_answer
+    from encode.solve.checking import Verdict
 
     check_outputs(arguments, (arguments.report, "a page"))
 
-    def inputs() -> tuple[Model, dict[str, Any]]:
+    def inputs() -> tuple[Model, Any]:
         # JSON is read first, since with no other flag, a bound can only have come from --fewest.
         answer = {} if is_table(arguments.answer) else read_answer(arguments.answer)
         if "bound" in answer and takes_periods(arguments.files[0], arguments.format):
@@ -148,14 +155,26 @@ def check(arguments: Namespace, deadline: Deadline) -> int:
         if arguments.fewest and not (arguments.periods or arguments.calendar):
             arguments.periods = _ANY_PERIOD
         model = read_model(arguments, arguments.files[0])
-        if is_table(arguments.answer):
-            answer = read_answer(arguments.answer, set(model.names()))
+        if not is_table(arguments.answer):
+            return model, answer
+        if not (office := office_of(model)):
+            return model, read_answer(arguments.answer, set(model.names()))
+        from encode.timetable.published import Contradiction
+
+        try:
+            answer = office.published(arguments.answer)
+        except Contradiction as error:
+            return model, Verdict(False, str(error))
+        report.note(office.tables.accounts["timetable"].note)
         return model, answer
 
     model, answer = deadline.run(inputs)
     try:
         limits: dict[str, Any] = {"time_limit": deadline.left, "size_limit": arguments.size_limit}
-        verdict = encode.check(model, answer, proof=arguments.proof, **limits)
+        is_judged = isinstance(answer, Verdict)
+        verdict = (
+            answer if is_judged else encode.check(model, answer, proof=arguments.proof, **limits)
+        )
     except InputError as error:
         raise InputError(error.cause, error.path or arguments.answer) from None
     if verdict.accepted is None:

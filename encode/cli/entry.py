@@ -17,6 +17,7 @@ from encode.errors import InputError, ModelWarning, SolverError
 _COMMANDS = {
     "demo": commands.demo,
     "solve": commands.solve,
+    "inspect": commands.inspect,
     "cnf": commands.cnf,
     "mip": commands.mip,
     "compare": commands.compare,
@@ -38,6 +39,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.filterwarnings("always", category=RuntimeWarning, module=r"encode\.")
             warnings.showwarning = report.Warnings().show
             arguments = parser(words[:1]).parse_args(words)
+            if getattr(arguments, "options", None):
+                from encode.cli.option_files import words_of
+
+                saved = [word for path in arguments.options for word in words_of(path, words[0])]
+                arguments = parser(words[:1]).parse_args([words[0], *saved, *words[1:]])
             status = _COMMANDS[arguments.command](arguments)
             sys.stdout.flush()
             return status

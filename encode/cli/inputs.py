@@ -53,6 +53,7 @@ def check_outputs(arguments: Namespace, *outputs: tuple[str | None, *tuple[str, 
     taken = [
         *arguments.files,
         *(arguments.add or ()),
+        *(arguments.options or ()),
         *(getattr(arguments, name) for name in _TABLES),
     ]
     for path in arguments.files:

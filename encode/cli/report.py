@@ -59,13 +59,15 @@ class Warnings:
     """Shows each warning as one line, up to a point."""
 
     def __init__(self) -> None:
-        self.shown = 0
+        self.shown: set[str] = set()
 
     def show(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        self.shown += 1
-        if self.shown <= _MOST_WARNINGS:
+        if str(message) in self.shown:
+            return
+        self.shown.add(str(message))
+        if len(self.shown) <= _MOST_WARNINGS:
             note(f"warning: {message}")
-        elif self.shown == _MOST_WARNINGS + 1:
+        elif len(self.shown) == _MOST_WARNINGS + 1:
             note("further warnings are not shown")
 
 

@@ -12,14 +12,16 @@ from typing import Any
 from encode.errors import InputError, brief
 from encode.files import replacing, split_extension
 from encode.formats import json_text
+from encode.formats.cells import plain_number
+from encode.formats.columns import Column, read_columns
 from encode.formats.source import Source
-from encode.formats.table import Column, read_columns
+from encode.formats.told import Told
 from encode.model import Model
 from encode.model.domain import parse_integer
 
 _NAME = Column(("variable", "exam", "vertex", "name"))
-_VALUE = Column(("value", "period", "colour", "color"))
-_ROOMS = Column(("rooms", "room"), optional=True, prefer=lambda _, best: best[0])
+VALUE = Column(("value", "period", "colour", "color"))
+ROOMS = Column(("rooms", "room", "venue", "hall"), optional=True, prefer=lambda _, best: best[0])
 # A spreadsheet would run such text as a formula, unless an apostrophe comes first.
 _FORMULA = r"'*[\s=+\-@]"
 
@@ -80,12 +82,13 @@ def read_answer(path: str, names: Container[str] = ()) -> dict[str, Any]:
             raise source.error("expected an object, as --json prints it", 1)
         return answer
     values, cells = dict[str, int](), {}
-    for line, (name, value, rooms) in read_columns(source, (_NAME, _VALUE, _ROOMS), True).rows:
+    rows = read_columns(source, (_NAME, VALUE, ROOMS), Told(), verbatim=True).rows
+    for line, (name, value, rooms) in rows:
         if not source.data.startswith(b"PK"):
             name, rooms = from_text_cell(name), from_text_cell(rooms)
         name = name if name in names else name.strip()
         with source.at(line):
-            number = parse_integer(re.sub(r"\.0+$", "", value.strip()), "a value")
+            number = parse_integer(re.sub(r"\.0+$", "", plain_number(value.strip())), "a value")
         if values.setdefault(name, number) != number:
             raise source.error(f"{brief(name)} has two values", line)
         cells[name] = rooms.strip()

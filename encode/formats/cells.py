@@ -5,13 +5,15 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 from unicodedata import normalize
 
-from encode.errors import InputError, brief
+from encode.errors import InputError, brief, suggestion
 from encode.formats.source import UNREADABLE, Row, Source
 
 HEADER_WITHIN = 30  # rows
@@ -57,6 +59,27 @@ def sheets(source: Source, fit: Callable[[list[Row]], int]) -> list[Sheet]:
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise source.error("this is an .xls or a protected workbook; save it as .xlsx or CSV")
     return [Sheet(source, "", list(_split(source, _separator(source, fit))))]
+
+
+def named(sheets: list[Sheet], chosen: str | None) -> list[Sheet]:
+    """Those of a workbook that `--sheet` names: one, `A+B`, or `*` for all."""
+    by_title = {sheet.title: sheet for sheet in sheets}
+    if chosen in (None, "*") or "" in by_title:
+        return sheets
+    names = [chosen] if chosen in by_title else str(chosen).split("+")
+    for name in (name for name in names if name not in by_title):
+        hint = suggestion(name, by_title) or f"; the sheets are {', '.join(map(brief, by_title))}"
+        raise sheets[0].source.error(f"no sheet is named {brief(name)}{hint}")
+    return [by_title[name] for name in dict.fromkeys(names)]
+
+
+def plain_number(cell: str) -> str:
+    """
+    >>> plain_number("1.80E+02"), plain_number("1,5e0"), plain_number("E1")
+    ('180', '1.5', 'E1')
+    """
+    scientific = re.fullmatch(r"[0-9]+([.,][0-9]+)?[Ee][+-]?0*[0-9]", cell)
+    return f"{Decimal(cell.replace(',', '.')).normalize():f}" if scientific else cell
 
 
 def trimmed(cell: str) -> str:
@@ -142,11 +165,13 @@ def _separator(source: Source, fit: Callable[[list[Row]], int]) -> str:
     """The one that is declared, else that gives a header, else that splits most rows."""
     if declared := _declared_separator(source.text):
         return declared
-    split_rows, length = {}, 0
+    split_rows, even_rows, length = {}, {}, 0
     partly: list[str] = []
     for separator in _SEPARATORS:
         rows = _first_rows(source, separator)
         split_rows[separator] = sum(len(cells) > 1 for _, cells in rows)
+        widths = Counter(len(cells) for _, cells in rows if cells[1:])
+        even_rows[separator] = max(widths.values(), default=0)
         length, quality = max(length, len(rows)), fit(rows)
         # Spaces make a header of any title or names, so they yield to a part of a real one,
         # and to a mark that every row has.
@@ -159,12 +184,19 @@ def _separator(source: Source, fit: Callable[[list[Row]], int]) -> str:
             partly.append(separator)
     if partly:
         return partly[0]
-    if split_rows["\t"] == length and re.search(r"[^\s,;]\t+[^\s,;]", source.text[:1000]):
+    if split_rows["\t"] >= max(length - 2, 0.6 * length) and re.search(
+        r"[^\s,;]\t+[^\s,;]", source.text[:1000]
+    ):
         return "\t"  # no name holds a tab, but many hold a comma
-    most = max(split_rows.values())
-    if 2 * most < length:
+    for separator in ",;|":  # another mark may be that of a list in one cell
+        if even_rows[separator] >= max(0.7 * length, *map(even_rows.__getitem__, ",;|")):
+            return separator
+    words = split_rows[" "] < length and not re.search(
+        r"\d \S|\S \w*\d{4}|\S \w+\d", source.text[:1000]
+    )
+    if words or 2 * max(split_rows.values()) < length:
         split_rows[" "] = 0  # a single column, with a space here and there
-        most = max(split_rows.values())
+    most = max(split_rows.values())
     return next(separator for separator in _SEPARATORS if 2 * split_rows[separator] >= most)
 
 

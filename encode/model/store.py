@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from encode.errors import InputError, brief, suggestion
 from encode.model import ranking
@@ -39,6 +39,7 @@ class Store:
         self.assumed = ""  # a bound on the objective that the input does not imply
         self.style, self.guidance = Style(), Guidance()
         self.notes: list[str] = []  # what was read, for the command to say
+        self.accounts: list[Any] = []  # the same for each table, in full
 
     def __getitem__(self, key: Variable | str) -> Variable:
         if isinstance(key, str):

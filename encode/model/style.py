@@ -42,6 +42,10 @@ class Style:
         """Further keys of an answer, which follow from the values of all the variables."""
         return {}
 
+    def reworded(self, faults: list[str], values: Mapping[str, int]) -> list[str]:
+        """What `Model.violations` has found, in the users' words."""
+        return faults
+
     def faults(self, answer: Answer) -> Iterable[str]:
         """What is wrong with those keys, in an answer whose values are right."""
         return ()

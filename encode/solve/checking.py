@@ -109,6 +109,7 @@ def _check_values(model: Model, fields: Answer, with_proof: bool) -> Verdict | N
         if not isinstance(values, Mapping):
             raise InputError("a solution must map names to integers")
         if faults := model.violations(values):
+            faults = model.style.reworded(faults, values)
             more = [f"and {len(faults) - 10} more"] if faults[10:] else []
             return Verdict(False, "\n  ".join(["this is not a solution", *faults[:10], *more]))
     if faults := list(islice(model.style.faults(fields), 10)):

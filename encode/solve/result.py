@@ -73,6 +73,10 @@ class Result:
         return self.details.get("moves")
 
     @property
+    def room_moves(self) -> dict[str, list[dict[str, int]]] | None:
+        return self.details.get("room_moves")
+
+    @property
     def costs(self) -> dict[str, int] | None:
         return self.details.get("costs")
 

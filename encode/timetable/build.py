@@ -52,10 +52,15 @@ def build(
     parties = Parties(model, office) if office.seats_exams else None
     terms = Terms(model, office, parties, last)
     model.style = style or Timetable(office, parties, terms)
+    kept = model.style.kept() if isinstance(model.style, Timetable) else {}
+    model.guidance = model.guidance._replace(hint=kept)
     if options.fewest:
         model.minimize("max")
     elif office.weights or office.kept:
-        model.objective = terms.goal()
+        stands = len(kept) == len(model.variables) and model.as_solution(kept) is not None
+        model.objective = terms.goal(priced=not stands)
+    model.accounts += office.tables.accounts.values()
+    model.notes += [account.note for account in model.accounts]
     return model
 
 

@@ -39,15 +39,28 @@ class Period(NamedTuple):
         return f"{self.day.name} {self.start:%H:%M}"
 
 
-def periods(source: Source, rows: list[Row]) -> Iterator[Period]:
+def periods(source: Source, rows: list[Row], order: str | None) -> Iterator[Period]:
     """Each row has a day, a week, a start, minutes, hours, an end, seats and a penalty."""
-    days, last = _Days(source, [row[0] for _, row in rows]), None
+    days = _Days(source, [row[0] for _, row in rows], order)
+    last: Period | None = None
+    clock = (cell for _, row in rows for cell in (row[2], row[5]))
+    twelve_hours = not any(re.search(r"(?<![\d:.-])(1[3-9]|2[0-3])[:.h]?\d\d", c) for c in clock)
     for line, (day, week, start, *length, seats, penalty) in rows:
         with source.at(line):
+            on, begins = days.read(day, week, line), times.time_of_day(start)
+            minutes, written = times.length(start, *length), begins
+            if length[2] and re.search("[Pp]", length[2]):  # the end says which half of the day
+                begins = time(*divmod(times.between(time(), times.by_day(length[2])) - minutes, 60))
+            elif twelve_hours:
+                after = last.start if last and last.day == on and last.start.hour > 11 else None
+                if (begins := times.by_day(start, after)) != written:
+                    source.warn(f"{brief(start)} is read as {begins:%H:%M}; else add am", line)
+            if not (10 <= minutes < 9 * 60 and (begins.hour > 5 or "m" in start.casefold())):
+                source.warn(f"this period is read as {minutes} minutes from {begins:%H:%M}", line)
             period = Period(
-                days.read(day, week, line),
-                times.time_of_day(start),
-                times.length(start, *length),
+                on,
+                begins,
+                minutes,
                 times.count(seats, "the seats") if seats else None,
                 times.count(penalty or "0", "a penalty"),
             )
@@ -59,11 +72,21 @@ def periods(source: Source, rows: list[Row]) -> Iterator[Period]:
         yield (last := period)
 
 
+def is_on(period: Period, cell: str, dates: times.Dates) -> bool:
+    """Whether a cell of a timetable gives the period's day."""
+    name, weekday = period.day.name.casefold(), times.weekday(cell)
+    if weekday is not None:
+        return name.startswith(times.WEEKDAYS[weekday])
+    if period.day.date:
+        return dates.read(cell) == period.day.date
+    return name in (cell.casefold(), f"day {_number(cell, 'day')}")
+
+
 class _Days:
     """The first cell settles whether the column holds dates, weekdays or numbers."""
 
-    def __init__(self, source: Source, cells: list[str]) -> None:
-        self.source, self.first, self.dates = source, cells[0], times.Dates(cells)
+    def __init__(self, source: Source, cells: list[str], order: str | None) -> None:
+        self.source, self.first, self.dates = source, cells[0], times.Dates(cells, order)
         self.week, self.weekday = 1, 0
 
     def read(self, cell: str, week: str, line: int) -> Day:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 from functools import partial
 
-from encode.formats.table import Column
+from encode.formats.answers import ROOMS, VALUE
+from encode.formats.columns import Column
 from encode.timetable import times
 
 _OF = r"(exam|examination|paper|test|slot|timeslot|period|session|sitting)?"
@@ -114,4 +115,12 @@ PERSON = Column(
     ("person", "staff", "lecturer", "teacher", "examiner", "invigilator", "instructor"),
     rarer=r"(staffmember|professor|tutor|supervisor|proctor)(id|name)?|name",
     prefer=_one_to_one,
+)
+PUBLISHED = (
+    Column(("period", *VALUE.words), optional=True),
+    DAY._replace(optional=True),
+    START._replace(optional=True),
+    ROOMS,
+    Column(("students",), optional=True),
+    Column(("minutes",), optional=True),
 )

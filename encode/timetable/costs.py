@@ -39,11 +39,14 @@ class Terms:
         terms = self.others | {name: self._paired([own]) for name, own in self.on_pairs.items()}
         return {name: value_of(terms[name], values) or 0 for name in self.office.weights}
 
-    def goal(self) -> Goal:
-        """The cost. With `--keep`, a change of room outweighs it all, and a move all of those."""
+    def goal(self, priced: bool) -> Goal:
+        """The cost. With `--keep`, a change of room outweighs it all, and a move all of those.
+
+        So a kept timetable that still stands need not be `priced` to be shown the best.
+        """
         paired = self._paired(self.on_pairs.values())
         pairs, table = paired.data
-        parts = [paired, *self.others.values()] if self.office.weights else []
+        parts = [paired, *self.others.values()] if self.office.weights and priced else []
         if not self.office.kept:
             return Goal(total(parts) if parts[1:] else paired, 1)
         unit = 1 + sum(n for _, _, n in pairs) * max((cost for _, _, cost in table), default=0)
@@ -115,8 +118,12 @@ class Terms:
     def _old_rooms(self) -> Iterator[tuple[int, int]]:
         if parties := self.parties:
             for party, (exam, *_) in parties.exams.items():
-                rooms = self.office.kept_rooms.get(exam, ())
-                yield from zip(party.rooms, sorted(parties.number[name] for name in rooms))
+                old = self.office.kept_rooms.get(exam, ())
+                if rooms := sorted(parties.number[name] for name in old if name in parties.number):
+                    # An exam that has lost a room needs another; any other gains no part.
+                    yield from zip(
+                        party.rooms, rooms + [0] * len(party.rooms) * (len(rooms) == len(old))
+                    )
 
 
 def _charged(variables: Sequence[Variable], costs: Sequence[int]) -> Expression:

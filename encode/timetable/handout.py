@@ -10,7 +10,7 @@ from typing import Any
 
 from encode.timetable.office import Office
 from encode.timetable.parties import LEAST_PART
-from encode.timetable.room_lists import as_cell
+from encode.timetable.room_lists import Seats, as_cell
 from encode.timetable.rooms import Seated
 
 Rows = list[list[Any]]
@@ -27,6 +27,14 @@ class Handout:
         self.loads = {k: sum(office.sizes[exam] for exam in own) for k, own in self.periods.items()}
         kept = office.kept.items()
         self.moves = {exam: [old, values[exam]] for exam, old in kept if values[exam] != old}
+
+    @cached_property
+    def room_moves(self) -> dict[str, list[Seats]]:
+        """Each exam whose rooms, or whose shares of them, are not as they were."""
+        both = {exam: [old, self.seated[exam]] for exam, old in self.office.kept_rooms.items()}
+        return {
+            e: own for e, own in both.items() if own[0] != own[1] and len({*map(as_cell, own)}) > 1
+        }
 
     @cached_property
     def clashes(self) -> list[dict[str, Any]]:
@@ -50,7 +58,7 @@ class Handout:
     def in_order(self, exams: Iterable[str]) -> list[str]:
         return sorted(exams, key=self.values.__getitem__)
 
-    def summary(self, anonymous: bool = False) -> Iterator[str]:
+    def summary(self) -> Iterator[str]:
         office, busiest = self.office, max(self.loads, key=self.loads.__getitem__)
         limit = "" if office.seats(busiest) is None else f" of {office.seats(busiest)}"
         empty = sum(not exams for exams in self.periods.values())
@@ -80,12 +88,16 @@ class Handout:
         yield from (f"cost of {name}: {cost}" for name, cost in self.costs.items())
         if "clash" in self.costs:
             yield f"clashes: {len(self.clashes)}"
-        for student, period, exams in () if anonymous else map(dict.values, self.clashes):
+        for student, period, exams in map(dict.values, self.clashes):
             yield f"  student {student}: {', '.join(exams)}, in {office.title(period)}"
         if office.kept:
             yield f"exams moved: {len(self.moves)}"
             for exam, (old, new) in self.moves.items():
                 yield f"  {exam}: from period {old} to {office.title(new)}"
+        if office.kept_rooms:
+            yield f"exams with other rooms: {len(self.room_moves)}"
+            for exam, (before, after) in self.room_moves.items():
+                yield f"  {exam}: from {as_cell(before)} to {as_cell(after)}"
 
     def sheets(self) -> dict[str, Rows]:
         """Each sheet has the columns that the office's tables give a meaning to."""
@@ -101,7 +113,11 @@ class Handout:
         if "clash" in self.costs:
             sheets["clashes"] = self._clash_rows()
         if office.kept:
-            sheets["moves"] = self._move_rows()
+            moves = ([exam, *ends] for exam, ends in self.moves.items())
+            sheets["moves"] = iter([["exam", "from", "to"], *moves])
+        if office.kept_rooms:
+            moves = ([exam, *map(as_cell, ends)] for exam, ends in self.room_moves.items())
+            sheets["room moves"] = iter([["exam", "from", "to"], *moves])
         unknown = set() if office.calendar else {"date", "start"}
         unknown |= set() if office.rooms else {"room", "rooms"}
         unknown |= set() if office.durations else {"minutes"}
@@ -174,10 +190,6 @@ class Handout:
         yield ["student", *_WHEN, "exams"]
         for student, period, exams in map(dict.values, self.clashes):
             yield [student, *self._when(period), "; ".join(exams)]
-
-    def _move_rows(self) -> Iterator[list[Any]]:
-        yield ["exam", "from", "to"]
-        yield from ([exam, *ends] for exam, ends in self.moves.items())
 
     def _when(self, period: int) -> list[Any]:
         if not self.office.calendar:

@@ -11,13 +11,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from encode.errors import InputError, ModelWarning, brief
-from encode.files import PathLike
-from encode.formats.answers import read_answer
 from encode.model.domain import Domain, integer
-from encode.timetable import columns
+from encode.model.style import Answer
+from encode.timetable import published
 from encode.timetable.calendar import Period
 from encode.timetable.options import RULES, ReadOptions, weights, window
-from encode.timetable.room_lists import saved_rooms
+from encode.timetable.room_lists import Seats, saved_rooms
 from encode.timetable.tables import Exam, Tables, Venue, suitable
 
 _MOST_LISTED = 100_000  # periods
@@ -54,10 +53,8 @@ class Office:
         self.has_rules = any(getattr(options, rule) not in (None, False, []) for rule in RULES)
         """Whether anything was asked for beyond clashes, availability and orderings."""
         _check(options, self.weights, has_students=len(self.students) == len(sittings))
-        tables = Tables(dict.fromkeys(exams), options.charset)
-        calendar, self.rooms, details, self.places = (competition or ([], {}, {}, tables.places))[
-            :4
-        ]
+        self.tables = tables = Tables(dict.fromkeys(exams), options)
+        calendar, self.rooms, details, self.places, *_ = competition or ([], {}, {}, tables.places)
         calendar = calendar if options.calendar is None else tables.calendar(options.calendar)
         if options.periods is not None and calendar and options.periods > len(calendar):
             cause = f"there are {len(calendar)} periods here, not {options.periods}"
@@ -75,7 +72,7 @@ class Office:
         }
         self.alone = {exam for exam, own in details.items() if own.alone}
         self.groups = {} if options.together is None else tables.groups(options.together)
-        self.staff = {} if options.staff is None else tables.groups(options.staff, columns.PERSON)
+        self.staff = {} if options.staff is None else tables.groups(options.staff, "staff")
         if options.rooms is not None:
             self.rooms = tables.rooms(options.rooms, calendar, self.last)
         self.needs = self._needs(details)
@@ -84,8 +81,31 @@ class Office:
         if options.available is not None:
             self.available = tables.availability(options.available, calendar, self.last)
         self.orderings = [] if options.before is None else tables.orderings(options.before)
-        self.kept, self.kept_rooms = _kept(options.keep, exams, self.rooms)
+        self.kept, self.kept_rooms = (
+            self._kept(os.fspath(options.keep)) if options.keep else ({}, {})
+        )
         self._check_tables()
+
+    def published(self, path: str, keeping: bool = False) -> Answer:
+        return published.read(self.tables, path, self.calendar, keeping)
+
+    def saved_rooms(self, answer: Answer) -> dict[str, Seats]:
+        seats = {name: room.seats for name, room in self.rooms.items()}
+        return saved_rooms(answer, seats, self.sizes) if seats else {}
+
+    def _kept(self, path: str) -> tuple[dict[str, int], dict[str, Seats]]:
+        """The periods of a saved timetable, and its seats, some in rooms that may be gone."""
+        values = (answer := self.published(path, keeping=True)).get("values")
+        if not isinstance(values, dict) or any(type(k) is not int for k in values.values()):
+            raise InputError("this is not a saved timetable", path)
+        if not (kept := {exam: values[exam] for exam in self.exams if exam in values}):
+            raise InputError("none of these exams is in the enrolments", path)
+        if gone := [exam for exam in values if exam not in kept]:
+            _warn(f"{path}: {len(gone)} exams are no longer in the enrolments, such as {gone[0]!r}")
+        seated = {e: own for e, own in self.saved_rooms(answer).items() if own and e in kept}
+        if closed := sorted(set[str]().union(*seated.values()) - self.rooms.keys()):
+            _warn(f"{path}: {len(closed)} rooms are not available, such as {closed[0]!r}")
+        return kept, seated
 
     def error(self, exam: str, cause: str) -> InputError:
         """A fault of an exam, at its row if it has one."""
@@ -217,26 +237,6 @@ def _check(options: ReadOptions, priced: Collection[str], has_students: bool) ->
             raise InputError(
                 f"--{name.replace('_', '-')} needs students, and this has only clashes"
             )
-
-
-def _kept(
-    saved: PathLike | None, exams: Collection[str], rooms: Collection[str]
-) -> tuple[dict[str, int], dict[str, dict[str, int]]]:
-    """The periods of a saved timetable, and its seats in rooms that are still there."""
-    if saved is None:
-        return {}, {}
-    names = set(exams)
-    answer = read_answer(path := os.fspath(saved), names)
-    values = answer.get("values")
-    if not isinstance(values, dict) or any(type(period) is not int for period in values.values()):
-        raise InputError("this is not a saved timetable", path)
-    if names.isdisjoint(values):
-        raise InputError("none of these exams is in the enrolments", path)
-    if gone := [exam for exam in values if exam not in names]:
-        _warn(f"{path}: {len(gone)} exams are no longer in the enrolments, such as {gone[0]!r}")
-    seated = saved_rooms(answer, rooms, {}).items()
-    left = {e: own for e, own in seated if e in names and own and own.keys() <= set(rooms)}
-    return {exam: values[exam] for exam in exams if exam in values}, left
 
 
 def _warn(message: str) -> None:

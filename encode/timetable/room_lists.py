@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping
 
 from encode.model.style import Answer
@@ -32,14 +33,31 @@ def from_cell(cell: str, rooms: Collection[str], size: int) -> Seats:
 
 
 def saved_rooms(
-    answer: Answer, rooms: Collection[str], sizes: Mapping[str, int]
+    answer: Answer, rooms: Mapping[str, int], sizes: Mapping[str, int]
 ) -> dict[str, Seats]:
-    """From JSON or from a table. An exam whose entry is malformed is left out."""
+    """From JSON or from a table. `rooms` gives their seats. A malformed entry is left out."""
     if "rooms" not in answer and isinstance(cells := answer.get("room_cells"), dict):
-        return {e: from_cell(str(cell), rooms, sizes.get(e, 0)) for e, cell in cells.items()}
+        seated = {e: from_cell(str(cell), rooms, sizes.get(e, 0)) for e, cell in cells.items()}
+        return _shared_out(seated, answer["values"], rooms)
     listed = answer.get("rooms")
     return {
         exam: dict(own)
         for exam, own in (listed.items() if isinstance(listed, Mapping) else ())
         if isinstance(own, Mapping) and all(type(n) is int and n >= 0 for n in own.values())
     }
+
+
+def _shared_out(
+    seated: dict[str, Seats], values: Mapping[str, int], rooms: Mapping[str, int]
+) -> dict[str, Seats]:
+    """A cell that lists rooms with no numbers gets their free seats, as evenly as they allow."""
+    taken = Counter[tuple[int, str]]()
+    for exam, seats in sorted(seated.items(), key=lambda item: not item[1].keys() <= rooms.keys()):
+        names, size = re.split(r"\s*[,;+/]\s*", "".join(seats)), sum(seats.values())
+        if not seats.keys() <= rooms.keys() and set(names) <= rooms.keys():
+            free, seated[exam] = {r: rooms[r] - taken[values[exam], r] for r in names}, {}
+            for k, room in enumerate(sorted(free, key=free.__getitem__), 1 - len(free)):
+                seated[exam][room] = max(0, min(free[room], size // (1 - k))) if k else size
+                size -= seated[exam][room]
+        taken.update({(values[exam], room): n for room, n in seated[exam].items()})
+    return seated

@@ -21,7 +21,7 @@ class _Period:
     """The rooms of one period, and who is in them."""
 
     def __init__(self, office: Office, period: int) -> None:
-        self.office, self.free = office, office.open_rooms(period)
+        self.office, self.period, self.free = office, period, office.open_rooms(period)
         self.guests: defaultdict[str, list[str]] = defaultdict(list)
         self.seated: Seated = {}
 
@@ -53,6 +53,21 @@ class _Period:
             seats[room] = min(self.free[room], size // (len(rooms) - k))
             size -= seats[room]
         return None if size else {room: seats[room] for room in rooms if seats[room]}
+
+    def with_the_kept(self, exams: Sequence[str]) -> _Period:
+        """Seat those that have not moved in their old rooms, as far as these still hold them."""
+        office, kept = self.office, self.office.kept_rooms
+        staying = [e for e in exams if office.kept.get(e) == self.period and e in kept]
+        growth = {exam: office.sizes[exam] - sum(kept[exam].values()) for exam in staying}
+        for exam in sorted(staying, key=lambda exam: (growth[exam] > 0, -len(kept[exam]))):
+            if (old := kept[exam]).keys() <= self.free.keys():
+                room = max(old, key=lambda r: self.free[r] - old[r] if growth[exam] > 0 else old[r])
+                seats = old | {room: old[room] + growth[exam]}
+                if not all(0 < n <= self.free[r] for r, n in seats.items()):
+                    seats = self.spread_over(list(old), office.sizes[exam]) or {}
+                if seats:
+                    self.enter(exam, seats)
+        return self
 
     def fill(self, blocks: Sequence[list[str]], unmixed: bool, split_last: bool) -> _Period:
         """Best fit, in this order. A block that fits no room is seated exam by exam."""
@@ -119,21 +134,17 @@ def given_out(office: Office, values: Mapping[str, int]) -> Seated:
     for block in office.blocks:
         blocks[values[block[0]]].append(block)
     for period, own in blocks.items():
-        best = _best_order(office, period, own, keeping=True)
-        if office.kept_rooms and best.flaws(own)[0]:
-            afresh = _best_order(office, period, own, keeping=False)
-            best = min(best, afresh, key=lambda each: each.flaws(own)[0])
-        seated |= best.seated
+        seated |= _best_order(office, period, own).seated
     return {exam: seated[exam] for exam in values}
 
 
-def _best_order(office: Office, period: int, blocks: list[list[str]], keeping: bool) -> _Period:
+def _best_order(office: Office, period: int, blocks: list[list[str]]) -> _Period:
     """The largest first; then again in orders that are shaken a little."""
     random, sizes = Random(0), {b[0]: sum(office.sizes[exam] for exam in b) for b in blocks}
     largest, trials = max(office.open_rooms(period).values(), default=0), []
     unavoidable = sum(size > largest for size in sizes.values())
     for attempt in range(_TRIES):
-        rooms = _with_the_kept(office, period, blocks) if keeping else _Period(office, period)
+        rooms = _Period(office, period).with_the_kept([exam for own in blocks for exam in own])
         shaken = {exam: -n * random.uniform(1, 1 + attempt / _TRIES) for exam, n in sizes.items()}
         order = sorted(blocks, key=lambda block: shaken[block[0]])
         waiting = [own for block in order if (own := [e for e in block if e not in rooms.seated])]
@@ -144,19 +155,18 @@ def _best_order(office: Office, period: int, blocks: list[list[str]], keeping: b
     return min(trials, key=lambda each: each.flaws(blocks))
 
 
-def _with_the_kept(office: Office, period: int, blocks: list[list[str]]) -> _Period:
-    """Exams that have not moved are in their old rooms, as far as those still hold them."""
-    rooms = _Period(office, period)
-    staying = [
-        e for b in blocks for e in b if office.kept.get(e) == period and e in office.kept_rooms
-    ]
-    for exam in sorted(staying, key=lambda exam: -len(office.kept_rooms[exam])):
-        old, size = office.kept_rooms[exam], office.sizes[exam]
-        if old.keys() <= rooms.free.keys():
-            same = sum(old.values()) == size and all(rooms.free[r] >= n for r, n in old.items())
-            if seats := old if same else rooms.spread_over(list(old), size):
-                rooms.enter(exam, seats)
-    return rooms
+def as_kept(office: Office, values: Mapping[str, int], seated: Seated) -> Seated:
+    """Exams that are in their old rooms get their old shares of them, in each period that can."""
+    periods = _filled(office, values, seated)
+    for period, rooms in periods.items():
+        same = [
+            e for e, own in rooms.seated.items() if own.keys() == {*office.kept_rooms.get(e, ())}
+        ]
+        others = {exam: own for exam, own in rooms.seated.items() if exam not in same}
+        again = _filled(office, values, others).get(period, _Period(office, period))
+        if len(again.with_the_kept(same).seated) == len(rooms.seated):
+            periods[period] = again
+    return {exam: periods[values[exam]].seated[exam] for exam in seated}
 
 
 def with_fewer_parts(office: Office, values: Mapping[str, int], seated: Seated) -> Seated:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
+from encode.model import AllDifferent
 from encode.model.style import Answer, Style
 from encode.timetable import reasons, rooms
 from encode.timetable.costs import Terms
 from encode.timetable.handout import Handout
 from encode.timetable.office import Office
 from encode.timetable.parties import Parties
-from encode.timetable.room_lists import saved_rooms
+from encode.words import counted, some
 
 
 class Colouring(Style):
@@ -67,7 +70,38 @@ class Timetable(Colouring):
         if not self.parties:
             return values
         periods, seated = dict(zip(self.office.exams, values)), self.parties.seats(values)
-        return self.parties.with_seats(values, rooms.with_fewer_parts(self.office, periods, seated))
+        seated = rooms.with_fewer_parts(self.office, periods, seated)
+        if not any(self.parties.faults(kept := rooms.as_kept(self.office, periods, seated))):
+            seated = kept
+        return self.parties.with_seats(values, seated)
+
+    def kept(self) -> dict[int, int]:
+        """The kept timetable as a hint, so that nothing worse is returned while it is valid."""
+        office, model = self.office, self.terms.model
+        periods = {model[exam].index: period for exam, period in office.kept.items()}
+        answer = {"values": office.kept, "rooms": office.kept_rooms}
+        if self.parties and len(periods) == len(office.exams) and not any(self.faults(answer)):
+            return dict(enumerate(self._listed(self.completed(answer))))
+        return periods
+
+    def reworded(self, faults: list[str], values: Mapping[str, int]) -> list[str]:
+        """An office mends a clash for two exams at a time, and the largest first."""
+        model, sharing = self.terms.model, defaultdict[tuple[str, str], list[str]](list)
+        names, said = model.names(), set(faults)
+        for each in (each for each in model.constraints if isinstance(each, AllDifferent)):
+            if (text := f"broken: {each.describe(names)}") in said:
+                said.remove(text)
+                for a, b in combinations((names[v] for v in each.variables), 2):
+                    if values[a] == values[b]:
+                        sharing[a, b].append(each.label)
+        lines = []
+        for (a, b), labels in sorted(sharing.items(), key=lambda item: -len(item[1])):
+            ids = [own.removeprefix("student ") for own in labels if own.startswith("student ")]
+            who = [f"{counted(len(ids), 'student')} ({some(ids, 3)})"] * bool(ids)
+            who += [own for own in labels if own.startswith(reasons.STAFF)]
+            clash = f"{a} and {b} clash in {self.office.title(values[a])}"
+            lines.append(f"{clash}, for {' and '.join(who)}" if who else clash)
+        return lines + [fault for fault in faults if fault in said]
 
     def details(self, values: Sequence[int]) -> dict[str, Any]:
         office = self.office
@@ -79,6 +113,7 @@ class Timetable(Colouring):
         found = {
             "moves": handout.moves if office.kept else None,
             "rooms": handout.seated if office.rooms else None,
+            "room_moves": handout.room_moves if office.kept and office.rooms else None,
             "costs": handout.costs or None,
             "clashes": handout.clashes if "clash" in office.weights else None,
         }
@@ -88,8 +123,7 @@ class Timetable(Colouring):
         return self.terms.totals(values)
 
     def faults(self, answer: Answer) -> Iterable[str]:
-        # Rooms that are given out afterwards are stale in a table whose periods have been edited.
-        if not (self.parties or (self.office.rooms and "rooms" in answer)):
+        if not (self.parties or (self.office.rooms and answer.keys() & {"rooms", "room_cells"})):
             return ()
         seated = self._saved(answer)
         faults = list(rooms.faults(self.office, answer["values"], seated))
@@ -121,6 +155,4 @@ class Timetable(Colouring):
             and len(answer["values"]) > len(self.office.exams)
         ):
             return self.parties.seats(self._listed(answer["values"]))
-        return (
-            saved_rooms(answer, self.office.rooms, self.office.sizes) if self.office.rooms else {}
-        )
+        return self.office.saved_rooms(answer)

@@ -4,18 +4,27 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from functools import wraps
+from itertools import islice, permutations, product
+from shlex import quote
+from typing import Any, NamedTuple, TypeVar, cast
 
 from encode.errors import InputError, brief, suggestion
 from encode.files import PathLike
+from encode.formats.columns import Column, Lacking, read_columns
 from encode.formats.source import Row, Source
-from encode.formats.table import Column, read_columns
+from encode.formats.table import Account
 from encode.model import Domain
 from encode.timetable import calendar, columns, lapsed, times
 from encode.timetable.calendar import Period
-from encode.words import some
+from encode.timetable.options import ReadOptions, texts, told
+from encode.words import counted, some
+
+Reader = TypeVar("Reader", bound=Callable[..., Any])
+_MOST_TRIED = 1000  # ways to name the columns that a table lacks
 
 _HOLDS_A_DATE = r"\d[-/]\d\d?[-/]\d|\d\.\d\d?\.\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d"
 
@@ -38,32 +47,68 @@ class Exam(NamedTuple):
     alone: bool = False
 
 
+def advising(reader: Reader) -> Reader:
+    """Where headers are lacking, offer the `--column` under which the reader warns least."""
+
+    @wraps(reader)
+    def read(tables: Tables, *arguments: Any) -> Any:
+        try:
+            return reader(tables, *arguments)
+        except Lacking as error:
+            lacking, passed = error, dict[tuple[str, ...], int]()
+        spare = permutations([*lacking.spare, *[""] * (len(lacking.names) - 1)], len(lacking.names))
+        for headers, names in islice(
+            product(dict.fromkeys(spare), product(*lacking.names)), _MOST_TRIED
+        ):
+            named = tuple(f"{lacking.table}.{k}={own}" for k, own in zip(names, headers) if own)
+            options = tables.options._replace(column=[*texts(tables.options.column), *named])
+            with (
+                warnings.catch_warnings(record=True, action="always") as said,
+                suppress(InputError),
+            ):
+                reader(Tables(tables.exams, options), *arguments)
+                passed[named] = len(said or ())
+        best = [named for named in passed if passed[named] == min(passed.values())]
+        offers = ["give " + " ".join(f"--column {quote(each)}" for each in own) for own in best[:3]]
+        offers = offers or [f"--column {lacking.table}.{lacking.names[0][0]}=HEADER names a column"]
+        raise Lacking(f"{lacking.cause}; {'; or '.join(offers)}", lacking.path, lacking.line)
+
+    return cast(Reader, read)
+
+
 class Tables:
     """Reads them, and knows which exams there are."""
 
-    def __init__(self, exams: Collection[str], charset: str | None) -> None:
-        self.exams, self.charset = exams, charset
+    def __init__(self, exams: Collection[str], options: ReadOptions | None) -> None:
+        self.exams, self.options = exams, options or ReadOptions()
         self.places: dict[str, tuple[str, int]] = {}
         """The file and the line that describe an exam; under "", those of the first room."""
+        self.accounts: dict[str, Account] = {}
 
+    @advising
     def calendar(self, path: PathLike) -> list[Period]:
-        wanted = columns.DAY, columns.START, columns.PERIOD_LENGTH, columns.SEATS, columns.WEEK
-        source, rows = self._read(path, *wanted, columns.PENALTY)
+        # A start may have its date in it, or the end; and an end may have a date too.
+        named = "start" in told(self.options, "calendar").headers
+        day, length = (own._replace(optional=named) for own in (columns.DAY, columns.PERIOD_LENGTH))
+        wanted = day, columns.START, length, columns.SEATS, columns.WEEK, columns.PENALTY
+        source, rows = self.read("calendar", path, *wanted)
         for _, row in rows:
-            day, _, start, in_minutes, in_hours, end, _, seats, week, penalty = row
-            # A start may have its date in it, or the end; and an end may have a date too.
-            on, start = times.date_and_time(start)
-            start, until = times.start_and_end(start)
-            end = times.date_and_time(end)[1] or ("" if in_minutes or in_hours else until)
-            row[:] = day or on, week, start, in_minutes, in_hours, end, seats, penalty
-        return list(calendar.periods(source, rows))
+            date, _, start, in_minutes, in_hours, end, _, seats, week, penalty = row
+            on, start, until = times.moment(start)
+            end = times.moment(end)[1] or ("" if in_minutes or in_hours else until)
+            row[:] = date or on, week, start, in_minutes, in_hours, end, seats, penalty
+        periods = list(calendar.periods(source, rows, self.options.dates))
+        first = [{"period": str(own), "minutes": str(own.minutes)} for own in periods[:3]]
+        self.accounts["calendar"] = self.accounts["calendar"]._replace(first_rows=first)
+        return periods
 
+    @advising
     def details(self, path: PathLike) -> dict[str, Exam]:
         source, rows = self._exam_rows(path)
         found: dict[str, Exam] = {}
         for line, (exam, in_minutes, in_hours, *ends, title, needs, alone) in rows:
             with source.at(line):
-                end, begins = (times.date_and_time(cell)[1] for cell in ends)
+                end, begins = (times.moment(cell)[1] for cell in ends)
                 timed = in_minutes or in_hours or end
                 length = times.length(begins, in_minutes, in_hours, end) if timed else 0
                 own = Exam(length, title, needs, _yes_or_no(alone, "alone", False))
@@ -91,12 +136,11 @@ class Tables:
         exam, start = columns.exam(self.exams), columns.START._replace(optional=True)
         rest = start, columns.TITLE, columns.NEEDS, columns.ALONE
         try:
-            return self._read(path, exam, columns.DURATION, *rest)
+            return self.read("exams", path, exam, columns.DURATION, *rest)
         except InputError:
             with suppress(InputError):
-                source, rows = self._read(
-                    path, exam, columns.DURATION._replace(optional=True), *rest
-                )
+                untimed = columns.DURATION._replace(optional=True)
+                source, rows = self.read("exams", path, exam, untimed, *rest)
                 timed = any(any(row[1:4]) for _, row in rows)
                 if not timed and any(
                     any(row[-2:]) or row[-3] not in ("", row[0]) for _, row in rows
@@ -104,25 +148,35 @@ class Tables:
                     return source, rows
             raise
 
-    def groups(self, path: PathLike, owner: Column = columns.GROUP) -> dict[str, list[str]]:
-        """The exams of each group, or of each other kind of owner."""
-        source, rows = self._read(path, owner, columns.exam(self.exams))
+    @advising
+    def groups(self, path: PathLike, table: str = "together") -> dict[str, list[str]]:
+        """The exams of each group, or of each member of staff."""
+        owner = columns.PERSON if table == "staff" else columns.GROUP
+        source, rows = self.read(table, path, owner, columns.exam(self.exams))
+        unsat = [row for row in rows if row[1][1] not in self.exams]
+        if table == "staff" and 0 < len(unsat) < len(rows):
+            (line, (_, exam)), rows = unsat[0], [row for row in rows if row[1][1] in self.exams]
+            cause = f"{counted(len(unsat), 'row')} left out, as nobody takes {brief(exam)}"
+            source.warn(cause + suggestion(exam, self.exams), line)
         groups: dict[str, dict[str, None]] = {}
         for line, (group, exam) in rows:
             groups.setdefault(group, {})[self._known(source, line, exam)] = None
         return {group: list(exams) for group, exams in groups.items()}
 
+    @advising
     def rooms(self, path: PathLike, periods: list[Period], last: int | None) -> dict[str, Venue]:
         """A room that is never available is left out."""
-        wanted = columns.ROOM, columns.CAPACITY, columns.AVAILABLE
-        source, rows = self._read(path, *wanted, columns.FEATURES, columns.SHARED, columns.PENALTY)
+        wanted = columns.ROOM, columns.CAPACITY, columns.AVAILABLE, columns.FEATURES
+        source, rows = self.read("rooms", path, *wanted, columns.SHARED, columns.PENALTY)
         self.places[""] = source.name, rows[0][0]
         rooms: dict[str, Venue] = {}
-        openings = _openings(source, [(line, row[2:3]) for line, row in rows], periods, last)
+        dates = self._dates((row[2] for _, row in rows), periods)
+        openings = _openings(source, [(line, row[2:3]) for line, row in rows], dates, periods, last)
         for (line, (room, capacity, _, has, shared, penalty)), opening in zip(rows, openings):
             with source.at(line):
                 if room in rooms:
-                    raise InputError(f"the room {brief(room)} is listed twice")
+                    advice = "--column rooms.room=A+B makes a name of two columns"
+                    raise InputError(f"the room {brief(room)} is listed twice; {advice}")
                 seats = times.count(capacity, "a capacity")
                 rules = _yes_or_no(shared, "shared", True), times.count(penalty or "0", "a penalty")
             if re.fullmatch(r"(?i)(grand |sub ?-?)?totals?( seats| capacity)?:?|sum:?", room):
@@ -136,37 +190,49 @@ class Tables:
             raise source.error("no room is available", rows[0][0])
         return usable
 
+    @advising
     def availability(
         self, path: PathLike, periods: list[Period], last: int | None
     ) -> dict[str, Domain]:
         """An exam on several rows may use the periods of any of them."""
-        source, rows = self._read(
-            path, columns.exam(self.exams), columns.PERIODS, at_least_one=False
-        )
-        dates, allowed = times.Dates(row[1] for _, row in rows), dict[str, Domain]()
+        source, rows = self.read("available", path, columns.exam(self.exams), columns.PERIODS)
+        dates, allowed = self._dates((row[1] for _, row in rows), periods), dict[str, Domain]()
         for line, (exam, text) in rows:
             self._known(source, line, exam)
             domain = _listed(source, line, text, dates, periods, None if exam in allowed else last)
             allowed[exam] = Domain.union([domain, allowed.get(exam, domain)])
         return allowed
 
+    @advising
     def orderings(self, path: PathLike) -> list[tuple[str, str]]:
-        source, rows = self._read(path, columns.FIRST, columns.SECOND, at_least_one=False)
+        source, rows = self.read("before", path, columns.FIRST, columns.SECOND)
         pairs = ((self._known(source, n, a), self._known(source, n, b)) for n, (a, b) in rows)
         return list(dict.fromkeys(pairs))
 
-    def _read(
-        self, path: PathLike, *wanted: Column, at_least_one: bool = True
+    def read(
+        self, name: str, path: PathLike, *wanted: Column, verbatim: bool = False
     ) -> tuple[Source, list[Row]]:
-        source = Source(os.fspath(path), self.charset)
-        rows, others = read_columns(source, wanted)
-        if at_least_one and not rows:
+        source, said = Source(os.fspath(path), self.options.charset), told(self.options, name)
+        rows, table, unused, self.accounts[name] = read_columns(source, wanted, said, verbatim)
+        if not rows and name not in ("available", "before"):
             raise source.error("there is nothing under the header", 1)
-        for header, cells in others.items():
-            if values := [brief(value) for value in lapsed.lapsed_values(header, set(cells))]:
-                cause = f"the column {brief(header)} is not read, but holds {some(values, 3)}"
-                source.warn(f"{cause}; delete any rows that do not count")
+        for k in unused:
+            held = set(table.cells((k,)))
+            values = lapsed.lapsed_values(table.titles[k], held)
+            advice = "delete any rows that do not count"
+            if name == "rooms" and {cell.casefold() for cell in held} <= {*lapsed.YES, *lapsed.NO}:
+                values = [
+                    cell for cell in held if cell.casefold() in lapsed.NO and not cell.isdigit()
+                ] or values
+                option = quote(f"rooms.available={table.word((k,))}")
+                advice = f"if it says which rooms are open, give --column {option}"
+            if values:
+                cause = f"is left out, but holds {some([*map(brief, values)], 3)}"
+                source.warn(f"the column {table.name((k,))} {cause}; {advice}")
         return source, rows
+
+    def _dates(self, cells: Iterable[str], periods: list[Period]) -> times.Dates:
+        return times.Dates(cells, self.options.dates, [period.day.date for period in periods])
 
     def _known(self, source: Source, line: int, exam: str) -> str:
         if exam not in self.exams:
@@ -205,11 +271,11 @@ def _yes_or_no(cell: str, column: str, usual: bool) -> bool:
 
 
 def _openings(
-    source: Source, rows: list[Row], periods: list[Period], last: int | None
+    source: Source, rows: list[Row], dates: times.Dates, periods: list[Period], last: int | None
 ) -> Iterator[Domain | None]:
     """The periods in which each room is available; None for all."""
     written = {text.casefold() for _, (text,) in rows}
-    dates, flags = times.Dates(written), written <= {*lapsed.YES, *lapsed.NO, ""}
+    flags = written <= {*lapsed.YES, *lapsed.NO, ""}
     if flags and "" in written and written & lapsed.YES and not written & lapsed.NO:
         source.warn("rooms with an empty cell for 'available' are taken to be so; else write no")
     for line, (text,) in rows:

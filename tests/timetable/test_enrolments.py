@@ -81,7 +81,7 @@ def test_two_spellings_of_a_name_are_pointed_out(load):
     [
         ("", {}, r"e\.csv:1: the file is empty"),
         ("student,exam\n", {}, "no enrolments"),
-        ("Wer,Was\n" + BODY, {}, r":1: no header .*--student-column and --exam-column"),
+        ("Wer,Was\n" + BODY, {}, r":1: no header .*--student-column Wer --exam-column Was"),
         ("student,exam,exam\ns,a,b\n", {}, r":1: .*\(column 3\).*--exam-column"),
         ("student,exam name,course id\ns,a,b\n", {}, ":1: .*could each be the exam"),
         (CLEAN + "exam,student\n7,s4\n", {}, ":7: a second header"),

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from benchmarks import judge
-from encode import InputError, ModelWarning, check, explain, read, solve, solve_all
+from encode import InputError, check, explain, read, solve, solve_all
 from encode.engines.local.kempe_annealing import metropolis, phases, placement, schedule
 from encode.engines.sat import budgeted
 from encode.solve import running
@@ -264,7 +264,7 @@ def test_dates_as_spreadsheets_save_them(cells):
     [
         (
             {"calendar": [("07/06/2027", "9:00", 60)]},
-            r"calendar\.csv:2: .*day-first or month-first",
+            r"calendar\.csv:2: .*--dates dmy.*--dates mdy",
         ),
         ({"calendar": [("46545", "9:00", 60)]}, "is not a date"),
         ({"calendar": [("2027-06-31", "9:00", 60)]}, "no such date"),
@@ -311,8 +311,8 @@ def test_a_chain_that_no_price_mends_returns_to_its_last_solution(office):
 
 def test_a_row_of_totals_is_not_a_room(office):
     enrolments = [(f"s{k}", "A") for k in range(6)]
-    with pytest.warns(ModelWarning, match=":4: 'Total' is left out"):
-        model = office(enrolments, periods=1, rooms=[("Hall", 3), ("Gym", 2), ("Total", 5)])
+    model = office(enrolments, periods=1, rooms=[("Hall", 3), ("Gym", 2), ("Total", 5)])
+    assert "left out the total on line 4" in model.notes[-1]
     assert solve(model).status == "unsatisfiable"
 
 

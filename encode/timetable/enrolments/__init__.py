@@ -1,7 +1,8 @@
 """Enrolments in the layouts that offices keep. Each student is one AllDifferent.
 
-`formats.cells` gets the cells out of a file, `layouts` decides what they mean, and `readings`
-reads them. This file chooses the sheets, and `roll` adds up what they hold.
+`formats.cells` gets the cells out of a file, `layouts` decides what they mean, `readings` reads
+them, and `signs` tests the result. Where the headers do not decide, `advice` tries what the cells
+allow. This file chooses the sheets, and `roll` adds up what they hold.
 """
 
 from __future__ import annotations
@@ -15,14 +16,15 @@ from encode.errors import InputError, brief, check_choice, suggestion
 from encode.formats import cells
 from encode.formats.cells import Sheet
 from encode.formats.source import Row, Source
+from encode.formats.table import MOST_NAMED
 from encode.model import Model
 from encode.timetable.build import build
-from encode.timetable.enrolments import advice, blocks, fields, filters, layouts
+from encode.timetable.enrolments import advice, blocks, filters, layouts, shapes
 from encode.timetable.enrolments.headers import Fit
 from encode.timetable.enrolments.readings import Reading
-from encode.timetable.enrolments.roll import MOST_NAMED, Roll
+from encode.timetable.enrolments.roll import Roll
 from encode.timetable.enrolments.table import Table, find_header
-from encode.timetable.options import LAYOUTS, ReadOptions
+from encode.timetable.options import LAYOUTS, TABLES, ReadOptions, told
 from encode.words import some
 
 
@@ -31,8 +33,11 @@ def read(source: Source, options: ReadOptions) -> Model:
         check_choice("layout", options.layout, LAYOUTS)
     added = [options.add] if isinstance(options.add, (str, os.PathLike)) else options.add or ()
     sources = [source, *(Source(os.fspath(path), options.charset) for path in added)]
-    roll = Roll()
-    chosen = [pair for each in sources for pair in _readings(each, options, roll.notes, not added)]
+    roll, notes = Roll(), list[str]()
+    for role, header in told(options, "enrolments").headers.items():
+        check_choice("column of enrolments", role, ("student", "exam"))
+        options = options._replace(**{f"{role}_column": header})  # type: ignore[arg-type]
+    chosen = [pair for each in sources for pair in _readings(each, options, notes, not added)]
     _check_filters([table for table, _ in chosen], options)
     for table, reading in chosen:
         roll.take(table, reading)
@@ -41,9 +46,11 @@ def read(source: Source, options: ReadOptions) -> Model:
     roll.warn_if_suspect(source)
     sittings = {label: sorted(roll.sittings[label]) for label in sorted(roll.sittings)}
     model = build(sorted(roll.exams), sittings, options)
-    model.notes += roll.notes
-    if roll.tables > 1:
-        model.notes.append(f"in all {roll.tables} tables: {roll.counts()}")
+    # With a sheet for each of many exams, the first few show how they are all read.
+    shown = (k < MOST_NAMED or not reading.is_register for k, (_, reading) in enumerate(chosen))
+    notes += [own.note for own, said in zip(roll.accounts, shown) if said or own.left_out]
+    notes += [f"in all {len(chosen)} tables: {roll.counts()}"] if chosen[1:] else []
+    model.notes[:0], model.accounts[:0] = notes, roll.accounts
     return model
 
 
@@ -58,22 +65,26 @@ def _readings(
             return 0
         return 2 if header.fit == Fit.BOTH_USUAL else 1
 
-    sheets = cells.sheets(source, fit)
-    wanted = _named(source, sheets, options.sheet)
-    filled = [sheet for sheet in wanted if sheet.rows]
+    sheets, named = cells.sheets(source, fit), told(options, "enrolments").sheet
+    others = {told(options, table).sheet for table in TABLES} - {named}
+    sheets = [sheet for sheet in sheets if sheet.title not in others]
+    filled = [sheet for sheet in cells.named(sheets, named) if sheet.rows]
     if not filled:
         raise source.error("the file is empty", 1)
     stacks = [_as_blocks(sheet, options) for sheet in filled]
     stacked = dict(filter(None, stacks))
     tables = [pair[0] if pair else Table(sheet, options) for sheet, pair in zip(filled, stacks)]
     registers = [table for table in tables if table not in stacked and layouts.is_register(table)]
+    unknown = tables[1:] and not any(table.fit for table in tables) and not options.exam_column
+    if unknown and options.layout in (None, "by-exam") and _are_registers(tables):
+        registers = registers or tables
     full = [table for table in tables if table not in registers]
-    if len(tables) > 1 and options.sheet in (None, "*"):
+    if len(tables) > 1 and named in (None, "*"):
         full = [table for table in full if table in stacked or _holds_enrolments(table)]
     if registers and (options.layout or (not full and (registers[1:] or not alone))):
         chosen = [(table, layouts.as_register(table)) for table in _with_names(registers)]
     else:
-        taken = _one_or_all(full or tables, options)
+        taken = _one_or_all(full or tables, named)
         chosen = [(table, stacked.get(table) or advice.decided(table)) for table in taken]
 
     read = [table.sheet.title for table, _ in chosen]
@@ -94,8 +105,13 @@ def _as_blocks(sheet: Sheet, options: ReadOptions) -> tuple[Table, Reading] | No
     if (unstacked := blocks.unstacked(sheet)) is None:
         return None
     table = Table(unstacked, options)
-    student = fields.student(table)
-    return (table, Reading("by-exam", (table.width - 1,), [student])) if student else None
+    return table, layouts.as_register(table, (table.width - 1,))
+
+
+def _are_registers(tables: list[Table]) -> bool:
+    """Whether sheets with no known header name each row, and mostly hold no exams."""
+    named = all(map(shapes.likeliest_id, tables))
+    return named and 2 * sum(bool(advice.from_the_data(table)) for table in tables) < len(tables)
 
 
 def _check_filters(tables: list[Table], options: ReadOptions) -> None:
@@ -114,18 +130,6 @@ def _check_filters(tables: list[Table], options: ReadOptions) -> None:
             places[0][0].sheet.warn(f"{each} matches no row{hint}")
 
 
-def _named(source: Source, sheets: list[Sheet], chosen: str | None) -> list[Sheet]:
-    by_title = {sheet.title: sheet for sheet in sheets}
-    if chosen in (None, "*") or "" in by_title:
-        return sheets
-    names = [chosen] if chosen in by_title else str(chosen).split("+")
-    for name in names:
-        if name not in by_title:
-            hint = suggestion(name, by_title) or f"; the sheets are {_quoted(by_title)}"
-            raise source.error(f"no sheet is named {brief(name)}{hint}")
-    return [by_title[name] for name in dict.fromkeys(names)]
-
-
 def _holds_enrolments(table: Table) -> bool:
     if table.fit > Fit.STUDENTS or not table.fit:
         return bool(table.fit)
@@ -135,11 +139,11 @@ def _holds_enrolments(table: Table) -> bool:
         return False
 
 
-def _one_or_all(tables: list[Table], options: ReadOptions) -> list[Table]:
+def _one_or_all(tables: list[Table], named: str | None) -> list[Table]:
     """Sheets may be faculties of one timetable, or the timetables of two terms."""
     best = [table for table in tables if table.fit == max(each.fit for each in tables)]
-    if options.sheet is not None or not best[1:]:
-        return best if options.sheet is None else tables
+    if named is not None or not best[1:]:
+        return best if named is None else tables
     titles = [table.sheet.title for table in tables]
     raise tables[0].sheet.source.error(
         f"the sheets {_quoted(titles)} could each be meant: for one, "

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from encode.formats.cells import Sheet, header_key, trimmed
 from encode.formats.source import Row
+from encode.formats.table import shape
 from encode.timetable.enrolments import headers
-from encode.timetable.enrolments.table import shape
 
 EXAM_COLUMN = "Exam of the block"
 
@@ -19,7 +19,9 @@ def unstacked(sheet: Sheet) -> Sheet | None:
     if found and found.fit > headers.Fit.STUDENTS:
         return None
     rows = [(line, [trimmed(cell) for cell in cells]) for line, cells in sheet.rows]
-    header = next((cells for _, cells in rows if _heads_students(cells)), None)
+    uses = Counter(tuple(cells) for _, cells in rows)
+    repeated = (c for _, c in rows[1:9] if uses[tuple(c)] > 1 and "9" not in shape("".join(c)))
+    header = next((cells for _, cells in rows if _heads_students(cells)), next(repeated, None))
     keys = [header_key(cell) for cell in header or () if cell]
     is_header = [bool(keys) and [header_key(c) for c in cells if c] == keys for _, cells in rows]
     names = {k: name for k, (_, cells) in enumerate(rows) if (name := _labelled(cells))}
@@ -65,14 +67,25 @@ def _labelled(cells: list[str]) -> str:
 def _unlabelled(rows: list[Row], header: list[str], is_header: list[bool]) -> dict[int, str]:
     """The first cell of the row above each header, if none of those rows looks like a student's."""
     above = [k - 1 for k, heads in enumerate(is_header) if heads]
-    column = next(k for k, cell in enumerate(header) if _heads_students([cell]))
+    blocks = [rows[a + 2 : b] for a, b in pairwise([*above, len(rows)])]
+    known = [k for k, cell in enumerate(header) if _heads_students([cell])]
+    plain = known and all(headers.is_detail(cell) for cell in header if cell)
 
-    def student(k: int) -> str:
-        return "".join(rows[k][1][column : column + 1])
+    def is_titled(column: int) -> bool:
+        """Nobody is twice in a block, and unless the headers leave no doubt, somebody is in two."""
+        own = [["".join(cells[column : column + 1]) for _, cells in block] for block in blocks]
+        names = Counter(name for each in own for name in each if name)
+        titles = {shape("".join(rows[k][1][column : column + 1])) for k in above}
+        narrow = sum(map(bool, header)) > 1 and not any(any(rows[k][1][1:]) for k in above)
+        if not (narrow or titles.isdisjoint(map(shape, names))):
+            return False
+        once = all(len({*each} - {""}) == len([*filter(None, each)]) for each in own)
+        counting = all(each[0] == "1" for each in own if each) and not known
+        return bool(plain) or (once and not counting and len(names) < names.total())
 
-    forms = {shape(student(k + 2)) for k in above if k + 2 < len(rows)} - {""}
-    plain = all(headers.is_detail(cell) for cell in header if cell)
-    if not plain or above[0] < 0 or any(shape(student(k)) in forms or is_header[k] for k in above):
+    if above[0] < 0 or any(is_header[k] for k in above) or not above[1:]:
+        return {}
+    if not any(map(is_titled, known[:1] or range(len(header)))):
         return {}
     return {k: next(filter(None, rows[k][1])) for k in above}
 

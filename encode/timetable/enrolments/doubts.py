@@ -1,16 +1,16 @@
-"""Signs that a reading is wrong, and the options that choose among the readings."""
+"""Columns that a reading leaves out although they may matter, and the options that read them."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 
-from encode.errors import InputError, brief
+from encode.errors import brief
+from encode.formats.table import Field
 from encode.timetable import lapsed
 from encode.timetable.enrolments import fields, headers, shapes
 from encode.timetable.enrolments.filters import Filter
 from encode.timetable.enrolments.readings import Reading
-from encode.timetable.enrolments.table import Field, Table
+from encode.timetable.enrolments.table import Table
 from encode.words import some
 
 _FAR_MORE = 1.25  # times as many different values, which a few misspelt names do not make
@@ -26,8 +26,7 @@ AS_CLASHES = "pairs of exams that clash", "--layout clashes"
 
 def columns_with_exams(table: Table, reading: Reading, exams: set[str]) -> list[int]:
     """The columns that a reading leaves out, although they seem to hold its exams."""
-    # Short numbers turn up in any column.
-    telling = {exam for exam in exams if not (exam.isdigit() and len(exam) < 4)}
+    telling = {exam for exam in exams if not shapes.is_short(exam)}
     return [
         k
         for k in table.filled
@@ -110,19 +109,3 @@ def warn_of_lapsed_rows(table: Table, reading: Reading) -> None:
                 f"{table.name((k,))} holds {held}, but every row is read; to leave such rows out, "
                 f"give {' '.join(map(str, tests[:_MOST_FILTERS]))}"
             )
-
-
-def unknown(table: Table) -> InputError:
-    """Offer the readings that the cells allow, each with options that lead to it."""
-    first = table.header or table.sheet.rows[0][1]
-    cause = f"no header names the students and their exams (this row is {brief(first)})"
-    later = [(k,) for k in table.filled[1:]]
-    uses = Counter(value for field in later for value in table.values(field))
-    if shapes.marked(table, (0,))[1:]:
-        return table.doubt(cause, AS_MATRIX, BY_EXAM)
-    if fields.series(table, "exam"):
-        return table.doubt(cause, AS_WIDE)
-    if later[1:] and table.is_unique((0,)) and max(uses.values(), default=0) > 1:
-        return table.doubt(cause, AS_WIDE, BY_EXAM)
-    flags = "--student-column and --exam-column, as headers or as numbers from 1"
-    return table.doubt(cause, (AS_LONG[0], flags), ("another layout", "--layout"))

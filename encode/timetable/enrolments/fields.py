@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 
 from encode.formats.cells import header_key
+from encode.formats.table import Field
 from encode.timetable.enrolments import headers, lists
 from encode.timetable.enrolments.headers import RARE, Meaning
-from encode.timetable.enrolments.table import Field, Table
+from encode.timetable.enrolments.table import Table
 
 _FORENAMES = ("firstname", "forename", "givenname", "name")
 _SURNAMES = ("lastname", "surname", "familyname")

@@ -8,7 +8,7 @@ from shlex import quote
 from typing import NamedTuple
 
 from encode.errors import InputError, brief
-from encode.formats.cells import header_key, trimmed
+from encode.formats.cells import trimmed
 from encode.timetable.options import ReadOptions
 
 
@@ -20,11 +20,6 @@ class Filter(NamedTuple):
 
     def __str__(self) -> str:
         return "--where " + quote(f"{self.column}{'=' if self.keeps else '!='}{self.value}")
-
-    def positions(self, header: Sequence[str], width: int) -> list[int]:
-        if re.fullmatch(r"[0-9]{1,5}", self.column):
-            return [int(self.column) - 1] if 1 <= int(self.column) <= width else []
-        return [k for k, title in enumerate(header) if header_key(title) == header_key(self.column)]
 
     def names(self, cell: str) -> bool:
         return cell.casefold() == self.value.casefold()

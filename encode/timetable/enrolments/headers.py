@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from encode.formats.cells import HEADER_WITHIN, header_key, uncommented
+from encode.formats.columns import Column
 from encode.formats.source import Row
-from encode.formats.table import Column
 from encode.timetable import lapsed
 from encode.timetable.columns import EXAM
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 from encode.errors import brief
 from encode.formats.cells import header_key
-from encode.formats.table import starts_with_data
+from encode.formats.table import Field, shape, starts_with_data
 from encode.timetable.enrolments import doubts, fields, headers, lists, shapes, told
 from encode.timetable.enrolments.doubts import (
     AS_CLASHES,
@@ -19,11 +19,13 @@ from encode.timetable.enrolments.doubts import (
     BY_EXAM,
 )
 from encode.timetable.enrolments.readings import Reading
-from encode.timetable.enrolments.table import Field, Table, shape
+from encode.timetable.enrolments.table import Table
 
 
 def decide(table: Table) -> Reading:
     layout = table.options.layout
+    if str(table.options.student_column) == "0":
+        return Reading("wide", (), table.chosen("exam") or [(k,) for k in table.filled])
     reading = _apart(table, told.as_told(table, layout) if layout else _as_found(table))
     doubts.check_student(table, reading)
     return reading
@@ -55,8 +57,13 @@ def is_register(table: Table) -> bool:
     return table.is_unique(student) and not series[1:] and not shapes.marked(table, student)[1:]
 
 
-def as_register(table: Table) -> Reading:
-    return Reading("by-exam", (), [fields.student(table) or tuple(table.filled[:1] or [0])])
+def as_register(table: Table, exam: Field = ()) -> Reading:
+    if (student := fields.student(table)) is None:
+        student = shapes.likeliest_id(table, within=exam) or tuple(table.filled[:1] or [0])
+        if table.filled[1:] or not table.options.layout:
+            cause = f"the students are read from {table.name(student)}, though no header says so"
+            table.sheet.source.warn(f"{cause}; --student-column names another")
+    return Reading("by-exam", exam, [student], is_register=True)
 
 
 def _as_found(table: Table) -> Reading:
@@ -74,10 +81,7 @@ def _as_found(table: Table) -> Reading:
             return reading
     exam = fields.exam(table, student)
     if exam is None:
-        raise doubts.unknown(table)
-    if not table.header and not starts_with_data(table.rows):
-        advice = "if it is a header, name its columns"
-        table.sheet.warn(f"{brief(table.rows[0][1])} is read as data; {advice}", table.line)
+        raise table.unknown()
     return _from_pair(table, student, exam)
 
 
@@ -219,14 +223,14 @@ def _without_students(table: Table) -> Reading:
             return shapes.as_clashes(table, [exam, partners[0]])
     if exam and (marked := shapes.marked(table, exam))[1:]:
         return Reading("by-exam", exam, marked, marks=True)
-    raise doubts.unknown(table)
+    raise table.unknown()
 
 
 def _without_header(table: Table) -> Reading:
     if shapes.has_only_marks(table) and table.filled[1:]:
         raise table.doubt("there is no header, and every cell is a mark", AS_MATRIX, BY_EXAM)
     if table.filled != [0, 1] or table.chosen("exam") or not starts_with_data(table.rows):
-        raise doubts.unknown(table)
+        raise table.unknown()
     first, second = table.values((0,)), table.values((1,))
     if any(not name.isdigit() for name in first & second):
         raise table.doubt(

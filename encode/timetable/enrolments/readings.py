@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from encode.errors import brief
 from encode.files import split_extension
-from encode.formats.table import too_many_cells
+from encode.formats.table import Field
 from encode.timetable.enrolments import lists
-from encode.timetable.enrolments.table import MARKED, UNMARKED, Field, Table
+from encode.timetable.enrolments.table import MARKED, UNMARKED, Table
 
 
 class Enrolment(NamedTuple):
@@ -33,6 +33,16 @@ class Reading(NamedTuple):
     """The members are the headers of the cells that are marked."""
     shared: Field = ()
     """For clashes: how many students the pair shares."""
+    is_register: bool = False
+    """The exam is the name of the sheet, or the title of a block of rows."""
+
+    @property
+    def roles(self) -> dict[str, Sequence[Field]]:
+        if self.layout == "clashes":
+            return {"exam": [self.owner, *self.members]}
+        if self.layout == "by-exam":
+            return {"student": self.members, "exam": [self.owner]}
+        return {"student": [self.owner], "exam": self.members}
 
     @property
     def columns(self) -> list[int]:
@@ -40,8 +50,11 @@ class Reading(NamedTuple):
 
 
 def enrolments(table: Table, reading: Reading) -> Iterator[Enrolment]:
-    table.check_readable(reading.columns)
-    _check_rows(table, reading)
+    table.use(reading.columns)
+    for field in (field for field in reading.members if field[1:]):
+        for (line, _), *parts in zip(table.rows, *(table.cells((k,)) for k in field)):
+            if any(parts) and not all(parts):
+                raise table.sheet.error(f"this row has only a part of {table.name(field)}", line)
     lines = [line for line, _ in table.rows]
     if reading.owner:
         owners = table.cells(reading.owner)
@@ -51,7 +64,7 @@ def enrolments(table: Table, reading: Reading) -> Iterator[Enrolment]:
         owners = [sheet_name(table)] * len(lines)
     else:
         owners = [f"on line {line} of {sheet_name(table)}" for line in lines]
-    counts = table.cells(reading.shared) if reading.shared else [""] * len(lines)
+    counts = table.cells(reading.shared)
     for line, owner, members, count in zip(lines, owners, _members(table, reading), counts):
         if not owner and (members or reading.layout == "long"):
             noun = "exam" if reading.layout in ("by-exam", "clashes") else "student"
@@ -102,16 +115,3 @@ def _clashes(line: int, exam: str, others: list[str], count: str) -> Iterator[En
         if other != exam:
             pair = " and ".join(sorted((exam, other)))
             yield from (Enrolment(line, pair, name) for name in (exam, other))
-
-
-def _check_rows(table: Table, reading: Reading) -> None:
-    """A cell beyond the header that the reading does not use is a sign of a misplaced separator."""
-    used, header = set(reading.columns), table.header
-    beyond = [k for k in table.filled if header and k >= len(header) and k not in used]
-    joined = [field for field in reading.members if field[1:]]
-    for line, cells in table.rows if beyond or joined else ():
-        if any(cells[k] for k in beyond if k < len(cells)):
-            raise table.sheet.error(too_many_cells(cells, header), line)
-        for field in joined:
-            if len({k < len(cells) and cells[k] != "" for k in field}) > 1:
-                raise table.sheet.error(f"this row has only a part of {table.name(field)}", line)

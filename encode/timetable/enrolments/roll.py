@@ -7,12 +7,11 @@ from unicodedata import normalize
 from encode.errors import brief
 from encode.formats.cells import Sheet
 from encode.formats.source import Source
-from encode.timetable.enrolments import doubts
-from encode.timetable.enrolments.readings import Enrolment, Reading, enrolments, sheet_name
+from encode.formats.table import Account
+from encode.timetable.enrolments import doubts, signs
+from encode.timetable.enrolments.readings import Enrolment, Reading, enrolments
 from encode.timetable.enrolments.table import Table
-from encode.words import counted, some
-
-MOST_NAMED = 6  # columns or sheets in one note
+from encode.words import counted
 
 
 class Roll:
@@ -22,30 +21,22 @@ class Roll:
         self.sittings: dict[str, set[str]] = {}
         self.exams: dict[str, tuple[Sheet, int]] = {}  # each name → where it is first used
         self.students: dict[str, tuple[Sheet, int]] = {}
-        self.notes: list[str] = []
-        self.tables = 0
+        self.accounts: list[Account] = []
 
     def take(self, table: Table, reading: Reading) -> None:
         found = list(enrolments(table, reading))
         own = Roll()
         for roll in (own, self):
             roll._add(table.sheet, reading, found)
-        self.tables += 1
+        for sign in list(signs.against(table, reading, found))[:3]:
+            table.sheet.warn(f"read as {reading.layout}, {sign}")
         for column in doubts.columns_with_exams(table, reading, set(own.exams)):
             table.sheet.warn(f"{table.name((column,))} is left out, but seems to hold exams")
         doubts.warn_of_lapsed_rows(table, reading)
-        unused = [
-            f"the column {table.name((k,))}" if table.titles[k] else table.name((k,))
-            for k in table.filled
-            if k not in reading.columns
-        ]
-        left_out = (
-            f"; left out {some(left, MOST_NAMED)}" if (left := table.left_out + unused) else ""
-        )
-        summary = f"read as {reading.layout}, {_columns(table, reading)}: {own.counts()}{left_out}"
-        # With a sheet for each of many exams, the first few show how they are all read.
-        if self.tables <= MOST_NAMED or reading.owner or table.left_out:
-            self.notes.append(f"{table.sheet.source.name}: {table.sheet.located(summary)}")
+        uses = {f"{role}s": fields for role, fields in reading.roles.items()}
+        uses["counts"] = [reading.shared]
+        first = [{"student": each.student, "exam": each.exam} for each in found[:3]]
+        self.accounts.append(table.account(reading.layout, uses, first, own.counts()))
 
     def counts(self) -> str:
         enrolled = [exams for label, exams in self.sittings.items() if label.startswith("student")]
@@ -72,17 +63,6 @@ class Roll:
                 if (label := prefix + student) not in self.sittings:
                     self.sittings[label], self.students[student] = set(), (sheet, line)
                 self.sittings[label].add(exam)
-
-
-def _columns(table: Table, reading: Reading) -> str:
-    members = some([table.name(field) for field in reading.members], MOST_NAMED)
-    owner = table.name(reading.owner)
-    if reading.layout == "clashes":
-        return f"with exams in {owner} and {members}"
-    if reading.layout == "by-exam":
-        exams = f"exams in {owner}" if owner else f"the exam {brief(sheet_name(table))}"
-        return f"with {exams} and students in {members}"
-    return f"with students in {owner or 'the rows'} and exams in {members}"
 
 
 def _warn_of_near_twins(kind: str, places: dict[str, tuple[Sheet, int]]) -> None:

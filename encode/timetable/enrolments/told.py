@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from encode.timetable.enrolments import doubts, fields, headers, lists, shapes
+from encode.formats.table import Field
+from encode.timetable.enrolments import fields, headers, lists, shapes
 from encode.timetable.enrolments.readings import Reading
-from encode.timetable.enrolments.table import Field, Table
+from encode.timetable.enrolments.table import Table
 
 _ACROSS = {"wide": "exam", "by-exam": "student"}  # what may run on over several columns
 
@@ -19,12 +20,13 @@ def as_told(table: Table, layout: str) -> Reading:
     taken = {k for field in (owner or (), *members) for k in field}
     free: list[Field] = [(k,) for k in table.filled if k not in taken]
     if not owner and not free:
-        raise doubts.unknown(table)
+        raise table.unknown()
     owner = owner or free.pop(0)
     free = [(k,) for (k,) in free if not headers.is_detail(table.titles[k])]
-    students_marked = layout == "by-exam" and not members and shapes.marked(table, owner)[1:]
+    marked = shapes.marked(table, owner)
+    students_marked = layout == "by-exam" and marked[1:] and set(members) <= set(marked)
     if layout == "matrix" or students_marked:
-        return Reading(layout, owner, members or shapes.marked(table, owner) or free, marks=True)
+        return Reading(layout, owner, members or marked or free, marks=True)
     members = members or _by_position(table, layout, free)
     if layout in _ACROSS and not table.chosen(_ACROSS[layout]):
         members = members + shapes.unnamed_after(table, members[-1])
