@@ -273,7 +273,7 @@ def test_on_nottingham_only_what_is_reported_differs(tmp_path, change, published
         )
         options = options | {"rooms": rooms}
     with warnings.catch_warnings(action="ignore"):
-        after = solve(read(path, **options), workers=1)
+        after = solve(read(path, **options), workers=2)
     assert {e for e in before.values if before[e] != after[e]} == after.moves.keys()
     differing = {
         e
@@ -292,6 +292,6 @@ def published(tmp_path_factory):
     path = data("enrolments/nottingham-1994.csv")
     options = {name: data(f"nottingham/{name}.csv") for name in ("calendar", "exams", "rooms")}
     saved = tmp_path_factory.mktemp("nottingham") / "t.csv"
-    result = solve(model := read(path, **options), workers=1)
+    result = solve(model := read(path, **options), workers=2)
     write_answer(str(saved), model, result.as_json())
     return path, options | {"keep": saved}, result

@@ -266,7 +266,7 @@ def test_dates_as_spreadsheets_save_them(cells):
             {"calendar": [("07/06/2027", "9:00", 60)]},
             r"calendar\.csv:2: .*--dates dmy.*--dates mdy",
         ),
-        ({"calendar": [("46545", "9:00", 60)]}, "is not a date"),
+        ({"calendar": [("46545", "9:00", 60)]}, "no such date as '46545'"),
         ({"calendar": [("2027-06-31", "9:00", 60)]}, "no such date"),
         ({"calendar": [("2027-06-07", "0.375", 60)]}, "not a time of day"),
         ({"calendar": CALENDAR[::-1]}, ":3: .*in order"),

@@ -26,7 +26,7 @@ def against(table: Table, reading: Reading, found: Sequence[Enrolment]) -> Itera
     yield from _strange_names(table, reading, [*students, *exams])
     yield from _strange_rows(table, reading, found, students, exams)
     yield from _strange_columns(table, reading, exams)
-    if is_named(table, reading) or reading.is_register:
+    if is_named(table, reading) or reading.is_register or (reading.marks and not table.header):
         return
     if both := sorted(name for name in students if name in exams and not shapes.is_short(name)):
         yield f"{brief(both[0])} would be a student and an exam"
