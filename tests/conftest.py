@@ -1,4 +1,3 @@
-import gc
 import os
 
 
@@ -8,9 +7,3 @@ def pytest_configure(config):
         cores = sorted(os.sched_getaffinity(0))
         worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
         os.sched_setaffinity(0, [cores[worker % len(cores)]])
-
-
-def pytest_collection_finish():
-    """The collector would walk all the tests and their imports again and again."""
-    gc.freeze()
-    gc.set_threshold(50_000)

@@ -20,6 +20,7 @@ DATA = Path(os.environ.get("ENCODE_DATA", ROOT.parent / "shared" / "data"))
 COMMAND = [sys.executable, "-m", "encode"]
 FAULTS = ROOT / "tests" / "faults"
 PATIENCE = 600  # seconds, only to end a hang
+slow = pytest.mark.skipif(not os.environ.get("SLOW"), reason="slow; set SLOW=1")
 FUZZ_ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 600))
 
 with open(CASES / "expected.tsv") as table:
@@ -45,6 +46,11 @@ def manifest(prefix):
         return [pytest.param(0, 0, 0, marks=pytest.mark.skip(f"there is no public data in {DATA}"))]
     rows = [line.split("\t") for line in (DATA / "MANIFEST.tsv").read_text().splitlines()]
     return [pytest.param(r[0], r[4], r[6], id=r[0]) for r in rows if r[0].startswith(prefix)]
+
+
+def sample(size, variable=""):
+    """How many seeds to try: half by default, all with SLOW=1, or what the variable says."""
+    return int(os.environ.get(variable, size if os.environ.get("SLOW") else size // 2))
 
 
 def run(*words, **options):

@@ -3,7 +3,6 @@
 A wrong objective often has the right optimum, so comparing final answers is not enough.
 """
 
-import os
 import subprocess
 import sys
 from unittest.mock import patch
@@ -14,11 +13,11 @@ from encode import solve, to_mip, to_wcnf
 from encode.flatten import flattening
 from encode.settings import INTEGERS
 from encode.solve import running
-from tests.support import ROOT, in_this_process
+from tests.support import ROOT, in_this_process, sample
 from tests.translations import mip_at_each_point, shared_parts, wcnf_at_each_point
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
-SEEDS = range(int(os.environ.get("POINTS", 90)))
+SEEDS = range(sample(90, "POINTS"))
 
 
 def tables(wanted):

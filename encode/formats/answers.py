@@ -35,6 +35,10 @@ def from_text_cell(cell: str) -> str:
     return cell[1:] if re.match("'" + _FORMULA, cell) else cell
 
 
+def as_value(cell: str) -> int:
+    return parse_integer(re.sub(r"\.0+$", "", plain_number(cell.strip())), "a value")
+
+
 def is_table(path: str) -> bool:
     return split_extension(path)[1] in (".csv", ".tsv", ".xlsx")
 
@@ -88,7 +92,7 @@ def read_answer(path: str, names: Container[str] = ()) -> dict[str, Any]:
             name, rooms = from_text_cell(name), from_text_cell(rooms)
         name = name if name in names else name.strip()
         with source.at(line):
-            number = parse_integer(re.sub(r"\.0+$", "", plain_number(value.strip())), "a value")
+            number = as_value(value)
         if values.setdefault(name, number) != number:
             raise source.error(f"{brief(name)} has two values", line)
         cells[name] = rooms.strip()

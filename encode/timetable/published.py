@@ -61,29 +61,29 @@ def _read(tables: Tables, path: str, periods: Sequence[Period], keeping: bool) -
         number, day, _, start, room, size, minutes = map(cells.trimmed, rest)
         on, start, _ = times.moment(start)
         with source.at(line):
-            period = times.count(number, "a period") if number else 0
+            period = answers.as_value(number) if number else 0
             when = " ".join(filter(None, [day or on, start]))
             fitting = _at(periods, dates, day or on, start) if periods and when else [period]
-            if not period and (fitting[1:] or not (periods and when)):
+            if not number and (fitting[1:] or not (periods and when)):
                 need = "its period, or with --calendar its date and start"
                 raise InputError(f"{brief(exam)} needs {need}")
             seats = sum(from_cell(room, (), 0).values())
         fault = ""
-        if not (period or fitting):
+        if not (number or fitting):
             fault = f"is on {when}, when the calendar has no period"
             if keeping:
                 source.warn(f"{brief(exam)} {fault}, so it is placed afresh", line)
                 continue
-        elif period and period <= len(periods) and period not in fitting:
+        elif 0 < period <= len(periods) and period not in fitting:
             fault = f"is in period {period}, which is {periods[period - 1]}, but is dated {when}"
             fault += "; mend one, or read the dates alone with --column timetable.period="
-        elif values.setdefault(exam, period := period or fitting[0]) != period:
+        elif values.setdefault(exam, period := period if number else fitting[0]) != period:
             fault = f"has two values, periods {values[exam]} and {period}"
-        elif seats and size.isdigit() and seats != int(size) and room.count("(") > 1:
+        elif seats and size.isdecimal() and seats != int(size[:9]) and room.count("(") > 1:
             fault = f"has {size} students, but {seats} in its rooms"
-        elif periods[period - 1 :] and minutes.isdigit() and not keeping:
-            fault = f"takes {minutes} minutes" * (int(minutes) > periods[period - 1].minutes)
-            fault += f", but period {period} is shorter" * bool(fault)
+        elif 0 < period <= len(periods) and minutes.isdecimal() and not keeping:
+            if int(minutes[:9]) > periods[period - 1].minutes:
+                fault = f"takes {minutes} minutes, but period {period} is shorter"
         if fault:
             raise Contradiction(f"{brief(exam)} {fault}", path, line)
         rooms[exam][room] = None

@@ -14,7 +14,7 @@ from encode.propagate.counts import propagate_decomposition
 from encode.propagate.joint import bound_consistent
 from encode.settings import AT_MOST_ONE, CNF_ENCODINGS, COUNTERS, LEVELS, SUMS, Settings
 from tests import support
-from tests.support import UnitPropagation, as_tuples, brute_force, random_model
+from tests.support import UnitPropagation, as_tuples, brute_force, random_model, sample
 
 DECOMPOSITIONS = [
     {"encoding": "decomposition", "level": level, "counter": counter}
@@ -55,14 +55,14 @@ def test_the_cases_have_their_published_solutions(options, name):
 
 @each(VARIANTS + CHOICES)
 def test_solutions_are_those_of_brute_force(options):
-    for seed in range(1, 120, 2) if options in CHOICES else range(100):
+    for seed in range(1, sample(120), 2) if options in CHOICES else range(sample(100)):
         model = random_model(seed, side=seed % 2)
         assert as_tuples(solve_all(model, **options)) == brute_force(model), seed
 
 
 @each(VARIANTS + CHOICES)
 def test_optima_are_those_of_brute_force(options):
-    for seed in range(200, 300):
+    for seed in range(200, 200 + sample(100)):
         model = random_model(seed, objective=True)
         best, result = support.best_objective(model, brute_force(model)), solve(model, **options)
         assert result.status == ("unsatisfiable" if best is None else "optimal"), seed

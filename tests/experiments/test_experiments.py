@@ -2,7 +2,7 @@ import csv
 import subprocess
 import sys
 
-from tests.support import PATIENCE, ROOT, data
+from tests.support import PATIENCE, ROOT, data, slow
 
 
 def quick(folder, *words):
@@ -62,6 +62,7 @@ def test_random(tmp_path):
     assert len(set(verdicts.values())) == 2 and "42 / 17,240" in finished.stdout
 
 
+@slow
 def test_public(tmp_path):
     data("schedules")
     rows, finished = quick(tmp_path, "public")

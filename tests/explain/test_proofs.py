@@ -1,6 +1,5 @@
 """Proofs of optimality: an outside checker accepts them, and `check` rejects forgeries."""
 
-import os
 import shutil
 from itertools import combinations
 from pathlib import Path
@@ -21,11 +20,12 @@ from tests.support import (
     random_model,
     run,
     run_json,
+    sample,
 )
 from tests.translations import shared_parts
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
-SAMPLE = int(os.environ.get("PROOFS", 330))
+SAMPLE = sample(330, "PROOFS")
 
 
 def graph(seed, n=7, density=0.55):

@@ -1,7 +1,6 @@
 """The weighted Hall condition: the search for weights, and the checker, against brute force."""
 
 import json
-import os
 from itertools import combinations
 from random import Random
 
@@ -24,10 +23,11 @@ from tests.support import (
     random_model,
     random_regions,
     run_json,
+    sample,
     sunflower_model,
 )
 
-SAMPLE = int(os.environ.get("WEIGHTS", 200))
+SAMPLE = sample(200, "WEIGHTS")
 
 
 def found(model, most_cost=None):

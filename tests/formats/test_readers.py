@@ -14,6 +14,7 @@ from encode.formats.answers import read_answer
 from encode.formats.source import Source
 from encode.model.saving import dumps
 from tests import support
+from tests.support import slow
 from tests.timetable.test_enrolments import CLEAN, FORMS
 
 SAMPLES = {
@@ -198,6 +199,7 @@ def test_public_graphs_have_their_chromatic_number(name, answer, quirks):
 
 
 @pytest.mark.parametrize(("name", "answer", "quirks"), support.manifest("qwh/"))
+@slow
 def test_public_squares_are_completed(name, answer, quirks):
     _, order, *given = support.data(name).read_text().split()
     cells, order = list(solve(read(support.data(name))).values.values()), int(order)

@@ -1,6 +1,5 @@
 """FlatZinc written by hand and at random, which MiniZinc has not tidied."""
 
-import os
 import shutil
 import signal
 import subprocess
@@ -18,7 +17,7 @@ from encode.frontends.flatzinc.builtins import BUILTINS
 from encode.model import View
 from encode.solve import api, running
 from encode.solve.turns import Report
-from tests.support import FAULTS, PATIENCE, in_this_process, run, run_json
+from tests.support import FAULTS, PATIENCE, in_this_process, run, run_json, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 QUEENS = """% four queens
@@ -155,7 +154,7 @@ def answer(monkeypatch, capsys):
 @pytest.mark.skipif(not shutil.which("fzn-gecode"), reason="Gecode is not installed")
 def test_every_builtin_gives_the_solutions_of_gecode(tmp_path, answer):
     compared = set()
-    for seed in range(int(os.environ.get("FLATZINC", 2 * len(COMPARED)))):
+    for seed in range(sample(2 * len(COMPARED), "FLATZINC")):
         path = saved(tmp_path, random_flatzinc(seed))
         words = ["fzn-gecode", "-a", path]
         theirs = subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE)

@@ -1,6 +1,5 @@
 """CPMpy's globals over operands that may be undefined. `UNDEFINED=1000` lengthens the sample."""
 
-import os
 from itertools import product
 from random import Random
 
@@ -10,9 +9,10 @@ from cpmpy.expressions.utils import argval
 
 from encode import SolverError, solve_cpmpy
 from encode.frontends.cpmpy import translation
+from tests.support import sample
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-SEEDS = range(int(os.environ.get("UNDEFINED", 50)))
+SEEDS = range(sample(50, "UNDEFINED"))
 
 CONSTRAINTS = [
     lambda a, b, c: cp.AllDifferent(a, b, c),

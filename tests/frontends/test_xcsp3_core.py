@@ -70,7 +70,7 @@ def jar():
 
 
 def java(*words, **options):
-    words = ["java", "-XX:TieredStopAtLevel=1", "-cp", jar(), *map(str, words)]
+    words = ["java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", jar(), *map(str, words)]
     done = subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE, **options)
     return re.sub(r"\x1b\[\d+m", "", done.stdout)
 

@@ -11,7 +11,7 @@ import pytest
 from encode import Model, count, solve, to_mip
 from encode.settings import LEVELS, MIP_ENCODINGS
 from tests import support
-from tests.support import best_objective, brute_force, random_model
+from tests.support import best_objective, brute_force, random_model, sample
 
 VARIANTS = [{"encoding": name} for name in MIP_ENCODINGS if name != "decomposition"]
 VARIANTS += [{"encoding": "decomposition", "level": level} for level in LEVELS]
@@ -27,7 +27,7 @@ def test_verdicts_on_the_cases(options):
 
 @each
 def test_verdicts_and_optima_are_those_of_brute_force(options):
-    for seed in range(75):
+    for seed in range(sample(75)):
         model = random_model(seed, objective=seed % 3)
         expected, result = brute_force(model), solve(model, solver="cbc", **options)
         assert (result.status == "unsatisfiable") == (not expected), seed

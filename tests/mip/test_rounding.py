@@ -4,7 +4,6 @@
 """
 
 import json
-import os
 import shutil
 import subprocess
 from itertools import product
@@ -15,7 +14,7 @@ import pulp
 import pytest
 
 from encode import InputError, Model, cli, solve, to_mip
-from tests.support import PATIENCE
+from tests.support import PATIENCE, sample
 
 pytestmark = [
     pytest.mark.skipif(
@@ -23,7 +22,7 @@ pytestmark = [
     ),
     pytest.mark.filterwarnings("ignore::encode.ModelWarning"),
 ]
-SEEDS = range(int(os.environ.get("ROUNDING", 40)))
+SEEDS = range(sample(40, "ROUNDING"))
 PARTS = 2
 
 

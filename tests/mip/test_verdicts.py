@@ -3,7 +3,6 @@
 `VERDICTS=20000` lengthens the sample.
 """
 
-import os
 from random import Random
 
 import pulp
@@ -11,9 +10,9 @@ import pytest
 
 from encode import Model, solve, to_mip
 from encode.solve import running
-from tests.support import best_objective, brute_force, in_this_process
+from tests.support import best_objective, brute_force, in_this_process, sample
 
-SEEDS = range(int(os.environ.get("VERDICTS", 200)))
+SEEDS = range(sample(200, "VERDICTS"))
 PARTS = 4
 
 

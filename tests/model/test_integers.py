@@ -1,6 +1,5 @@
 """Each form of an integer gives the answers of brute force, and on wide domains those of CP-SAT."""
 
-import os
 from itertools import product
 from random import Random
 
@@ -11,9 +10,9 @@ from encode import Model, TooLargeError, read, solve, solve_all, to_cnf, to_mip,
 from encode.cnf import sums
 from encode.settings import INTEGERS
 from encode.solve import running as solving
-from tests.support import FAULTS, as_tuples, best_objective, brute_force, in_this_process
+from tests.support import FAULTS, as_tuples, best_objective, brute_force, in_this_process, sample
 
-WIDE = int(os.environ.get("WIDE", 40))
+WIDE = sample(80, "WIDE")
 
 
 @pytest.fixture(autouse=True)
@@ -50,7 +49,7 @@ def test_each_encoding_of_a_sum_gives_the_solutions_of_brute_force(way, monkeypa
     if way != "totalizer":
         monkeypatch.setattr(sums.totalizer.Tree, "within", lambda *_: None)
     options = {"encoding": "direct", "integers": "numeric" if way == "bits" else "auto"}
-    for seed in range(int(os.environ.get("SUMS", 120))):
+    for seed in range(sample(120, "SUMS")):
         model = random_sums(seed)
         solutions = brute_force(model)
         assert solve(model, **options).objective == best_objective(model, solutions), seed

@@ -13,7 +13,7 @@ import encode
 from encode import IncrementalSolver, InputError, Model, check, count, read, solve
 from encode.cli.entry import main
 from tests.kinds import KINDS, NAMES, Mixed, mixed
-from tests.support import as_tuples
+from tests.support import as_tuples, sample
 
 MODES = ["hard", "conditional", "soft", "conditional and soft"]
 
@@ -53,7 +53,7 @@ def test_a_soft_constraint_costs_its_weight_exactly_where_it_is_broken(kind):
             assert cost == 3 * len(case.broken(values))
 
 
-@pytest.mark.parametrize("part", range(10))
+@pytest.mark.parametrize("part", range(sample(10)))
 def test_ranked_optima_and_projected_counts(part):
     for seed in range(100 * part, 100 * part + 100):
         case, random = mixed(seed), Random(seed)
@@ -90,7 +90,7 @@ def test_flags_that_choose_a_machine_give_the_shortest_schedule():
 
 
 def test_the_other_ways_to_an_optimum_agree():
-    for case in map(mixed, range(2000, 2030)):
+    for case in map(mixed, range(2000, 2000 + sample(30))):
         case.judge(IncrementalSolver(case.model).solve())
         case.judge(result := solve(case.model, solver="highs"))
         assert not case.solutions or check(case.model, result)

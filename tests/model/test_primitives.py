@@ -3,7 +3,6 @@
 Its fields are filled at random by their types, so a new primitive is tested once it is listed.
 """
 
-import os
 import sys
 from importlib.machinery import ModuleSpec
 from itertools import product
@@ -19,7 +18,7 @@ from encode.model.constraints import COMPARISONS, PRIMITIVES, Terms
 from encode.presolve import integers as forms
 from encode.settings import INTEGERS
 from encode.solve import running
-from tests.support import as_tuples, best_objective, brute_force, in_this_process
+from tests.support import as_tuples, best_objective, brute_force, in_this_process, sample
 
 
 def random_primitive(kind, random, size):
@@ -78,7 +77,7 @@ def random_model(kind, seed):
 def test_solutions_and_optima_are_those_of_brute_force(monkeypatch, kind, solver, integers):
     monkeypatch.setattr(running, "stream", in_this_process)
     solvable = 0
-    for seed in range(int(os.environ.get("PRIMITIVES", 20 if solver == "cbc" else 60))):
+    for seed in range(sample(20 if solver == "cbc" else 60, "PRIMITIVES")):
         model, encoding = random_model(kind, seed), "compact" if solver and seed % 2 else "auto"
         options = {"solver": solver, "encoding": encoding, "integers": integers}
         if integers == "numeric":  # so that capacities meet numbers too

@@ -14,7 +14,7 @@ from encode.presolve import steps
 from encode.settings import Settings
 from encode.solve.incumbent import Incumbent
 from encode.solve.turns import Report, task_for
-from tests.support import PATIENCE, best_objective, brute_force, data, random_model
+from tests.support import PATIENCE, best_objective, brute_force, data, random_model, sample
 
 
 def triangle(last="1..3"):
@@ -232,7 +232,7 @@ def aimed_at_presolve(seed):
 
 def test_auto_agrees_with_direct_on_models_aimed_at_its_presolve():
     seen = set()
-    for seed in range(int(os.environ.get("AIMED_FROM", 0)), int(os.environ.get("AIMED", 300))):
+    for seed in range(int(os.environ.get("AIMED_FROM", 0)), sample(300, "AIMED")):
         model = aimed_at_presolve(seed)
         plain = solve(model, encoding="direct", solver="minisat22")
         result = solve(model, workers=1)

@@ -1,6 +1,5 @@
 """The exact test with capacities, in the propagator, the explanations and `compact`."""
 
-import os
 from collections import Counter
 from itertools import product
 from random import Random
@@ -9,6 +8,7 @@ from encode import Model, check, explain, propagate, solve, solve_all, to_cnf
 from encode.overlap.value_limits import ValueLimits
 from encode.propagate.exact import negative_cycle
 from tests import support
+from tests.support import sample
 
 VALUES = range(1, 5)
 
@@ -47,7 +47,7 @@ def as_model(regions, limits):
 
 def test_the_test_is_that_of_brute_force():
     random, only_together = Random(0), 0
-    for _ in range(int(os.environ.get("SUNFLOWERS", 8000))):
+    for _ in range(sample(8000, "SUNFLOWERS")):
         regions, limits = random_sunflower(random)
         expected = solvable(regions, limits)
         rooms = [ValueLimits(9, list(limit.items())) for limit in limits]

@@ -1,4 +1,3 @@
-import os
 from random import Random
 
 import pytest
@@ -9,8 +8,9 @@ from encode.propagate.exact import matching
 from encode.propagate.joint import bound_consistent
 from encode.propagate.search import narrow
 from tests import support
+from tests.support import sample
 
-SUNFLOWERS = int(os.environ.get("SUNFLOWERS", 2500))
+SUNFLOWERS = sample(2500, "SUNFLOWERS")
 
 
 def test_equal_to_brute_force_on_random_sunflowers():

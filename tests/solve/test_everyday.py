@@ -1,7 +1,6 @@
 """The techniques for schedules, rosters and tours, each alone and against brute force."""
 
 import logging
-import os
 from itertools import islice, product
 from random import Random
 
@@ -25,10 +24,10 @@ from encode.settings import Settings
 from encode.solve import running
 from encode.solve.turns import reports_of, task_for
 from tests.schedules import routes, schedule
-from tests.support import in_this_process
+from tests.support import in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
-SEEDS = range(int(os.environ.get("EVERYDAY", 40)))
+SEEDS = range(sample(40, "EVERYDAY"))
 
 
 def instance(model, **asked):

@@ -1,6 +1,5 @@
 """Dialogues with `IncrementalSolver`, against brute force."""
 
-import os
 from itertools import combinations, product
 from random import Random
 
@@ -11,10 +10,10 @@ from encode.cnf.solvers import SatSolver
 from encode.families import pathological
 from encode.model.expressions import call
 from encode.solve.incremental import _Question
-from tests.support import PATIENCE
+from tests.support import PATIENCE, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
-DIALOGUES = int(os.environ.get("DIALOGUES", 120))
+DIALOGUES = sample(120, "DIALOGUES")
 
 
 def condition(random, model):

@@ -1,6 +1,5 @@
 """The searches that improve a solution or a bound, each alone and against brute force."""
 
-import os
 from functools import cache
 from itertools import permutations
 from random import Random
@@ -18,12 +17,12 @@ from encode.engines.task import Instance
 from encode.flatten import flatten
 from encode.settings import Settings
 from encode.solve.turns import reports_of, task_for
-from tests.support import best_objective, brute_force, random_model
+from tests.support import best_objective, brute_force, random_model, sample
 from tests.translations import shared_parts
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 CLAIMS = Kind.COMPLETE.value
-SEEDS = range(int(os.environ.get("STRATEGIES", 90)))
+SEEDS = range(sample(90, "STRATEGIES"))
 
 
 def routed(seed):

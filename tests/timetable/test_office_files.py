@@ -11,7 +11,7 @@ import pytest
 from encode import InputError, ModelWarning, read, solve
 from encode.cli import main
 from encode.formats.answers import write_answer
-from tests.support import FAULTS, data
+from tests.support import FAULTS, data, slow
 from tests.timetable.support import sittings
 from tests.timetable.test_unseen_tables import advised
 
@@ -206,6 +206,7 @@ def test_a_published_timetable(command):
     assert status == 1 and "'BIO' is in period 2" in text and "dated 2027-06-07" in text
     assert command("solve B C --keep 01-")[0] == 2
     assert command("check B 14- C")[0] == 0
+    assert command("check B t.csv C", t="exam,period\nALG,0\nBIO,2\nCHE,-1")[0] == 1
     assert "exams moved: 0" in command("solve B C --keep 14-")[1]
     text = command("check 15-enrol 15-clash --periods 5")[1]
     assert "ALG and BIO clash in period 1, for 1 student (S1)" in text and "CHE" not in text
@@ -260,6 +261,7 @@ def test_any_cell_that_breaks_a_rule_is_rejected(command):
                 assert command(f"check B u.csv {rules}")[0] == 1, edited
 
 
+@slow
 @pytest.mark.parametrize("change", ["none", "a late enrolment", "a closed room"])
 def test_on_nottingham_only_what_is_reported_differs(tmp_path, change, published):
     path, options, before = published

@@ -1,6 +1,5 @@
 """Every engine on small offices with every rule and cost, against brute force."""
 
-import os
 import pickle
 from collections import Counter
 from itertools import islice
@@ -16,11 +15,11 @@ from encode.engines.local.kempe_annealing.metropolis import CLASHES, COST, EXCES
 from encode.flatten import flatten
 from encode.formats.decoding import decode
 from encode.solve import running
-from tests.support import in_this_process
+from tests.support import in_this_process, sample
 from tests.timetable.small_offices import SmallOffice
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
-SEEDS = range(int(os.environ.get("OFFICES", 20)))
+SEEDS = range(sample(40, "OFFICES"))
 
 
 @pytest.fixture(autouse=True)

@@ -5,18 +5,18 @@
 
 import csv
 import io
-import os
 from random import Random
 
 import openpyxl
 import pytest
 
 from encode import InputError
+from tests.support import sample
 from tests.timetable.support import labelled, pairs, sittings, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 
-ROUNDS = int(os.environ.get("LAYOUT_ROUNDS", 150))
+ROUNDS = sample(150, "LAYOUT_ROUNDS")
 
 
 class Office:

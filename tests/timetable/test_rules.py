@@ -17,7 +17,7 @@ from encode.engines.sat import budgeted
 from encode.solve import running
 from encode.timetable import times
 from tests.jobs import Job
-from tests.support import COMMAND, as_tuples, data, in_this_process, run, run_json
+from tests.support import COMMAND, as_tuples, data, in_this_process, run, run_json, sample
 from tests.timetable.support import written
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
@@ -76,7 +76,7 @@ def test_rules_costs_and_moves_are_those_of_brute_force(tmp_path, monkeypatch, e
         options["workers"] = 1
         monkeypatch.setattr(phases, "_MOVING_ROUNDS", 3)
         monkeypatch.setattr(phases, "_FIRST_ROUNDS", 1)
-    for seed in range(24):
+    for seed in range(sample(24)):
         path, rules, solutions = random_office(tmp_path, seed)
         everyone, days = judge.students(path), judge.dates(rules["calendar"])
         old = {exam: Random(seed + k).randint(1, 5) for k, exam in enumerate("ABCZ")}

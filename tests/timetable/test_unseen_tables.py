@@ -14,6 +14,7 @@ import openpyxl
 import pytest
 
 from encode import InputError, read
+from tests.support import sample
 from tests.timetable.support import sittings
 
 FIRST_SEED = int(os.environ.get("UNSEEN_FROM", 0))
@@ -253,9 +254,9 @@ def outcomes(export, path, options, depth=2):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_no_table_is_silently_wrong_and_the_first_advice_mostly_reads_it(layout, tmp_path):
     tally = Counter()
-    for seed in range(FIRST_SEED, FIRST_SEED + 100):
+    for seed in range(FIRST_SEED, FIRST_SEED + sample(100)):
         export = Export(f"{layout} {seed}")
         found = list(outcomes(export, export.save(layout, tmp_path), {}))
         assert "silently wrong" not in dict(found), (seed, found)
         tally["right" in dict(found[:2])] += 1
-    assert tally[True] >= 90, tally
+    assert tally[True] >= 0.9 * tally.total(), tally
