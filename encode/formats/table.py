@@ -228,7 +228,7 @@ def unlike_the_rest(rows: list[Row]) -> int | None:
             ):
                 return found
             coded = 5 * sum("9" in each for each in shapes) >= 4 * len(shapes) > 0
-            regular = len(shapes) > 4 and shape(cell) not in shapes
+            regular = len(shapes) > (2 if coded else 4) and shape(cell) not in shapes
             regular = regular and (len(set(shapes)) < 3 or len(shape(cell)) < min(map(len, shapes)))
             unlike |= regular or (coded and "9" not in shape(cell))
         alone = width == 1 and 2 * sum(any(other[1:]) for other in rest) > len(rest)

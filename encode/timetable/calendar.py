@@ -78,7 +78,8 @@ def is_on(period: Period, cell: str, dates: times.Dates) -> bool:
     if weekday is not None:
         return name.startswith(times.WEEKDAYS[weekday])
     if period.day.date:
-        return dates.read(cell) == period.day.date
+        yearless = len(re.findall(r"\d+", cell)) == 1 and not cell.isdigit()
+        return dates.read(cell + f" {period.day.date.year}" * yearless) == period.day.date
     return name in (cell.casefold(), f"day {_number(cell, 'day')}")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -47,13 +48,15 @@ def _read(tables: Tables, path: str, periods: Sequence[Period], keeping: bool) -
         source, rows = tables.read("timetable", path, *wanted, verbatim=True)
     if not any(any(row[1:5]) for _, row in rows):  # so that the refusal names all that is lacking
         either = wanted[1]._replace(optional=False, instead=(columns.DAY,))
-        tables.read("timetable", path, wanted[0], either, *wanted[3:], verbatim=True)
+        source, rows = tables.read("timetable", path, wanted[0], either, *wanted[3:], verbatim=True)
+        rows = [(line, [*row[:3], "", *row[3:]]) for line, row in rows]
     named = "exam" in told(tables.options, "timetable").headers
     if named and 2 * sum(row[0].strip() in tables.exams for _, row in rows) <= len(rows):
         raise source.error("most rows name no exam of the enrolments", rows[0][0])
     if not source.data.startswith(b"PK"):
         rows = [(line, [*map(answers.from_text_cell, row)]) for line, row in rows]
     days = [period.day.date for period in periods]
+    lengths = {k: period.minutes for k, period in enumerate(periods, 1)}
     dates = times.Dates((" ".join(row[2:5]) for _, row in rows), tables.options.dates, days)
     values, rooms = dict[str, int](), defaultdict[str, dict[str, None]](dict)
     for line, (exam, *rest) in rows:
@@ -81,9 +84,10 @@ def _read(tables: Tables, path: str, periods: Sequence[Period], keeping: bool) -
             fault = f"has two values, periods {values[exam]} and {period}"
         elif seats and size.isdecimal() and seats != int(size[:9]) and room.count("(") > 1:
             fault = f"has {size} students, but {seats} in its rooms"
-        elif 0 < period <= len(periods) and minutes.isdecimal() and not keeping:
-            if int(minutes[:9]) > periods[period - 1].minutes:
-                fault = f"takes {minutes} minutes, but period {period} is shorter"
+        elif (
+            not keeping and minutes.isdecimal() and int(minutes[:9]) > lengths.get(period, math.inf)
+        ):
+            fault = f"takes {minutes} minutes, but period {period} is shorter"
         if fault:
             raise Contradiction(f"{brief(exam)} {fault}", path, line)
         rooms[exam][room] = None

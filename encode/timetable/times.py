@@ -158,7 +158,7 @@ def moment(cell: str) -> tuple[str, str, str]:
     >>> moment("2027-06-07T09:30"), moment("Mon 9:00 am to 11:00 am"), moment("7-9 pm")
     (('2027-06-07', '09:30', ''), ('Mon', '9:00 am', '11:00 am'), ('', '7', '9 pm'))
     """
-    pattern = rf"(?i)(?:(.+?)(?:,? +|T))??({_TIME})(?:\s*(?:[-–]|to)\s*({_TIME}))?"
+    pattern = rf"(?i)(?:(.+?)(?:,? +|T))??({_TIME})(?:\s*(?:[-–—~]|to|until|till)\s*({_TIME}))?"
     match = None if re.match(_SPREADSHEET_DAY, cell.casefold()) else re.fullmatch(pattern, cell)
     return (match[1] or "", match[2].strip(), match[3] or "") if match else ("", cell, "")
 

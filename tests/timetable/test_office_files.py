@@ -87,6 +87,16 @@ def test_enrolments_that_are_refused_are_read_by_the_first_advice(name, layout, 
         ("Student,Exam\n2.02E+09,A\n2.02E+09,B\n", {}, "has rounded"),
         ("Student,Exam\nS1,A\nS1,B\nS2,A\nS3,B\nS4,A\nPrinted by,Jo\n", {}, "line 7 is unlike"),
         ("Student,Bursary,A1,B1,C1\nS1,1,1,0,1\nS2,0,1,1,0\n", {}, "'Bursary' holds another kind"),
+        (
+            "Student,Paid up,Major,Art,Law\nS1,1,X1,1,0\nS2,0,X2,1,1\n",
+            {},
+            "'Paid up' holds another",
+        ),
+        (
+            "1 2\n3 2 4\n2 1\n4\n1 3\n",
+            {"layout": "wide", "student_column": 1},
+            "a student and an exam",
+        ),
         ("Wer,A,B\nS1,1,0\nS2,0,1\nS3,1,1\n", {"layout": "wide", "exam_column": "A,B"}, "marks"),
         (
             "Wer,Was,Bei\nS1,A,T1\nS2,A,T1\nS1,B,T2\nS3,B,T2\n",
@@ -206,6 +216,8 @@ def test_a_published_timetable(command):
     assert status == 1 and "'BIO' is in period 2" in text and "dated 2027-06-07" in text
     assert command("solve B C --keep 01-")[0] == 2
     assert command("check B 14- C")[0] == 0
+    for table in ("ALG,1\nBIO,2\nCHE,1", "Exam,Day\nALG,Mon 7 June\nBIO,8 Jun\nCHE,June 7"):
+        assert command("check B t.csv C", t=table)[0] == 0
     assert command("check B t.csv C", t="exam,period\nALG,0\nBIO,2\nCHE,-1")[0] == 1
     assert "exams moved: 0" in command("solve B C --keep 14-")[1]
     text = command("check 15-enrol 15-clash --periods 5")[1]

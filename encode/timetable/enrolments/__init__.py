@@ -102,7 +102,7 @@ def _readings(
 def _as_blocks(sheet: Sheet, options: ReadOptions) -> tuple[Table, Reading] | None:
     if options.layout not in (None, "by-exam") or options.exam_column is not None:
         return None
-    if (unstacked := blocks.unstacked(sheet)) is None:
+    if (unstacked := blocks.unstacked(sheet, options.layout is not None)) is None:
         return None
     table = Table(unstacked, options)
     return table, layouts.as_register(table, (table.width - 1,))

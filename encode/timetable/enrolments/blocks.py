@@ -13,7 +13,7 @@ from encode.timetable.enrolments import headers
 EXAM_COLUMN = "Exam of the block"
 
 
-def unstacked(sheet: Sheet) -> Sheet | None:
+def unstacked(sheet: Sheet, told: bool) -> Sheet | None:
     """The blocks as one table, whose last column is the exam; None if there are no blocks."""
     found = headers.find(sheet.rows, {})
     if found and found.fit > headers.Fit.STUDENTS:
@@ -26,7 +26,7 @@ def unstacked(sheet: Sheet) -> Sheet | None:
     is_header = [bool(keys) and [header_key(c) for c in cells if c] == keys for _, cells in rows]
     names = {k: name for k, (_, cells) in enumerate(rows) if (name := _labelled(cells))}
     if len(set(names.values())) < 2 and header:
-        names = _unlabelled(rows, header, is_header)
+        names = _unlabelled(rows, header, is_header, told)
     if len(set(names.values())) < 2 or any(b == a + 1 for a, b in pairwise(names)):
         return None
 
@@ -64,12 +64,14 @@ def _labelled(cells: list[str]) -> str:
     return "" if (word := headers.meaning(rest[0])) and not word.numbered else rest[0]
 
 
-def _unlabelled(rows: list[Row], header: list[str], is_header: list[bool]) -> dict[int, str]:
+def _unlabelled(
+    rows: list[Row], header: list[str], is_header: list[bool], told: bool
+) -> dict[int, str]:
     """The first cell of the row above each header, if none of those rows looks like a student's."""
     above = [k - 1 for k, heads in enumerate(is_header) if heads]
     blocks = [rows[a + 2 : b] for a, b in pairwise([*above, len(rows)])]
     known = [k for k, cell in enumerate(header) if _heads_students([cell])]
-    plain = known and all(headers.is_detail(cell) for cell in header if cell)
+    plain = known and (told or all(headers.is_detail(cell) for cell in header if cell))
 
     def is_titled(column: int) -> bool:
         """Nobody is twice in a block, and unless the headers leave no doubt, somebody is in two."""

@@ -8,7 +8,7 @@ from encode.errors import brief
 from encode.formats.cells import Sheet
 from encode.formats.source import Source
 from encode.formats.table import Account
-from encode.timetable.enrolments import doubts, signs
+from encode.timetable.enrolments import advice, doubts, signs
 from encode.timetable.enrolments.readings import Enrolment, Reading, enrolments
 from encode.timetable.enrolments.table import Table
 from encode.words import counted
@@ -28,8 +28,10 @@ class Roll:
         own = Roll()
         for roll in (own, self):
             roll._add(table.sheet, reading, found)
-        for sign in list(signs.against(table, reading, found))[:3]:
-            table.sheet.warn(f"read as {reading.layout}, {sign}")
+        if evidence := list(signs.against(table, reading, found))[:3]:
+            choices = [] if reading.is_register else advice.from_the_data(table)[:1]
+            evidence += [f"for {words}, give {options}" for words, options in choices]
+            table.sheet.warn(f"read as {reading.layout}, {'; '.join(evidence)}")
         for column in doubts.columns_with_exams(table, reading, set(own.exams)):
             table.sheet.warn(f"{table.name((column,))} is left out, but seems to hold exams")
         doubts.warn_of_lapsed_rows(table, reading)

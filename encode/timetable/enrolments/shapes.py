@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 
 from encode.formats.table import Field, shape
 from encode.timetable.enrolments import fields, headers, lists
@@ -59,7 +60,11 @@ def strangers(table: Table, reading: Reading) -> list[Field]:
         coded = [k for k in columns if "9" in shape(table.titles[k])]
         words = [k for k in columns if k not in coded and "a" in shape(table.titles[k])]
         outside = [k for k in words if coded[2:] and not coded[0] < k < coded[-1]]
-        return [(k,) for k in outside if 2 * len(words) < len(columns)]
+        between = [k for k in table.filled if k not in columns]
+        runs = [[*own] for _, own in groupby(columns, key=lambda k: bisect(between, k))]
+        apart = [k for k in columns if k not in max(runs, key=len) and k not in coded]
+        odd = [k for k in outside if 2 * len(words) < len(columns)] or apart
+        return [(k,) for k in odd if 2 * len(odd) < len(columns)]
     most = max(kin(table, columns), key=lambda own: (len(own), len(table.values((own[0],)))))
     usual = set[str]().union(*(_forms(table.values((k,))) for k in most))
     forms = {k: _forms(table.values((k,))) & usual for k in columns if k not in most}

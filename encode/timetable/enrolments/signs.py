@@ -28,7 +28,8 @@ def against(table: Table, reading: Reading, found: Sequence[Enrolment]) -> Itera
     yield from _strange_columns(table, reading, exams)
     if is_named(table, reading) or reading.is_register or (reading.marks and not table.header):
         return
-    if both := sorted(name for name in students if name in exams and not shapes.is_short(name)):
+    repeated = reading.layout == "wide" and not table.is_unique(reading.owner)
+    if both := sorted(s for s in students if s in exams and (repeated or not shapes.is_short(s))):
         yield f"{brief(both[0])} would be a student and an exam"
     first = reading.layout != "by-exam" and reading.owner <= reading.members[0]
     if len(found) > 5 and len(students) > 2 and (lean(students, exams), first) <= (1, False):
@@ -98,8 +99,8 @@ def _strange_rows(
 def _strange_columns(table: Table, reading: Reading, exams: Counter[str]) -> Iterator[str]:
     members, named = reading.members, _is_called(table, reading.roles["exam"], "exam")
     if odd := shapes.strangers(table, reading):
-        other = next(field for field in members if field not in odd)
-        yield f"{table.name(odd[0])} holds another kind of thing than {table.name(other)}"
+        rest = [field for field in members if field not in odd]
+        yield f"{table.name(odd[0])} holds another kind of thing than {table.name(rest[0])}"
     if reading.marks or reading.is_register:
         return
     used = set(reading.columns) - set(reading.owner)
