@@ -32,6 +32,15 @@ def from_cell(cell: str, rooms: Collection[str], size: int) -> Seats:
     return seats
 
 
+def evenly(free: Seats, size: int) -> Seats:
+    """As many of the students as fit, the fullest room first, so that the least part is largest."""
+    seats = {}
+    for k, room in enumerate(sorted(free, key=free.__getitem__)):
+        seats[room] = max(0, min(free[room], size // (len(free) - k)))
+        size -= seats[room]
+    return seats
+
+
 def saved_rooms(
     answer: Answer, rooms: Mapping[str, int], sizes: Mapping[str, int]
 ) -> dict[str, Seats]:
@@ -55,9 +64,7 @@ def _shared_out(
     for exam, seats in sorted(seated.items(), key=lambda item: not item[1].keys() <= rooms.keys()):
         names, size = re.split(r"\s*[,;+/]\s*", "".join(seats)), sum(seats.values())
         if not seats.keys() <= rooms.keys() and set(names) <= rooms.keys():
-            free, seated[exam] = {r: rooms[r] - taken[values[exam], r] for r in names}, {}
-            for k, room in enumerate(sorted(free, key=free.__getitem__), 1 - len(free)):
-                seated[exam][room] = max(0, min(free[room], size // (1 - k))) if k else size
-                size -= seated[exam][room]
+            seated[exam] = own = evenly({r: rooms[r] - taken[values[exam], r] for r in names}, size)
+            own[[*own][-1]] += size - sum(own.values())  # too many, for the check to report
         taken.update({(values[exam], room): n for room, n in seated[exam].items()})
     return seated

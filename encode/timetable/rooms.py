@@ -9,7 +9,7 @@ from random import Random
 
 from encode.timetable.office import Office
 from encode.timetable.parties import LEAST_PART
-from encode.timetable.room_lists import Seats
+from encode.timetable.room_lists import Seats, evenly
 
 Seated = dict[str, Seats]
 """By exam."""
@@ -47,12 +47,9 @@ class _Period:
         return bool(lengths) and self.office.durations.get(exam) not in lengths
 
     def spread_over(self, rooms: Sequence[str], size: int) -> Seats | None:
-        """As evenly as the free seats allow, so that the least part is as large as it can be."""
-        seats = {}
-        for k, room in enumerate(sorted(rooms, key=self.free.__getitem__)):
-            seats[room] = min(self.free[room], size // (len(rooms) - k))
-            size -= seats[room]
-        return None if size else {room: seats[room] for room in rooms if seats[room]}
+        """None if these rooms cannot hold so many."""
+        seats = evenly({room: self.free[room] for room in rooms}, size)
+        return None if sum(seats.values()) < size else {r: seats[r] for r in rooms if seats[r]}
 
     def with_the_kept(self, exams: Sequence[str]) -> _Period:
         """Seat those that have not moved in their old rooms, as far as these still hold them."""

@@ -1,6 +1,8 @@
 """Writing enrolments down, and comparing what is read."""
 
 import io
+import re
+import shlex
 from itertools import combinations
 
 import openpyxl
@@ -11,6 +13,14 @@ from encode.formats.workbook import without_dates
 def sittings(model):
     names = model.names()
     return {each.label: {names[v] for v in each.variables} for each in model.constraints}
+
+
+def advised(message):
+    """Each set of options that a refusal or a warning offers, as keywords of `read`."""
+    for flags in re.findall(r"give (--[^;]*)", str(message)):
+        words = shlex.split(flags)
+        if len(words) % 2 == 0 and all(flag.startswith("--") for flag in words[::2]):
+            yield {flag[2:].replace("-", "_"): text for flag, text in zip(words[::2], words[1::2])}
 
 
 def workbook(*sheets):

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import shlex
 import zipfile
 
 import openpyxl
@@ -11,19 +10,11 @@ import pytest
 
 from encode import InputError, ModelWarning, read, solve
 from tests.support import FAULTS, data, run
-from tests.timetable.support import labelled, pairs, sittings, workbook
+from tests.timetable.support import advised, labelled, pairs, sittings, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 
 TRUTH = {"S1": {"ALG", "BIO", "CHE"}, "S2": {"ALG", "DRA"}, "S3": {"BIO", "DRA"}}
-
-
-def offered(error):
-    """Each set of options that a refusal offers, as keywords of `read`."""
-    for flags in re.findall(r"give (--[^;]*)", str(error)):
-        words = shlex.split(flags)
-        if len(words) % 2 == 0 and all(flag.startswith("--") for flag in words[::2]):
-            yield {flag[2:].replace("-", "_"): v for flag, v in zip(words[::2], words[1::2])}
 
 
 @pytest.mark.parametrize(
@@ -58,7 +49,7 @@ def test_a_sheet_that_is_left_out_is_named_with_the_option_that_reads_it():
     path = FAULTS / "second-sheet-other-header.xlsx"
     with pytest.warns(ModelWarning, match="'Resits' is left out") as caught:
         read(path, fewest=True)
-    for options in (*offered(caught[0].message), {"sheet": "*"}):
+    for options in (*advised(caught[0].message), {"sheet": "*"}):
         assert solve(read(path, fewest=True, **options)).objective == 3
 
 
@@ -164,7 +155,7 @@ def test_one_plain_reading(load, text, truth):
 def test_two_plausible_readings_are_each_given_their_option(load, text, truths):
     with pytest.raises(InputError) as caught:
         load(text)
-    readings = [sittings(load(text, **options)) for options in offered(caught.value)]
+    readings = [sittings(load(text, **options)) for options in advised(caught.value)]
     assert all(labelled(truth) in readings for truth in truths)
 
 

@@ -12,8 +12,7 @@ from encode import InputError, ModelWarning, read, solve
 from encode.cli import main
 from encode.formats.answers import write_answer
 from tests.support import FAULTS, data, slow
-from tests.timetable.support import sittings
-from tests.timetable.test_unseen_tables import advised
+from tests.timetable.support import advised, sittings
 
 OFFICE = FAULTS / "office"
 

@@ -11,7 +11,7 @@ import pytest
 from encode import InputError, ModelWarning, read, solve, solve_all
 from encode.timetable.tables import Tables, Venue
 from tests.support import as_tuples, run
-from tests.timetable.support import sittings
+from tests.timetable.support import advised, sittings
 
 FAULTS = Path(__file__).parents[1] / "faults"
 OFFICE = Path(__file__).parents[2] / "examples" / "office"
@@ -34,13 +34,6 @@ def table(tmp_path):
 
 def sat(path, **options):
     return sorted(map(sorted, sittings(read(path, periods=3, **options)).values()))
-
-
-def advised(message):
-    """The options that a refusal suggests, as keywords."""
-    for flags in re.findall(r"give (--[^;]*)", message):
-        words = shlex.split(flags)
-        yield {flag[2:].replace("-", "_"): text for flag, text in zip(words[::2], words[1::2])}
 
 
 def test_a_first_name_is_not_taken_for_the_student():

@@ -4,8 +4,6 @@ after every piece of advice. `UNSEEN_FROM` moves the sample."""
 import csv
 import io
 import os
-import re
-import shlex
 import warnings
 from collections import Counter
 from random import Random
@@ -15,7 +13,7 @@ import pytest
 
 from encode import InputError, read
 from tests.support import sample
-from tests.timetable.support import sittings
+from tests.timetable.support import advised, sittings
 
 FIRST_SEED = int(os.environ.get("UNSEEN_FROM", 0))
 LAYOUTS = (
@@ -234,13 +232,6 @@ class Export:
             return "right", []
         advice = [each for warning in warned for each in advised(str(warning.message))]
         return "warned" if warned else "silently wrong", advice
-
-
-def advised(message):
-    for flags in re.findall(r"give (--[^;]*)", message):
-        words = shlex.split(flags)
-        if len(words) % 2 == 0 and all(flag.startswith("--") for flag in words[::2]):
-            yield {flag[2:].replace("-", "_"): text for flag, text in zip(words[::2], words[1::2])}
 
 
 def outcomes(export, path, options, depth=2):
