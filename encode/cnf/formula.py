@@ -99,7 +99,8 @@ class Formula:
     @property
     def blocks(self) -> list[Lits]:
         for width, literals in self._waiting.items():
-            self._blocks.append(np.array(literals, np.int32).reshape(-1, width))
+            if literals:
+                self._blocks.append(np.fromiter(literals, np.int32).reshape(-1, width))
         self._waiting.clear()
         return self._blocks
 

@@ -13,7 +13,8 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import cycle, pairwise
+from operator import add, xor
 
 import numpy as np
 
@@ -61,15 +62,17 @@ class Integer(ABC):
 
     def within(self, values: Domain) -> list[int]:
         """A clause that holds when it has one of these values."""
-        inside = self.domain & values
-        if inside.size in (0, self.domain.size):
-            return [TRUE] if inside else []
         if self.domain.size == 2:
-            return self.other_than(sum(self.domain.hull) - inside.lowest)
-        low, high = (self.domain - values).hull
+            barred = [value for value in self.domain.hull if value not in values]
+            return [TRUE] if not barred else [] if barred[1:] else self.other_than(*barred)
+        outside = self.domain - values
+        if outside.size in (0, self.domain.size):
+            return [] if outside else [TRUE]
+        low, high = outside.hull
         if low == high:
             return self.other_than(low)
-        middle = (each for run in inside.clip(low, high).runs for each in self._in_run(*run))
+        inside = (self.domain & values).clip(low, high)
+        middle = (each for run in inside.runs for each in self._in_run(*run))
         return [
             each for each in (self.at_most(low - 1), -self.at_most(high), *middle) if each != FALSE
         ]
@@ -137,24 +140,22 @@ class Order(Integer):
         """Each run of values on which a bit stays the same implies that bit."""
         if (weight, constant) not in self._binary:
             numbers, bits = [weight * value - constant for value in self.values], []
-            for place in range(numbers[-1].bit_length()):
-                ones = [number >> place & 1 for number in numbers]
-                cuts = [k for k in range(1, len(ones)) if ones[k] != ones[k - 1]]
+            changes = list(enumerate(map(xor, numbers, numbers[1:]), 1))
+            for place in (1 << shift for shift in range(numbers[-1].bit_length())):
+                cuts = [k for k, change in changes if change & place]
+                sign = 1 if numbers[0] & place else -1
                 if cuts[1:]:
                     bit = self.formula.variable()
-                    for start, end in pairwise([0, *cuts, len(ones)]):
-                        self.formula.define(
-                            *self._outside(start, end), bit if ones[start] else -bit
-                        )
+                    runs = map(self._outside, [0, *cuts], [*cuts, len(numbers)])
+                    self.formula.define_all(map(add, runs, cycle([(sign * bit,), (-sign * bit,)])))
                 else:
-                    first = self.below[cuts[0]] if cuts else TRUE
-                    bit = first if ones[0] else -first
-                bits += [] if bit == FALSE else [(1 << place, bit)]
+                    bit = sign * (self.below[cuts[0]] if cuts else TRUE)
+                bits += [] if bit == FALSE else [(place, bit)]
             self._binary[weight, constant] = constant, bits
         return self._binary[weight, constant]
 
-    def _outside(self, start: int, end: int) -> list[int]:
-        return [self.below[start], -self.below[end]]
+    def _outside(self, start: int, end: int) -> tuple[int, ...]:
+        return self.below[start], -self.below[end]
 
 
 class Values(Order):
@@ -178,9 +179,10 @@ class Values(Order):
     def _in_run(self, low: int, high: int) -> list[int]:
         return [self.exactly[value] for value in range(low, high + 1)]
 
-    def _outside(self, start: int, end: int) -> list[int]:
-        alone = end == start + 1
-        return self.other_than(self.values[start]) if alone else super()._outside(start, end)
+    def _outside(self, start: int, end: int) -> tuple[int, ...]:
+        if end == start + 1:
+            return (-self.exactly[self.values[start]],)
+        return self.below[start], -self.below[end]
 
 
 class Bits(Integer):

@@ -184,7 +184,7 @@ def defined(node: Operand) -> Operand:
         own = call("or", call("!=", first, 0), call(">=", last, 0))
     elif node.op == "element":
         own = call("in", first, data=Domain.between(0, len(node.args) - 2))
-    distinct = {id(arg): arg for arg in node.args}
+    distinct = {id(arg): arg for arg in node.args if not isinstance(arg, int) and arg.partial}
     return call("and", own, *map(defined, distinct.values()))
 
 

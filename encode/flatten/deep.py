@@ -14,10 +14,12 @@ class Cutter:
 
     def shallow(self, root: Operand) -> Operand:
         """The same expression, with variables in place of its deep parts."""
+        if isinstance(root, int) or root.depth <= SHALLOW:
+            return root
         for node in deep_nodes([root], self._done):
             args = tuple(self._part(arg) for arg in node.args)
             self._done[id(node)] = node, Expression(node.op, args, node.data)
-        return self._done[id(root)][1] if id(root) in self._done else root
+        return self._done[id(root)][1]
 
     def _part(self, node: Operand) -> Operand:
         own = self._done[id(node)][1] if id(node) in self._done else node

@@ -105,7 +105,8 @@ class Flattener:
         return Literal(variable, values) if 0 < values.size < own.size else bool(values)
 
     def other_than(self, x: Operand, value: int) -> Truth:
-        return self._compared(self.difference(x, value), "!=")
+        terms, constant = self.form(x)
+        return self._compared(Form(terms, constant - value), "!=")
 
     def form(self, node: Operand, into: Variable | None = None) -> Form:
         """An integer expression. If it needs a variable and has none yet, `into` may serve."""

@@ -126,14 +126,17 @@ def _comparison(flattener: Flattener, node: Expression) -> None:
         if not isinstance(other, Expression) or isinstance(other, Variable) or other.op == "+":
             continue
         if other.is_condition and (flag := _as_literal(flattener, named)) is not None:
-            free = all(variable.index != flag.variable for variable in variables_in(other))
-            truth = flattener.reify(other, flag if free else None)
+            truth = flattener.reify(other, None if _has(flattener, other, flag.variable) else flag)
             flattener.clause([flattener.negation(flag), truth])
             flattener.clause([flag, flattener.negation(truth)])
             return
-        if isinstance(named, Variable) and all(v.index != named.index for v in variables_in(other)):
+        if isinstance(named, Variable) and not _has(flattener, other, named.index):
             flattener.form(other, named)
     flattener.linear(flattener.difference(*node.args), node.op)
+
+
+def _has(flattener: Flattener, node: Expression, variable: int) -> bool:
+    return variable in (flattener.scope(node) or (each.index for each in variables_in(node)))
 
 
 def _as_literal(flattener: Flattener, node: Operand) -> Literal | None:

@@ -7,7 +7,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any
 
 from encode.errors import InputError, brief
@@ -101,11 +101,15 @@ class Domain:
             return self
         if len(self.runs) == 1:
             return Domain.between(max(self.runs[0][0], lowest), min(self.runs[0][1], highest))
+        return Domain(self._runs_within(lowest, highest))
+
+    def _runs_within(self, lowest: int, highest: int) -> list[Run]:
         first, last = bisect_right(self.runs, (lowest,)), bisect_right(self.runs, (highest + 1,))
-        runs = list(self.runs[max(first - 1, 0) : last])
-        for end in (0, -1) if runs else ():
-            runs[end] = max(runs[end][0], lowest), min(runs[end][1], highest)
-        return Domain([run for run in runs if run[0] <= run[1]])
+        first -= first > 0 and self.runs[first - 1][1] >= lowest
+        if runs := list(self.runs[first:last]) if lowest <= highest else []:
+            runs[0] = max(runs[0][0], lowest), runs[0][1]
+            runs[-1] = runs[-1][0], min(runs[-1][1], highest)
+        return runs
 
     def without(self, values: Iterable[int]) -> Domain:
         gone = sorted({value for value in values if value in self}, reverse=True)
@@ -142,13 +146,8 @@ class Domain:
             return self.clip(*other.runs[0])
         if len(self.runs) == 1 or self.runs == other.runs:
             return other.clip(*self.runs[0]) if len(self.runs) == 1 else self
-        ours, theirs, runs, i, j = self.runs, other.runs, [], 0, 0
-        while i < len(ours) and j < len(theirs):
-            (a, b), (c, d) = ours[i], theirs[j]
-            if a <= d and c <= b:
-                runs.append((max(a, c), min(b, d)))
-            i, j = (i + 1, j) if b < d else (i, j + 1)
-        return Domain(runs)
+        few, many = (self, other) if len(self.runs) < len(other.runs) else (other, self)
+        return Domain(chain.from_iterable(starmap(many._runs_within, few.runs)))
 
     def __sub__(self, other: Domain) -> Domain:
         if not self.runs or not other.runs:

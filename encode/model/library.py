@@ -23,9 +23,9 @@ def table(
 
 def table_data(rows: Iterable[tuple[int | None, ...]], allowed: bool) -> object:
     """None in a row stands for any value."""
-    listed = dict.fromkeys(rows)
-    starred = tuple(row for row in listed if None in row)
-    return frozenset(listed).difference(starred), starred, allowed
+    listed = list(rows)
+    starred = tuple(dict.fromkeys([row for row in listed if None in row]))
+    return frozenset(listed).difference(starred) if starred else frozenset(listed), starred, allowed
 
 
 def chain(op: str, members: Iterable[Operand]) -> Expression:

@@ -18,20 +18,20 @@ def hull(root: Operand, given: Mapping[int, Hull] = {}) -> Hull | None:
     None if it holds a power that may be too large to work out, or an element of no items.
     """
     known: dict[int, Hull | None] = {}
+    for node in () if isinstance(root, int) or root.is_condition else deep_nodes([root], given):
+        _hull(node, given, known)
+    return _hull(root, given, known)
 
-    def of(node: Operand) -> Hull | None:
-        if isinstance(node, (int, Variable)):
-            return (node, node) if isinstance(node, int) else node.domain.hull
-        if id(node) in given or node.is_condition:
-            return given.get(id(node), (0, 1))
-        if id(node) not in known:
-            parts = [own for arg in node.args if (own := of(arg))]
-            known[id(node)] = _from_parts(node, parts) if len(parts) == len(node.args) else None
-        return known[id(node)]
 
-    for node in deep_nodes([root], given):
-        of(node)
-    return of(root)
+def _hull(node: Operand, given: Mapping[int, Hull], known: dict[int, Hull | None]) -> Hull | None:
+    if isinstance(node, (int, Variable)):
+        return (node, node) if isinstance(node, int) else node.domain.hull
+    if id(node) in given or node.is_condition:
+        return given.get(id(node), (0, 1))
+    if id(node) not in known:
+        parts = [own for arg in node.args if (own := _hull(arg, given, known))]
+        known[id(node)] = _from_parts(node, parts) if len(parts) == len(node.args) else None
+    return known[id(node)]
 
 
 def _from_parts(node: Expression, parts: Sequence[Hull]) -> Hull | None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Set
+from functools import cache
 from itertools import chain
 from typing import Literal
 
@@ -125,10 +126,11 @@ def _summed_by_order(problem: Problem, settings: Settings) -> set[int]:
 def _within_tables(problem: Problem) -> Problem:
     """A table lists values anyway, so a wide domain is cut down to those."""
     domains, impossible = list(problem.domains), problem.impossible
+    occurring = cache(lambda rows, column: Domain.of({row[column] for row in rows}))
     for table in problem.every(Table):
         for column, variable in enumerate(table.variables):
             if domains[variable].size > MOST_VALUES:
-                left = domains[variable] & Domain.of({row[column] for row in table.rows})
+                left = domains[variable] & occurring(table.rows, column)
                 impossible |= not left
                 domains[variable] = left or Domain.of([domains[variable].lowest])
     return problem._replace(domains=domains, impossible=impossible)

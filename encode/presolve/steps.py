@@ -227,7 +227,7 @@ def _always_holds(constraint: Constraint, domains: Sequence[Domain]) -> bool:
     """Whether propagation has plainly settled a constraint, such as one on a single variable."""
     if isinstance(constraint, Clause):
         for x, values in constraint.literals:
-            if values.size >= domains[x].size and (domains[x] & values).size == domains[x].size:
+            if values.size >= domains[x].size and not domains[x] - values:
                 return True
         return False
     own = [domains[variable] for variable in constraint.variables]

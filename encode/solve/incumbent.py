@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from typing import Any
 
 from encode.engines.messages import Bound, Exhausted, LeftOut, Message, Solution, Stats
@@ -53,6 +52,8 @@ class Incumbent:
         """Whether the objective is within this share of the bound."""
         if self.cost is None or self.least_cost is None:
             return False
+        from fractions import Fraction
+
         found, bound = self._objective(self.cost), self._objective(self.least_cost)
         return abs(found - bound) <= Fraction(str(gap)) * abs(bound)
 

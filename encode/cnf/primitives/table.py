@@ -7,12 +7,13 @@ Strength: domain consistent, except for a dense table of two or three columns.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, product
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count, pairwise, product, repeat
+from operator import itemgetter
 
 import numpy as np
 
-from encode.cnf.formula import TRUE, Circuit
+from encode.cnf.formula import TRUE, Circuit, Lits
 from encode.cnf.literals import Literals
 from encode.flatten import Problem
 from encode.model import Domain, Table
@@ -42,26 +43,33 @@ def estimate(problem: Problem, tables: Sequence[Table]) -> int:
     return sum(len(table.rows) * len(table.variables) for table in tables)
 
 
-def _circuit(allowed: Iterable[tuple[int, ...]], domains: Sequence[Domain]) -> Circuit | None:
+def _circuit(allowed: Collection[tuple[int, ...]], domains: Sequence[Domain]) -> Circuit | None:
     """Each value needs a row that supports it; None if no row lies within the domains."""
     numbers, inputs = count(1), sum(domain.size for domain in domains)
     wire_of = [dict(zip(domain, numbers)) for domain in domains]
-    cells = ([of.get(value, 0) for of, value in zip(wire_of, row)] for row in allowed)
-    rows = sorted(row for row in cells if all(row))
-    if not rows:
+    rows = np.empty((len(allowed), len(domains)), np.int32)
+    for column, of in enumerate(wire_of):
+        rows[:, column] = list(map(of.get, map(itemgetter(column), allowed), repeat(0)))
+    if not len(rows := rows[rows.all(axis=1)]):
         return None
+    rows = rows[np.lexsort(rows.T[::-1])] if domains else rows
     columns, sizes = [list(of.values()) for of in wire_of], sorted(map(len, wire_of))
     if len(sizes) == 3 and sizes[1] * sizes[2] <= 4 * len(rows):
-        return Circuit.of(inputs, _dense_triples(columns, rows))
+        return Circuit.of(inputs, _dense_triples(columns, rows.tolist()))
     if len(sizes) == 2:
-        return Circuit.of(inputs, _pairs(columns, rows))
-    supports: dict[int, list[int]] = {wire: [-wire] for wire in range(1, inputs + 1)}
-    implied = []
-    for chosen, row in enumerate(rows, inputs + 1):
-        for wire in row:
-            supports[wire].append(chosen)
-            implied.append([-chosen, wire])
-    return Circuit.of(inputs + len(rows), [*implied, *supports.values()])
+        return Circuit.of(inputs, _pairs(columns, rows.tolist()))
+    return _supports(inputs, rows)
+
+
+def _supports(inputs: int, rows: Lits) -> Circuit:
+    """A new wire for each row implies its cells, and each value needs one of its rows."""
+    cells = rows.ravel()
+    chosen = np.arange(inputs + 1, inputs + len(rows) + 1, dtype=np.int32).repeat(rows.shape[1])
+    by_cell = chosen[np.argsort(cells, kind="stable")].tolist()
+    spans = pairwise(np.bincount(cells, minlength=inputs + 1).cumsum().tolist())
+    supports = ([-wire, *by_cell[start:end]] for wire, (start, end) in enumerate(spans, 1))
+    circuit = Circuit.of(inputs + len(rows), supports)
+    return circuit._replace(blocks=[np.column_stack([-chosen, cells]), *circuit.blocks])
 
 
 def _pairs(columns: Wires, rows: Wires) -> Iterator[list[int]]:

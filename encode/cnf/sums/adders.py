@@ -9,7 +9,7 @@ term. Little follows before that.
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from itertools import zip_longest
 from operator import neg
 
@@ -42,19 +42,19 @@ def _total(formula: Formula, bits: list[tuple[int, int]], constant: int) -> Word
     """Each column is a queue, so that its adders form a tree."""
     constant += sum(weight for weight, bit in bits if bit == TRUE)
     bits = [(weight, bit) for weight, bit in bits if abs(bit) != TRUE]
-    columns: defaultdict[int, deque[int]] = defaultdict(deque)
+    columns: defaultdict[int, list[int]] = defaultdict(list)
     for weight, bit in bits:
         columns[weight.bit_length() - 1].append(bit)
     word, places = [], (constant + sum(weight for weight, _ in bits)).bit_length()
     for place in range(places):
         column = columns[place]
-        column += [TRUE] * (constant >> place & 1)
-        while len(column) > 1:
-            inputs = [column.popleft(), column.popleft(), *([column.popleft()] if column else ())]
-            low, carry = _add(formula, sorted(inputs))
+        if constant >> place & 1:
+            column.append(TRUE)
+        for start in range(0, 3 * (len(column) // 2), 3):
+            low, carry = _add(formula, sorted(column[start : start + 3]))
             column.append(low)
             columns[place + 1].append(carry)
-        word.append(column[0] if column else FALSE)
+        word.append(column[-1] if column else FALSE)
     return word
 
 

@@ -11,7 +11,8 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
+from operator import neg
 
 from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.integers import Order, Sum, range_of
@@ -47,7 +48,7 @@ class Node:
             part.build(formula, both_ways)
         if not self.at_least:
             inner = [formula.variable() for _ in self.values[1:]]
-            formula.define_all((-higher, lower) for lower, higher in pairwise(inner))
+            formula.define_plain(2, [*chain(*zip(map(neg, inner[1:]), inner))])
             self.at_least = [TRUE, *inner, FALSE]
         for down in sorted({False, both_ways} - self._tied) if self.parts else ():
             self._tie(formula, down)
@@ -56,17 +57,26 @@ class Node:
     def _tie(self, formula: Formula, down: bool) -> None:
         """a ≥ i and b ≥ j imply a sum ≥ i + j; or, going down, the same with ≤."""
         (a, b), low, high = self.parts, self.values[0], self.values[-1]
-        total = dict(zip(self.values, self._bounds(down)))
-        beyond = total[low], total[high]
-        formula.define_all(
-            (-x, -y, total.get(i + j) or beyond[i + j > high])
-            for i, x in zip(a.values, a._bounds(down))
-            for j, y in zip(b.values, b._bounds(down))
-        )
+        total = dict(self._open_bounds(down))
+        beyond, pairs, triples = (total[low], total[high]), list[int](), list[int]()
+        others = b._open_bounds(down)
+        for i, x in a._open_bounds(down):
+            for j, y in others:
+                if (z := total.get(i + j) or beyond[i + j > high]) == TRUE:
+                    continue
+                if x != TRUE != y:
+                    triples += -x, -y, z
+                elif x != y:
+                    pairs += -min(x, y), z
+                else:
+                    formula.define(z)
+        formula.define_plain(2, pairs)
+        formula.define_plain(3, triples)
         self._tied.add(down)
 
-    def _bounds(self, down: bool) -> Sequence[int]:
-        return [-literal for literal in self.at_least[1:]] if down else self.at_least
+    def _open_bounds(self, down: bool) -> list[tuple[int, int]]:
+        literals = map(neg, self.at_least[1:]) if down else self.at_least
+        return [bound for bound in zip(self.values, literals) if bound[1] != FALSE]
 
 
 class Planner:
@@ -88,7 +98,7 @@ class Planner:
             if self.left < 0:
                 return None
             sums = {i + j for i in parts[0].values for j in parts[1].values}
-            values = sorted({max(min(value, high), low) for value in sums})
+            values = sorted({low if v < low else v if v < high else high for v in sums})
             self.formula.shared[key] = Node(values, parts=parts)
         else:
             self.left -= _unbuilt(self.formula.shared[key])

@@ -21,7 +21,8 @@ from encode.model import Capacity
 from encode.settings import DEFAULT_SAT_SOLVER
 
 _A_CLAUSE, _A_PROPAGATION, _A_CONFLICT, _A_VARIABLE = 5e-7, 1e-7, 2e-5, 5e-8
-"""The work of loading or building each, and of the parts of a call."""
+"""The work of loading each, and of the parts of a call."""
+_A_NEW_CLAUSE = 1.5e-7  # the work of building one. A large formula is mostly built in bulk
 _A_PAIR = 1e-4  # the work of expanding a resource, for two of its activities
 _A_LOAD = 6e-5  # and of summing a capacity with weights, for one value of one variable
 _CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long as one conflict
@@ -52,7 +53,7 @@ def load(
         layout = Layout.of(instance, plan)
         weighted = (own for own in plan.problem.every(Capacity) if len(set(own.weights)) > 1)
         loads = sum(plan.problem.cells(own.variables) for own in weighted)
-        yield Loading(_A_CLAUSE * layout.size.whole + _A_LOAD * loads, built=False)
+        yield Loading(_A_NEW_CLAUSE * layout.size.whole + _A_LOAD * loads, built=False)
         literals = compile_once(instance, layout, most_cost)
     else:
         return None

@@ -7,10 +7,11 @@ A signature has a letter for each argument: `v` for a variable or an integer, `i
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from encode.errors import InputError
+from encode.frontends.flatzinc.syntax import Integers
 from encode.model import library
 from encode.model.domain import Domain
 from encode.model.expressions import Expression, Operand, Variable, call, times, total
@@ -54,7 +55,12 @@ def _cardinality(members: Sequence[Operand], cover: Sequence[int], *counts: Any)
 def _table(members: Sequence[Operand], cells: Sequence[int]) -> Operand:
     if not members or len(cells) % len(members):
         raise InputError("its cells do not make whole rows")
-    return library.table(members, zip(*[iter(cells)] * len(members)))
+    return call("table", *members, data=_rows(tuple(cells), len(members)))
+
+
+@lru_cache(maxsize=2)  # tables that follow one another often have the same
+def _rows(cells: tuple[int, ...], width: int) -> object:
+    return library.table_data(zip(*[iter(cells)] * width), allowed=True)
 
 
 def _circuit(successors: Sequence[Operand], first: int) -> list[Operand]:
@@ -137,5 +143,7 @@ def check_argument(letter: str, value: Any, position: int) -> None:
     kinds, word = _KINDS[letter.lower()], _WORDS[letter.lower()]
     if letter.islower() and type(value) not in kinds:
         raise InputError(f"argument {position + 1} must be one {word}")
-    if letter.isupper() and not (type(value) is list and kinds.issuperset(map(type, value))):
+    if letter.islower() or (type(value) is Integers and int in kinds):
+        return
+    if not (type(value) is list and kinds.issuperset(map(type, value))):
         raise InputError(f"argument {position + 1} must be an array, each member one {word}")

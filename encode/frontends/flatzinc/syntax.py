@@ -20,7 +20,7 @@ _HEX_OR_OCTAL = re.compile(r"-?0(x[0-9a-fA-F]{1,200}|o[0-7]{1,200})")
 _NAME, _INTEGER = r"(?!true\b|false\b|infinity\b)[A-Za-z_]\w*+", r"-?\d{1,18}+"
 _ATOM = rf"(?:{_INTEGER}|(?!infinity\b)[A-Za-z_]\w*+)"
 _ARGUMENT = re.compile(rf"{_ATOM}|\[(?:{_ATOM}(?:,{_ATOM})*+)?\]", re.ASCII)
-_MARK = re.compile(r"(\w+)(?:\((\w+))?")
+_A_NAME, _MARK = re.compile(r"[A-Za-z_]"), re.compile(r"(\w+)(?:\((\w+))?")
 _MARKS = rf"((?: ?:: ?{_NAME}(?:\({_NAME}\))?)*+)"
 _CONSTRAINT = re.compile(
     rf"constraint ({_NAME})\(((?:{_ARGUMENT.pattern})(?:,(?:{_ARGUMENT.pattern}))*+)\){_MARKS}",
@@ -41,6 +41,10 @@ Value = Any
 """An integer (true is 1), a `Domain`, a name, a list of values, a `Call`, or `FLOAT`."""
 FLOAT = 0.5
 """Stands for any float or range of floats, which only an annotation may hold."""
+
+
+class Integers(list[int]):
+    """An array with no names in it. It may be long and used often, so it is looked through once."""
 
 
 class Call(NamedTuple):
@@ -96,6 +100,8 @@ def _usual_item(text: str, line: int) -> Item | None:
 def _flat(text: str) -> Value:
     if text[0] == "[":
         members = text[1:-1].split(",") if text[2:] else []
+        if not _A_NAME.search(text):
+            return Integers(map(int, members))
         return [int(x) if x[0] <= "9" else _TRUTHS.get(x, x) for x in members]
     return int(text) if text[0] <= "9" else _TRUTHS.get(text, text)
 

@@ -98,7 +98,7 @@ class Translation:
 
     def _resolved(self, value: Value) -> Value:
         """With no names left but those of variables."""
-        if isinstance(value, list):
+        if type(value) is list:
             known = self._variables
             return [
                 x if type(x) in (int, str) and (type(x) is int or x in known) else self._resolved(x)
@@ -131,7 +131,7 @@ class Translation:
         members = item.value if isinstance(item.value, list) else None
         if item.value is None or item.length != (None if members is None else len(members)):
             raise InputError(f"{brief(item.name)} lacks a value of the length that is declared")
-        if any(isinstance(member, list) for member in members or ()):
+        if type(members) is list and any(isinstance(member, list) for member in members):
             raise InputError("an array cannot hold an array")
         self._constants[item.name] = item.value
         if item.kind == "var" and isinstance(item.type, Domain):
@@ -285,7 +285,7 @@ class Translation:
             raise InputError(f"{item.name}: {error.cause}") from None
 
     def _operand(self, value: Value) -> Any:
-        if isinstance(value, list):
+        if type(value) is list:
             known = self._operands
             return [
                 known[x] if isinstance(x, str) else x if type(x) is int else self._operand(x)

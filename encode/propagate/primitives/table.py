@@ -25,7 +25,10 @@ def filters(tables: Sequence[Table]) -> list[Filter]:
 def _supported(rows: Iterable[tuple[int, ...]], *own: Domain) -> Narrowed:
     for column in sorted(range(len(own)), key=lambda column: own[column].size):
         occurring, domain = set(map(itemgetter(column), rows)), own[column]
-        if barred := {value for value in occurring if value not in domain}:
+        inside = (
+            domain if domain.size <= 4 * len(occurring) else filter(domain.__contains__, occurring)
+        )
+        if barred := occurring.difference(inside):
             rows = [row for row in rows if row[column] not in barred]
     if not rows:
         return None
