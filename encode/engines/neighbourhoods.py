@@ -14,7 +14,8 @@ from encode.engines.task import Task
 from encode.flatten import Problem
 from encode.flatten.resources import Resource
 from encode.flatten.tours import Tour
-from encode.model import Capacity, Linear
+from encode.model import Capacity, Domain, Linear
+from encode.model.constraints import Terms
 
 Order = Callable[[Sequence[int], Sequence[int], Random], Iterable[int]]
 """From some variables and a solution, those variables in the order in which to free them."""
@@ -76,16 +77,24 @@ def is_an_order(linear: Linear) -> bool:
 
 
 def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list[Neighbourhood]:
-    found, linked = [], partial(_linked, _Graph(problem))
+    found, linked = [], partial(_linked, graph := _Graph(problem))
     times = {v for each in problem.every(Linear) if is_an_order(each) for _, v in each.terms}
     times.update(each.start for resource in problem.every(Resource) for each in resource.activities)
     if len(times) >= _SMALLEST_FAMILY:
         own = _run_of_values, _at_random, _run_of_positions, linked
         found += [Neighbourhood(sorted(times), order, "order") for order in own]
+    orders: list[Order] = [
+        _at_random,
+        _run_of_positions,
+        _two_runs,
+        _run_of_values,
+        _equal_values,
+        linked,
+    ]
     if len(costly := [v for _, v in problem.cost_as_a_sum()[0]]) >= _SMALLEST_FAMILY:
         found.append(Neighbourhood(costly, _at_random, "costs"))
+        orders.insert(0, partial(_near_a_cost, problem, graph))
     for family in _families(problem, decisions):
-        orders = _at_random, _run_of_positions, _two_runs, _run_of_values, _equal_values, linked
         # Times that keep their values leave no room, unless there are other choices to make.
         mostly_times = problem.every(Resource) and 2 * len(times.intersection(family)) > len(family)
         found += [Neighbourhood(family, order) for order in (() if mostly_times else orders)]
@@ -159,10 +168,29 @@ class _Graph:
                     self.constraints[variable].append(number)
 
 
+def paid_term(
+    terms: Terms, domains: Sequence[Domain], values: Sequence[int], random: Random
+) -> int:
+    """A variable of the objective, drawn by how much it costs above its least."""
+    paid = [max(w * (values[v] - domains[v].hull[w < 0]), 0) for w, v in terms]
+    return random.choices(terms, paid if any(paid) else None)[0][1]
+
+
+def _near_a_cost(
+    problem: Problem, graph: _Graph, variables: Sequence[int], values: Sequence[int], random: Random
+) -> Iterator[int]:
+    start = paid_term(problem.cost_as_a_sum()[0], problem.domains, values, random)
+    return _spread(graph, variables, start, random)
+
+
 def _linked(graph: _Graph, variables: Sequence[int], _: object, random: Random) -> Iterator[int]:
-    """Spread from one variable through constraints, of which the short ones bind most closely."""
+    return _spread(graph, variables, random.choice(variables), random)
+
+
+def _spread(graph: _Graph, variables: Sequence[int], start: int, random: Random) -> Iterator[int]:
+    """From one variable through constraints, of which the short ones bind most closely."""
     wanted, seen, met = set(variables), set(), set()
-    queue = [(0.0, random.choice(variables))]
+    queue = [(0.0, start)]
     while queue:
         distance, variable = heappop(queue)
         if variable not in seen:

@@ -14,8 +14,9 @@ from encode.engines.neighbourhoods import Arms
 from encode.engines.task import Task
 from encode.mip import highs
 
-_SECONDS = 0.8  # for one neighbourhood
-_EASY = 600  # iterations of the simplex method, below which the next neighbourhood may be larger
+# Most gains come early in a run. But each run begins with a presolve of the whole program.
+_SECONDS, _SECONDS_A_ROW = 0.3, 1e-5
+_EASY = 300  # iterations of the simplex method, below which the next neighbourhood may be larger
 _AN_ITERATION, _A_ROW = 3e-4, 5e-6  # their work
 
 
@@ -38,7 +39,7 @@ def run(task: Task) -> Iterator[Message]:
         solver.changeColsBounds(len(lower), np.arange(len(lower)), lower, upper)
         start = program.columns_of(dict(zip(range(known), current)))
         solver.setSolution(len(start), *highs.sparse(start))
-        until = time.process_time() + _SECONDS
+        until = time.process_time() + _SECONDS + _SECONDS_A_ROW * len(program.rows)
         highs.solve(solver)
         found, gained = program.solution(solver.getSolution().col_value), 0
         # One that is only as good leads on to other neighbours.

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Generator, Iterator
+from math import inf
 
 from encode.cnf.formula import Formula
 from encode.cnf.integers import Order
@@ -30,6 +31,7 @@ def run(task: Task) -> Iterator[Message]:
         yield from task.refuted(task.most_cost)
         return
     search = state.search
+    search.refine_at = inf  # the others refine, and some proofs are quicker on the small formula
     least, costs = _soft_literals(search.literals, *search.plan.problem.cost_as_a_sum())
     stratum, waiting = max(costs.values(), default=1), list[tuple[int, list[int]]]()
     while state.most is None or least <= state.most:

@@ -79,7 +79,9 @@ class Search:
         room = 0 if counting is None or instance.proof else instance.settings.size_limit
         self._held_back = auto.affordable(self.plan, room - self.formula.size)
         self._patience = 0 if counting else sum(self._held_back.values()) // _CLAUSES_A_CONFLICT
-        self._rounds, self._refine_at = 0, _CONFLICTS_TO_REFINE
+        self._rounds = 0
+        self.refine_at: float = _CONFLICTS_TO_REFINE
+        """The conflicts after which the cost gets a stronger encoding, if there is one."""
         self._news: tuple[int | None, int] = None, 0  # the best cost, and the conflicts until then
         self._limits: CostLimits | None = None
         self._speed = math.inf  # conflicts a second, in the last call
@@ -225,9 +227,9 @@ class Search:
         """A literal for a limit in `least..most`, a range that only shrinks from call to call."""
         if self._limits is None:
             self._limits = CostLimits(self.literals, self.plan, least, most)
-        if self.conflicts >= self._refine_at:
+        if self.conflicts >= self.refine_at:
             self._limits.refine(most)
-            self._refine_at = self.conflicts + _CONFLICTS_TO_REFINE
+            self.refine_at = self.conflicts + _CONFLICTS_TO_REFINE
         return self._limits.at_most(limit)
 
     def _proof(self) -> tuple[bytes, bytes]:

@@ -11,7 +11,7 @@ from random import Random
 
 from encode.cnf import sums
 from encode.engines.messages import Message
-from encode.engines.neighbourhoods import Arm, Arms, is_an_order
+from encode.engines.neighbourhoods import Arm, Arms, is_an_order, paid_term
 from encode.engines.sat.improving import Improving, improving
 from encode.engines.sat.incremental import Search
 from encode.engines.task import Task
@@ -28,7 +28,8 @@ class _Holding:
     def __init__(self, search: Search) -> None:
         self.literals, self.known = search.literals, len(search.task.problem.domains)
         self.resources = search.task.instance.facts.problem.every(Resource)
-        self.weights = {v: w for w, v in search.task.instance.facts.problem.cost_as_a_sum()[0]}
+        self.terms = search.task.instance.facts.problem.cost_as_a_sum()[0]
+        self.weights = {v: w for w, v in self.terms}
         self._orders: dict[tuple[int, int, int], int] = {}
         self._guarded = [
             (each, [guard for guard in each.unless if guard.variable < self.known], enforcing)
@@ -46,9 +47,7 @@ class _Holding:
 
     def _costs(self, kept: Sequence[int], values: Sequence[int], random: Random) -> list[int]:
         """One term must cost less, and no other that weighs as much may cost more."""
-        weights, domains = self.weights, self.literals.domains
-        paid = [max(w * (values[v] - domains[v].hull[w < 0]), 0) for v, w in weights.items()]
-        (target,) = random.choices([*weights], paid if any(paid) else None)
+        weights, target = self.weights, paid_term(self.terms, self.literals.domains, values, random)
         heavy = (v for v in kept if abs(weights[v]) >= abs(weights[target]) and v != target)
         return [self._saving(v, values[v], v == target) for v in (target, *heavy)]
 
