@@ -154,7 +154,7 @@ def _in_parallel(
                 yield item
                 scheduler.reward(child, before, shared.best)
                 if isinstance(item.message, Idle):
-                    scheduler.charge(child, 4 * _SLICE)
+                    scheduler.wait(child, 4 * _SLICE)
                     running = [each for each in running if each is not child]
                 elif isinstance(item.message, Loading) and child is not first:
                     scheduler.charge(child, item.message.work / 2)

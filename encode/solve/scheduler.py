@@ -67,6 +67,12 @@ class Scheduler(Generic[K]):
             # It falls as 1 / t, so an engine that paid long ago still beats one that never did.
             account.credit /= 1 + account.credit * work / _FADING
 
+    def wait(self, key: K, work: float) -> None:
+        """Charge for a turn in which it could not search, and so has used none of its trial."""
+        self.charge(key, work)
+        if (account := self._accounts.get(key)) and not account.first:
+            account.added = _TRIAL
+
     def reward(self, key: K, before: Best, after: Best) -> None:
         """The engine's report has made this difference."""
         gain, self._solved = 0.0, after.solution is not None

@@ -111,7 +111,7 @@ def in_turns(task: Task, opening: Iterator[Report] | None = None) -> Iterator[Re
             message = report.message
             work = message.work if isinstance(message, (Effort, Loading)) else 0.0
             work = _A_WAIT if isinstance(message, Idle) else work
-            scheduler.charge(reports, work)
+            (scheduler.wait if isinstance(message, Idle) else scheduler.charge)(reports, work)
             spent += work
             now = best.merged(shared.own)
             now = (
