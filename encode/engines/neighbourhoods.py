@@ -32,7 +32,8 @@ class Neighbourhood(NamedTuple):
     variables: Sequence[int]
     order: Order
     keeps: Literal["values", "order", "costs"] = "values"
-    """What the variables keep that are not freed."""
+    """What the variables keep that are not freed. With `costs`, they keep their values only
+    while those allow one term of the objective to fall and no other to rise."""
 
 
 class Arm:
@@ -96,10 +97,11 @@ def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list
         _equal_values,
         linked,
     ]
-    if len(costly := [v for _, v in problem.cost_as_a_sum()[0]]) >= _SMALLEST_FAMILY:
-        found.append(Neighbourhood(costly, _at_random, "costs"))
+    families = _families(problem, decisions)
+    if len(problem.cost_as_a_sum()[0]) >= _SMALLEST_FAMILY:
+        found += [Neighbourhood(family, _at_random, "costs") for family in families[:1]]
         orders.insert(0, partial(_near_a_cost, problem, graph))
-    for family in _families(problem, decisions):
+    for family in families:
         # Times that keep their values leave no room, unless there are other choices to make.
         mostly_times = problem.every(Resource) and 2 * len(times.intersection(family)) > len(family)
         found += [Neighbourhood(family, order) for order in (() if mostly_times else orders)]

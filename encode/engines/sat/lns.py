@@ -38,18 +38,26 @@ class _Holding:
             if (enforcing := [-literal for literal in self.literals.any_of(each.unless)])
         ]
 
-    def held(self, arm: Arm, values: Sequence[int], random: Random) -> list[int]:
-        free = arm.freed(values, random)
+    def held(self, arm: Arm, values: Sequence[int], random: Random) -> tuple[list[int], list[int]]:
+        """Those that stay, and those that are let go if a refutation rests on them."""
+        free, keeps = arm.freed(values, random), arm.neighbourhood.keeps
         kept = [variable for variable in arm.neighbourhood.variables if variable not in free]
-        if arm.neighbourhood.keeps == "costs":
-            return self._costs(kept, values, random)
-        return (self._choices if arm.neighbourhood.keeps == "order" else self._values)(kept, values)
+        if keeps == "costs":
+            heavy, light = self._costs(values, random)
+            return heavy, self._values(kept, values) + light
+        return (self._choices if keeps == "order" else self._values)(kept, values), []
 
-    def _costs(self, kept: Sequence[int], values: Sequence[int], random: Random) -> list[int]:
-        """One term must cost less, and no other that weighs as much may cost more."""
+    def _costs(self, values: Sequence[int], random: Random) -> tuple[list[int], list[int]]:
+        """One term costs less, and no other costs more: those that weigh as much, and the rest.
+
+        These bounds propagate at once, where a bound on the whole sum says little until late.
+        """
         weights, target = self.weights, paid_term(self.terms, self.literals.domains, values, random)
-        heavy = (v for v in kept if abs(weights[v]) >= abs(weights[target]) and v != target)
-        return [self._saving(v, values[v], v == target) for v in (target, *heavy)]
+        heavy, light = [self._saving(target, values[target], 1)], list[int]()
+        for v, weight in weights.items():
+            own = heavy if abs(weight) >= abs(weights[target]) else light
+            own.append(self._saving(v, values[v], 0))
+        return heavy, light
 
     def _saving(self, variable: int, value: int, steps: int) -> int:
         x = self.literals.integer(variable)
@@ -98,14 +106,14 @@ def run(task: Task) -> Iterator[Message]:
                     return
                 continue
             arm, started = arms.chosen(), state.search.work
-            gained, verdict = yield from _descend(state, holding.held(arm, values, random))
+            gained, verdict = yield from _descend(state, *holding.held(arm, values, random), random)
             if verdict is False and not state.search.solver.core():
                 return  # nothing is better, whatever is held
             arms.learn(arm, verdict is False, gained, state.search.work - started)
 
 
 def _descend(
-    state: Improving, held: list[int]
+    state: Improving, firm: list[int], loose: list[int], random: Random
 ) -> Generator[Message, None, tuple[int, bool | None]]:
     """Ask for twice the last gain, or else for any. Gives its gain, and how it ended."""
     shared, least, gained, leap = state.task.shared, state.task.instance.least_cost, 0, 0
@@ -113,8 +121,12 @@ def _descend(
         cost, limit = shared.best.cost or 0, []
         if leap > 1 and cost > least:
             limit = [state.search.cost_at_most(max(cost - leap, least), least, cost - 1)]
-        verdict = yield from state.solve([*held, *limit], _CONFLICTS)
+        verdict = yield from state.solve([*firm, *loose, *limit], _CONFLICTS)
         if not verdict and not limit:
-            return gained, verdict
+            core = state.search.solver.core() if verdict is False and not gained else ()
+            if not (blamed := sorted({*core}.intersection(loose))):
+                return gained, verdict
+            dropped = {*random.sample(blamed, (len(blamed) + 1) // 2)}
+            loose = [literal for literal in loose if literal not in dropped]
         leap = 2 * (cost - (shared.best.cost or 0)) if verdict else 0
         gained += leap // 2
