@@ -11,6 +11,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from functools import partial
+from itertools import chain
 
 from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Effort, Idle, Loading, Solution
@@ -66,15 +67,15 @@ def _reports(task: Task) -> Generator[Report, None, None]:
             break
     if not (report or task.is_open):
         return
+    loading = report.message if report and isinstance(report.message, Loading) else None
     if parameters.repeatable or not task.is_open:
+        unpaid = [report] if report and loading else []  # the turns must charge for it
         engines = [engine, *(e for e in portfolio.ENGINES if task.is_open and e.can_handle(task))]
         fresh = _needs_an_interpreter(engines)
-        job = partial(_afresh, task) if fresh else partial(in_turns, task, opening)
+        job = partial(_afresh, task) if fresh else partial(in_turns, task, chain(unpaid, opening))
         yield from stream(job, Deadline(deadline.at + _GRACE * engine.external), fresh)
     else:
-        brief = bool(
-            report and isinstance(report.message, Loading) and report.message.work < HEAD_START
-        )
+        brief = loading is not None and loading.work < HEAD_START
         yield from _in_parallel(task, opening if report else None, began + HEAD_START, brief)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from encode.engines.messages import Bound, Effort, Exhausted, Idle, Loading, Message, Solution
 from encode.engines.protocol import Engine, Kind
-from encode.engines.task import Instance, Parameters, Shared, Task
+from encode.engines.task import Best, Instance, Parameters, Shared, Task
 from encode.errors import SolverError, TooLargeError
 from encode.log import log
 from encode.solve import portfolio
@@ -100,29 +100,33 @@ def in_turns(task: Task, opening: Iterator[Report] | None = None) -> Iterator[Re
     shared.polite, shared.own = task.is_open, shared.own._replace(company=task.is_open)
     waiting, best = task.is_open, shared.best
     while goes_on(task, [*kinds.values()]):
-        (reports,), report = scheduler.chosen(1), None
-        if (report := next(reports, None)) is None:
+        (reports,) = scheduler.chosen(1)
+        work = _work(report.message) if (report := next(reports, None)) else 0.0
+        if report is None:
             scheduler.leave(reports)
             del kinds[reports]
         else:
             yield report
+            now = best.merged(shared.own)
+            if isinstance(report.message, Bound):
+                now = now.merged(Best(bound=report.message.cost))
             if reports is not first and _settles(task, report):
                 return
-            message = report.message
-            work = message.work if isinstance(message, (Effort, Loading)) else 0.0
-            work = _A_WAIT if isinstance(message, Idle) else work
-            (scheduler.wait if isinstance(message, Idle) else scheduler.charge)(reports, work)
-            spent += work
-            now = best.merged(shared.own)
-            now = (
-                now.merged(now._replace(bound=message.cost)) if isinstance(message, Bound) else now
-            )
-            scheduler.reward(reports, best, best := now)
             if now.cost is not None and now.cost == now.bound:
                 return
-        if waiting and (spent > HEAD_START or not kinds):
+            scheduler.reward(reports, best, best := now)
+        # They join before the first is charged, so that they go ahead of a long build.
+        if waiting and ((spent := spent + work) > HEAD_START or not kinds):
             waiting = False
             for entry in portfolio.others(task):
                 kinds[own := started(entry, task)] = entry.engine.kind
                 scheduler.enter(own, entry.engine.kind)
+        idle = report and isinstance(report.message, Idle)
+        (scheduler.wait if idle else scheduler.charge)(reports, work)
         shared.own = shared.own._replace(company=waiting or len(kinds) > 1)
+
+
+def _work(message: object) -> float:
+    if isinstance(message, (Effort, Loading)):
+        return message.work
+    return _A_WAIT if isinstance(message, Idle) else 0.0
