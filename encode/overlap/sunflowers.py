@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -65,8 +65,11 @@ def sunflowers(problem: Problem) -> list[Sunflower]:
     return list(dict.fromkeys(found + _Grouping(scopes).run()))
 
 
-def _containing(variables: Iterable[int], holders: defaultdict[int, set[int]]) -> set[int]:
+def _containing(variables: Collection[int], holders: defaultdict[int, set[int]]) -> set[int]:
     """The numbers of the scopes that hold all these variables."""
+    if len(variables) == 2:
+        first, second = variables
+        return holders[first] & holders[second]
     rarest, *rest = sorted((holders[variable] for variable in variables), key=len)
     return rarest.intersection(*rest)
 

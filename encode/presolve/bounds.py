@@ -19,9 +19,10 @@ from encode.propagate.loads import overloaded
 def least_cost(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> int:
     least = goal.least_cost(problem.domains)
     if goal.bounds_each:
-        bound = set(goal.variables)
-        for clique in cliques:
-            least = max([least, *_lowest_values(problem, bound.intersection(clique), goal.sign)])
+        parts = map(set(goal.variables).intersection, cliques)
+        unlike = {tuple([id(problem.domains[v]) for v in part]): part for part in parts}
+        for part in unlike.values():
+            least = max([least, *_lowest_values(problem, part, goal.sign)])
         fits = partial(_capacities_fit, problem)
         least = _least_that(fits, problem, goal, least) if problem.every(Capacity) else least
     elif goal.costs:

@@ -54,13 +54,14 @@ def domain_consistent(domains: Sequence[Domain]) -> Sequence[Domain] | None:
             if mask & bit:
                 reach[value] = mask | onward
     free = ~bits(reach)
-    trapped = [value for value, mask in reach.items() if not mask & free]
+    trapped = bits(value for value, mask in reach.items() if not mask & free)
     own = {holder: value for value, holder in matching.holder.items()}
     narrowed = []
     for variable, domain in enumerate(domains):
         back = 1 << own[variable] if variable in own else 0
+        doubted = members(trapped & matching.options.get(variable, trapped))
         narrowed.append(
-            domain.without([matching.values[v] for v in trapped if not reach[v] & back])
+            domain.without([matching.values[v] for v in doubted if not reach[v] & back])
         )
     return narrowed
 

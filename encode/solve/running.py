@@ -27,6 +27,7 @@ from encode.solve.turns import Report, alone, goes_on, in_turns, started
 
 _SLICE = 0.05  # seconds between two decisions of the scheduler
 _LONG_BUILD = 1.0  # the work of a formula that the other engines should not have to wait for
+_LONG_OPENING = 1.5  # seconds, after which they wait no longer for anything
 _GRACE = 0.5  # seconds past the deadline, for a MIP solver that runs alone to hand in its solution
 
 
@@ -53,21 +54,22 @@ def _reports(task: Task) -> Generator[Report, None, None]:
     parameters, opening, began = task.parameters, alone(task), time.monotonic()
     engine, deadline = portfolio.first(task), parameters.deadline
     apart = parameters.isolated or engine.external or (has_company() and not task.is_open)
-    task.shared.polite, spent = task.is_open, 0.0
+    task.shared.polite, spent, long = task.is_open, 0.0, False
     task.shared.own = task.shared.own._replace(company=task.is_open)
     while report := deadline.run(partial(next, opening, None)):
         yield report
         message = report.message
         spent += message.work if isinstance(message, Effort) else 0
+        late = not parameters.repeatable and time.monotonic() > began + _LONG_OPENING
         if isinstance(message, Loading):
-            long = message.work > (HEAD_START if message.built else _LONG_BUILD)
+            long = late or message.work > (HEAD_START if message.built else _LONG_BUILD)
             if (apart and message.built) or (long and (apart or task.is_open)):
                 break
-        elif task.is_open and (isinstance(message, Idle) or spent > HEAD_START):
+        elif task.is_open and (late or isinstance(message, Idle) or spent > HEAD_START):
             break
     if not (report or task.is_open):
         return
-    loading = report.message if report and isinstance(report.message, Loading) else None
+    loading = report is not None and isinstance(report.message, Loading)
     if parameters.repeatable or not task.is_open:
         unpaid = [report] if report and loading else []  # the turns must charge for it
         engines = [engine, *(e for e in portfolio.ENGINES if task.is_open and e.can_handle(task))]
@@ -75,7 +77,7 @@ def _reports(task: Task) -> Generator[Report, None, None]:
         job = partial(_afresh, task) if fresh else partial(in_turns, task, chain(unpaid, opening))
         yield from stream(job, Deadline(deadline.at + _GRACE * engine.external), fresh)
     else:
-        brief = loading is not None and loading.work < HEAD_START
+        brief = loading and not long
         yield from _in_parallel(task, opening if report else None, began + HEAD_START, brief)
 
 
