@@ -76,7 +76,9 @@ def with_forms(plan: Plan, settings: Settings, target: Target) -> Plan:
     if not mip:
         valued.update(v for v, domain in enumerate(problem.domains) if domain.size <= 2)
     aliases = problem.aliases()
-    for form in (valued, listed):  # a view has the literals of its source
+    members = set[int]().union(*problem.scopes, *(c.variables for c in problem.every(Capacity)))
+    for form in (listed, valued):  # a view has the literals of its source
+        valued |= listed & members  # they are counted by value, unless they are numbers
         for view in (*reversed(aliases), *aliases):
             if not form.isdisjoint(view.variables):
                 form.update(view.variables)

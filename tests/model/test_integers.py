@@ -259,3 +259,21 @@ def test_both_ends_of_a_domain_are_reached(solver):
 def test_the_cuts_of_cbc_lose_no_optimum_of_a_wide_model(seed, best):
     """With its cuts on, CBC proves a worse one. These are from CP-SAT."""
     assert solve(wide_model(seed)[0], solver="cbc").objective == best
+
+
+@pytest.mark.parametrize("counting", ["all_different", "no_overlap", "capacity"])
+@pytest.mark.parametrize("values", [range(3000), range(0, 6000, 2)], ids=["dense", "sparse"])
+def test_wide_times_that_are_also_counted_by_value_keep_apart(counting, values):
+    """They are compared often enough to get order literals, which alone cannot say x = v."""
+    model = Model()
+    x = [model.variable(name, values) for name in "abc"]
+    after = [model.variable(f"after{k}", values) for k in range(9)]
+    model.add(early <= late for early, late in zip(x * 3, after))
+    members = [x[0], x[1], x[2] + values.step]
+    extra = {"all_different": (), "no_overlap": ([1, 1, 1],), "capacity": (1,)}[counting]
+    getattr(model, counting)(members, *extra)
+    model.minimize(dict(zip(after, [3, 2, 1])))
+    best = values.step * min(
+        3 * a + 2 * b + c for a, b, c in product(range(4), repeat=3) if len({a, b, c + 1}) == 3
+    )
+    assert solve(model, solver="glucose4").objective == best
