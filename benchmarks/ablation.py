@@ -6,8 +6,10 @@ import re
 import sys
 from collections.abc import Callable
 from functools import cache
+from itertools import combinations
 from pathlib import Path
 from random import Random
+from typing import Any
 
 from benchmarks import variations
 from benchmarks.challenge import instances
@@ -68,7 +70,43 @@ def _wishes() -> Model:
     return model
 
 
+def _shop(by_pairs: bool) -> Model:
+    """The least total of finishing times; or the least makespan, with a choice for each pair."""
+    model, random, jobs, machines = Model(), Random(0), 15, 8
+    times = [[random.randint(1, 40) for _ in range(machines)] for _ in range(jobs)]
+    tasks: list[list[tuple[Any, int]]] = [[] for _ in range(machines)]
+    ends, horizon = list[Any](), sum(map(sum, times))
+    for job, lengths in enumerate(times):
+        ends.append(0)
+        for machine in random.sample(range(machines), machines):
+            model.add((start := model.variable(f"s{job}_{machine}", range(horizon))) >= ends[-1])
+            tasks[machine].append((start, lengths[machine]))
+            ends[-1] = start + lengths[machine]
+    for own in tasks:
+        if by_pairs:
+            model.add((x + a <= y) | (y + b <= x) for (x, a), (y, b) in combinations(own, 2))
+        else:
+            model.no_overlap(*zip(*own))
+    model.minimize(model.maximum(ends) if by_pairs else sum(ends))
+    return model
+
+
+def _project() -> Model:
+    """Tasks share three resources, and the start of each has a weight."""
+    model, random, n = Model(), Random(0), 50
+    times = [random.randint(1, 9) for _ in range(n)]
+    starts = [model.variable(f"s{i}", range(sum(times))) for i in range(n)]
+    model.add(starts[i] + times[i] <= starts[random.randrange(i + 1, n)] for i in range(n - 1))
+    for _ in range(3):
+        model.cumulative(starts, times, [random.randint(0, 6) for _ in range(n)], 14)
+    model.minimize(sum(random.randint(1, 5) * start for start in starts))
+    return model
+
+
 _GENERATED: dict[str, Callable[[], Model]] = {
+    "shop_by_pairs": lambda: _shop(by_pairs=True),
+    "total_flow": lambda: _shop(by_pairs=False),
+    "weighted_starts": _project,
     "open_shop": lambda: variations.open_shop(30, 12, 2),
     "wishes": _wishes,
 }

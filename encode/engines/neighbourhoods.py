@@ -10,6 +10,7 @@ from itertools import chain, cycle
 from random import Random
 from typing import Literal, NamedTuple
 
+from encode.engines.disjunctions import is_an_order
 from encode.engines.task import Task
 from encode.flatten import Problem
 from encode.flatten.resources import Resource
@@ -75,11 +76,6 @@ class Arms:
         arm.gains, arm.work = arm.gains + gain / self._usual, arm.work + work
         for each in self._arms if gain else ():
             each.gains, each.work = _FADING * each.gains, _FADING * each.work
-
-
-def is_an_order(linear: Linear) -> bool:
-    """A difference that holds only if it is chosen."""
-    return bool(linear.unless) and linear.op == "<=" and linear.is_difference
 
 
 def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list[Neighbourhood]:

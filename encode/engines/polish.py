@@ -7,7 +7,7 @@ So a system of them has a least solution. For differences, that is a longest pat
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -30,6 +30,14 @@ class Rule(NamedTuple):
     sources: Terms
     gap: int
 
+    @staticmethod
+    def of(inequality: Linear) -> Rule | None:
+        """None unless it bounds exactly one variable from below."""
+        if len(lower := [term for term in inequality.terms if term[0] < 0]) != 1:
+            return None
+        sources = tuple(term for term in inequality.terms if term[0] > 0)
+        return Rule(lower[0][1], -lower[0][0], sources, -inequality.bound)
+
 
 class Sliding:
     """The variables that may fall, and what holds them up. The others are the choices."""
@@ -38,7 +46,9 @@ class Sliding:
         self.problem = problem = instance.facts.problem
         assert problem.objective is not None
         self.goal = goal = problem.objective
-        held = {v for weight, v in goal.terms if weight * goal.sign < 0}.union(*problem.scopes)
+        held = {v for weight, v in goal.terms if weight * goal.sign < 0}
+        starts = [{each.start for each in own.activities} for own in problem.every(Resource)]
+        held.update(*(s for s in problem.scopes if not any(own.issuperset(s) for own in starts)))
         for kind in problem.side.keys() - {Before, Linear, View, Clause, Resource}:
             held.update(*(each.variables for each in problem.side[kind]))
         for resource in problem.every(Resource):
@@ -83,18 +93,22 @@ class Sliding:
 
     def rules(self, values: Sequence[int]) -> Iterator[Rule]:
         """Of an equation, a side that would hold up several variables is left to the last check."""
+        return filter(None, map(Rule.of, self.inequalities(values)))
+
+    def inequalities(self, values: Sequence[int], but: Container[int] = ()) -> Iterator[Linear]:
+        """What the choices leave of the constraints, but for those that these flags choose."""
         for clause in self._clauses:
             yield from self._keeping(clause.literals, values)
         for terms, op, bound, unless in self._linears:
+            if unless and unless[0].variable in but:
+                continue
             if unless and Clause(unless).holds(values):
                 yield from self._keeping(unless, values)
                 continue
-            for side, most in ((terms, bound), (negated(terms), -bound))[: 1 + (op == "==")]:
-                own = [(w, v) for w, v in side if v in self.variables]
-                if len(lower := [term for term in own if term[0] < 0]) == 1:
-                    rest = sum(w * values[v] for w, v in side if v not in self.variables)
-                    sources = tuple(term for term in own if term[0] > 0)
-                    yield Rule(lower[0][1], -lower[0][0], sources, rest - most)
+            own = tuple(term for term in terms if term[1] in self.variables)
+            most = bound - sum(w * values[v] for w, v in terms if v not in self.variables)
+            yield Linear(own, "<=", most)
+            yield from [Linear(negated(own), "<=", -most)] if op == "==" else ()
 
     def handovers(self, resources: Iterable[Resource], values: Sequence[int]) -> Iterator[Rule]:
         for early, late in chain(*(each.chains(values) for each in resources)):
@@ -119,9 +133,10 @@ class Sliding:
                 queue += woken[target]
         return None
 
-    def _keeping(self, literals: Sequence[Literal], values: Sequence[int]) -> Iterator[Rule]:
+    def _keeping(self, literals: Sequence[Literal], values: Sequence[int]) -> Iterator[Linear]:
         """One of the literals that hold must go on holding."""
         true = [each for each in literals if values[each.variable] in each.values]
         if true and all(each.variable in self.variables for each in true):
             variable, allowed = true[0]
-            yield Rule(variable, 1, (), allowed.clip(allowed.lowest, values[variable]).runs[-1][0])
+            low, high = next(run for run in allowed.runs if run[1] >= values[variable])
+            yield from (Linear(((-1, variable),), "<=", -low), Linear(((1, variable),), "<=", high))

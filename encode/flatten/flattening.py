@@ -39,6 +39,7 @@ LARGEST_TABLE = 70_000
 _WIDEST = 2000  # values of an operand, past which it is a number and never in a table
 _SMALLEST_GROUP = 3  # tests on one variable in a sum, from which one term is smaller than theirs
 _LARGEST_EXTREME = 1000  # combinations. As comparisons, a minimum grows only with the values
+_LARGEST_HINGE = 50  # values of x in max(x − c, 0), past which x is a time that should slide
 _LARGEST_SUMSET = 5000  # combinations, past which a sum's domain is taken to have no holes
 
 Truth = Literal | bool
@@ -174,8 +175,9 @@ class Flattener:
         if (scope := self.scope(node)) is None:
             return False
         sizes = [self.domains[variable].size for variable in scope]
-        if sizes[1:] and isinstance(node, Expression) and node.op in ("min", "max"):
-            most = min(most, _LARGEST_EXTREME)
+        if isinstance(node, Expression) and node.op in ("min", "max"):
+            hinge = _LARGEST_HINGE if all(map(self.is_linear, node.args)) else most
+            most = min(most, _LARGEST_EXTREME if sizes[1:] else hinge)
         return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= _WIDEST
 
     def tabulated(self, node: Expression, kept: Callable[..., Any]) -> Any:

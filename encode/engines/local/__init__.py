@@ -11,7 +11,9 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from encode.engines.disjunctions import disjunctions, is_an_order
 from encode.engines.messages import Effort, LeftOut, Loading, Message, Solution, Stats
+from encode.engines.polish import Sliding
 from encode.engines.protocol import Engine, Kind, late
 from encode.engines.task import Instance, Task
 from encode.errors import SolverError
@@ -101,10 +103,25 @@ def _has_seats_or_costs(problem: Problem) -> bool:
     return problem.whole or (weighted and (not problem.objective or problem.objective.bounds_each))
 
 
-def _has_a_makespan(unary: bool, task: Task) -> bool:
+def _has_a_makespan(task: Task) -> bool:
     problem, goal = task.instance.facts.problem, task.problem.objective
-    kinds = {problem.domains[each.limit].highest == 1 for each in problem.every(Resource)}
-    return bool(unary in kinds and goal and goal.bounds_each and goal.sign > 0)
+    unary = any(problem.domains[each.limit].highest == 1 for each in problem.every(Resource))
+    return bool(unary and goal and goal.bounds_each and goal.sign > 0)
+
+
+def _has_times_to_order(task: Task) -> bool:
+    problem, goal = task.instance.facts.problem, task.problem.objective
+    competing = Resource in problem.side or any(map(is_an_order, problem.every(Linear)))
+    summed = goal and (goal.kind == "sum" or goal.bounds_each)
+    if not (summed and competing and task.instance.once(Sliding).variables):
+        return False
+    return Resource in problem.side or len(task.instance.once(disjunctions)) > 0
+
+
+def _list_annealing(task: Task) -> Iterator[Message]:
+    yield from task.shared.until(lambda best: best.solution)
+    yield Loading(_NUMBA)
+    yield from _loaded("list_annealing.cooling").run(task)
 
 
 def _has_a_tour(task: Task) -> bool:
@@ -133,7 +150,9 @@ VARIABLE_EJECTION = _engine(
     "variable ejection", partial(_search, "variable_ejection"), _has_only_differences
 )
 VALUE_ANNEALING = _engine("value annealing", _annealing, _has_more)
-CRITICAL_PATH = _in_python("critical_path", partial(_has_a_makespan, True))
-LIST_SCHEDULING = _in_python("list_scheduling", partial(_has_a_makespan, False))
+CRITICAL_PATH = _in_python("critical_path", _has_a_makespan)
+LIST_SCHEDULING = Engine(
+    "local search (list scheduling)", Kind.IMPROVING, _list_annealing, _has_times_to_order
+)
 SEGMENT_MOVES = _in_python("segment_moves", _has_a_tour)
 KEMPE_ANNEALING = _engine("Kempe annealing", _kempe, _has_seats_or_costs)

@@ -24,10 +24,12 @@ def _has_a_sum(task: Task) -> bool:
     return bool(HIGHS.can_handle(task) and whole and problem.cost_as_a_sum()[0][1:])
 
 
-def _has_modes(task: Task) -> bool:
+def _has_loads(task: Task) -> bool:
     problem, goal = task.instance.facts.problem, task.problem.objective
+    if not (goal and problem.every(Resource) and HIGHS.can_handle(task)):
+        return False
     chosen = any(each.energy_rows(problem.domains) for each in problem.every(Resource))
-    return bool(HIGHS.can_handle(task) and chosen and goal and goal.bounds_each)
+    return bool(task.problem.cost_as_a_sum()[0][1:] or (chosen and goal.bounds_each))
 
 
 _RUN = partial(late, "mip.search")
@@ -44,5 +46,5 @@ LOADS = HIGHS._replace(
     name="loads of resources",
     kind=Kind.BOUNDING,
     run=partial(late, "mip.loads"),
-    can_handle=_has_modes,
+    can_handle=_has_loads,
 )

@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 import numpy as np
 
 from encode.mip import highs
+from encode.mip.matrix import Row
 from encode.mip.program import Program
-from encode.mip.separation import Separator
 from encode.rounding import HIGHS
 
 _MOST_ROUNDS = 200
 
 
+class Cutting(Protocol):
+    def cuts(self, values: Sequence[float]) -> Iterator[Row]:
+        """Rows that every solution keeps, and that these values of the columns break."""
+
+
 class Relaxation:
-    def __init__(self, program: Program, separators: Sequence[Separator]) -> None:
+    def __init__(self, program: Program, separators: Sequence[Cutting]) -> None:
         self.program, self.separators = program, separators
         self._solved: tuple[float, Sequence[float]] | None = None
 

@@ -22,7 +22,7 @@ from encode.presolve.integers import with_forms
 from encode.rounding import LARGEST_COST
 
 if TYPE_CHECKING:
-    from encode.engines.mip.relaxation import Relaxation
+    from encode.engines.mip.relaxation import Cutting, Relaxation
 
 _WIDEST = 100_000  # values of one column. A wider integer is split into digits
 _A_CLAUSE = 5e-7  # the work of building a program, for each clause that it is worth
@@ -86,8 +86,8 @@ class Search:
         """Large costs only steer the solver, scaled down. An exact row then demands better."""
         goal, demanded = self.problem.objective, None
         assert goal is not None
-        for bound in self._relaxed():
-            yield from self._report(None, self._least(bound, most), False)
+        for least in self.relaxed(self._separators(), most):
+            yield from self._report(None, least, False)
         while True:
             # Otherwise the best solution is offered as a start, which leaves the program sparse.
             if (not self.exact or self.solver == "cbc") and self.task.most_cost is not None:
@@ -106,13 +106,13 @@ class Search:
     def _least(self, bound: int | None, most: int | None) -> int | None:
         return None if bound is None else _capped(self.origin + self.scale * bound, most)
 
-    def _relaxed(self) -> Iterator[int | None]:
-        """HiGHS does all this by itself, unless the program lacks its tours."""
-        if self.solver == "highs" and self.exact and (separators := self._separators()):
+    def relaxed(self, separators: Sequence[Cutting], most: int | None) -> Iterator[int | None]:
+        """A bound for each round of cuts, for constraints that the program lacks."""
+        if self.solver == "highs" and self.exact and separators:
             from encode.engines.mip.relaxation import Relaxation
 
             self._relaxation = Relaxation(self.program, separators)
-            yield from self._relaxation.bounds()
+            yield from (self._least(bound, most) for bound in self._relaxation.bounds())
 
     def _separators(self) -> list[Separator]:
         problem, takes = self.problem, self.program.takes

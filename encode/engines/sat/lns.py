@@ -10,8 +10,9 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from random import Random
 
 from encode.cnf import sums
+from encode.engines.disjunctions import is_an_order
 from encode.engines.messages import Message
-from encode.engines.neighbourhoods import Arm, Arms, is_an_order, paid_term
+from encode.engines.neighbourhoods import Arm, Arms, paid_term
 from encode.engines.sat.improving import Improving, improving
 from encode.engines.sat.incremental import Search
 from encode.engines.task import Task

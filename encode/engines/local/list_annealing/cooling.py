@@ -1,0 +1,64 @@
+"""Ever longer coolings. Each starts from the best solution of all engines, and with its choices."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from math import ceil, exp
+
+from encode.engines.disjunctions import disjunctions
+from encode.engines.local.list_annealing import metropolis
+from encode.engines.local.list_annealing.metropolis import BEST, LOG_RISE, OVERRUN, RISES
+from encode.engines.local.list_annealing.network import Network, Reduction
+from encode.engines.messages import Effort, LeftOut, Message, Solution
+from encode.engines.polish import Sliding
+from encode.engines.task import Task
+
+_STEPS, _FIRST_MOVES, _MOST_DOUBLINGS = 20, 200, 10  # temperatures, and the first moves at each
+_HOT, _COLD = 0.25, 0.03  # as shares of the usual rise in cost
+_A_ROW, _A_USE, _A_ROUND = 6e-9, 7e-8, 0.02  # work: of each in one move, and between two reports
+_MOST_REJECTED = 6  # coolings in a row in which the checker rejects a better schedule
+
+
+def run(task: Task) -> Iterator[Message]:
+    sliding, flags = task.instance.once(Sliding), task.instance.once(disjunctions)
+    cooling = rejected = 0
+    while rejected < _MOST_REJECTED and (values := task.shared.best.solution):
+        reduced = Reduction(sliding, values, flags)
+        if (net := reduced.network()) is None:
+            yield LeftOut("its numbers are too large")
+            return
+        if not len(net.movable):
+            yield from task.shared.until(lambda best: best.solution is not values)
+            continue
+        rejected = rejected + 1 if (yield from _cool(task, reduced, net, cooling)) else 0
+        cooling += 1
+    yield LeftOut("its schedules break constraints that it does not understand")
+
+
+def _cool(
+    task: Task, reduced: Reduction, net: Network, cooling: int
+) -> Generator[Message, None, bool]:
+    """Gives whether the checker has rejected the last schedule."""
+    state = metropolis.new_state(net, reduced.order, task.parameters.seed, cooling)
+    totals, price, rejected = state.totals, float(net.weight.max()), False
+    judged = sum(weight * reduced.times[node] for weight, node in reduced.cost)
+    constant = reduced.sliding.goal.cost(reduced.values) - judged
+    rows = len(net.hull) + len(net.rules.rows) + len(net.limits) + len(net.barred.rows)
+    moves = _FIRST_MOVES << min(cooling, _MOST_DOUBLINGS)
+    work = moves * (_A_ROW * rows + _A_USE * len(net.uses.rows))
+    rounds = ceil(work / _A_ROUND)
+    for step in range(_STEPS):
+        for _ in range(rounds):
+            usual = exp(totals[LOG_RISE] / totals[RISES]) if totals[RISES] else 0.0
+            temperature = usual * _HOT * (_COLD / _HOT) ** (step / _STEPS)
+            metropolis.anneal(net, state, ceil(moves / rounds), temperature, price)
+            # An overrun gets dearer while there is one, so that the walk meets solutions.
+            price = min(max(price * (1.5 if totals[OVERRUN] else 0.9), 0.01), 1e12)
+            yield Effort(work=work / rounds)
+        # Checking takes as long as a short cooling, which therefore reports only at its end.
+        due = rounds > 1 or step == _STEPS - 1
+        if due and totals[BEST] < min(judged, (task.shared.best.cost or 0) - constant):
+            judged, solution = totals[BEST], reduced.solution(state.best.tolist())
+            rejected = solution is None
+            yield from [Solution(solution)] if solution else ()
+    return rejected
