@@ -50,6 +50,40 @@ def schedule(seed):
 
 
 @cache
+def tardiness(seed):
+    """Four tasks in disjunctions with set-up times, or on a machine; and a lag and a budget."""
+    random, model, n = Random(seed), Model(), 4
+    times = [[t for t in range(-2, 9) if random.random() < 0.95] for _ in range(n)]
+    start = [model.variable(f"start{k}", own) for k, own in enumerate(times)]
+    rushed = [model.variable(f"rushed{k}", [0, 1] if seed % 2 else [0]) for k in range(2)]
+    length = [random.randint(2, 3) for _ in range(2)] + [random.randint(1, 2) for _ in range(2)]
+    ends = [x + p - r for x, p, r in zip(start, length, [*rushed, 0, 0])]
+    gaps = {pair: random.randint(0, 2) * (1 - seed % 2) for pair in permutations(range(n), 2)}
+    pairs = [(i, j) for i, j in gaps if i < j and (seed % 2 or random.random() < 0.8)]
+    if seed % 2:
+        model.no_overlap(start, [p - r for p, r in zip(length, [*rushed, 0, 0])])
+    for i, j in () if seed % 2 else pairs:
+        first, second = (start[a] + length[a] + gaps[a, b] <= start[b] for a, b in ((i, j), (j, i)))
+        model.add(first | second)
+    lag, budget = random.choice([3, 5, 20]), random.choice([4, 30])
+    model.add(start[0] <= start[3], start[3] - start[0] <= lag)
+    model.add(start[2] + 3 * sum(rushed) <= budget)
+    due, weights = ([random.randint(low, 4) for _ in range(n)] for low in (-2, 1))
+    late = [model.variable(f"late{k}", range(20)) for k in range(n)]
+    model.add(own >= end - day for own, end, day in zip(late, ends, due))
+    model.minimize(sum(w * x for w, x in zip(weights, late)) + sum(rushed))
+
+    costs = {}
+    for *at, a, b in product(*times, *(x.domain for x in rushed)):
+        until = [t + p - r for t, p, r in zip(at, length, (a, b, 0, 0))]
+        apart = (until[i] + gaps[i, j] <= at[j] or until[j] + gaps[j, i] <= at[i] for i, j in pairs)
+        if 0 <= at[3] - at[0] <= lag and at[2] + 3 * (a + b) <= budget and all(apart):
+            behind = [max(end - day, 0) for end, day in zip(until, due)]
+            costs[*at, a, b, *behind] = sum(map(int.__mul__, weights, behind)) + a + b
+    return model, costs
+
+
+@cache
 def routes(seed):
     """A tour with one to three depots, and a load that rises from customer to customer."""
     random, model = Random(seed), Model()

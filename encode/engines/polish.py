@@ -31,11 +31,11 @@ class Rule(NamedTuple):
     gap: int
 
     @staticmethod
-    def of(inequality: Linear) -> Rule | None:
-        """None unless it bounds exactly one variable from below."""
-        if len(lower := [term for term in inequality.terms if term[0] < 0]) != 1:
+    def of(inequality: Linear, times: Container[int]) -> Rule | None:
+        """None unless it bounds exactly one of these from below."""
+        if len(lower := [(w, v) for w, v in inequality.terms if w < 0 and v in times]) != 1:
             return None
-        sources = tuple(term for term in inequality.terms if term[0] > 0)
+        sources = tuple(term for term in inequality.terms if term != lower[0])
         return Rule(lower[0][1], -lower[0][0], sources, -inequality.bound)
 
 
@@ -93,20 +93,26 @@ class Sliding:
 
     def rules(self, values: Sequence[int]) -> Iterator[Rule]:
         """Of an equation, a side that would hold up several variables is left to the last check."""
-        return filter(None, map(Rule.of, self.inequalities(values)))
+        rows = self.inequalities(values, self.variables)
+        return filter(None, (Rule.of(each, self.variables) for each in rows))
 
-    def inequalities(self, values: Sequence[int], but: Container[int] = ()) -> Iterator[Linear]:
-        """What the choices leave of the constraints, but for those that these flags choose."""
+    def inequalities(
+        self, values: Sequence[int], free: Container[int], flags: Container[int] = ()
+    ) -> Iterator[Linear]:
+        """What is left once all but the `free` variables have their values.
+
+        The constraints that some `flags` choose are left out.
+        """
         for clause in self._clauses:
             yield from self._keeping(clause.literals, values)
         for terms, op, bound, unless in self._linears:
-            if unless and unless[0].variable in but:
+            if unless and unless[0].variable in flags:
                 continue
             if unless and Clause(unless).holds(values):
                 yield from self._keeping(unless, values)
                 continue
-            own = tuple(term for term in terms if term[1] in self.variables)
-            most = bound - sum(w * values[v] for w, v in terms if v not in self.variables)
+            own = tuple(term for term in terms if term[1] in free)
+            most = bound - sum(w * values[v] for w, v in terms if v not in free)
             yield Linear(own, "<=", most)
             yield from [Linear(negated(own), "<=", -most)] if op == "==" else ()
 

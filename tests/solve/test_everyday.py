@@ -1,7 +1,7 @@
 """The techniques for schedules, rosters and tours, each alone and against brute force."""
 
 import logging
-from itertools import islice, product
+from itertools import accumulate, islice, permutations, product
 from random import Random
 
 import pulp
@@ -9,7 +9,7 @@ import pytest
 
 from encode import Model, check, solve, to_mip
 from encode.engines import local, mip, sat
-from encode.engines.messages import Bound, Exhausted, Solution
+from encode.engines.messages import Bound, Exhausted, LeftOut, Solution
 from encode.engines.polish import Sliding
 from encode.engines.presolving import PRESOLVE
 from encode.engines.sat import compiled
@@ -23,7 +23,7 @@ from encode.propagate.fixpoint import Network, cheap_filters
 from encode.settings import Settings
 from encode.solve import running
 from encode.solve.turns import reports_of, task_for
-from tests.schedules import routes, schedule
+from tests.schedules import routes, schedule, tardiness
 from tests.support import in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
@@ -62,7 +62,7 @@ def solvable(kind):
 
 
 def test_the_generators_give_most_models_a_choice_of_costs_and_some_none():
-    for kind in (schedule, routes):
+    for kind in (schedule, tardiness, routes):
         assert len(SEEDS) / 2 < sum(len({*costs.values()}) > 1 for _, costs in solvable(kind))
     assert not all(routes(seed)[1] for seed in SEEDS)
 
@@ -90,7 +90,7 @@ def test_each_complete_engine_proves_the_optimum(kind, engine, monkeypatch):
         assert best is not None or reached(engine, model)[::2] == (None, True)
 
 
-@pytest.mark.parametrize("kind", [schedule, routes])
+@pytest.mark.parametrize("kind", [schedule, tardiness, routes])
 def test_the_default_gives_the_optimum_and_can_prove_it(kind, tmp_path, monkeypatch):
     monkeypatch.setattr(running, "stream", in_this_process)
     for seed in SEEDS:
@@ -151,6 +151,52 @@ def test_a_bound_from_loads_is_never_too_high_and_often_beats_the_longest_path(e
     assert stronger >= 5 or engine is not PRESOLVE
 
 
+@pytest.mark.parametrize("kind", [schedule, tardiness])
+def test_a_bound_on_a_sum_from_loads_is_never_too_high_and_often_beats_counting(kind):
+    stronger = []
+    for model, costs in solvable(kind):
+        own = instance(model)
+        if own.problem.objective.kind == "sum" and mip.LOADS.can_handle(task_for(own)):
+            bound = reached(mip.LOADS, model)[1]
+            assert bound <= min(costs.values())
+            stronger.append(bound > own.least_cost)
+    assert sum(stronger) > len(stronger) / 3
+
+
+def test_on_one_machine_the_bound_on_weighted_starts_is_the_optimum():
+    """Queyranne (1993): those cuts are all the facets."""
+    for seed in range(5):
+        model, random = Model(), Random(seed)
+        jobs = [(random.randint(2, 30), random.randint(1, 9)) for _ in range(6)]
+        starts = [model.variable(f"start{k}", range(-7, 400)) for k in range(6)]
+        model.no_overlap(starts, [length for length, _ in jobs])
+        model.minimize({x: weight for x, (_, weight) in zip(starts, jobs)})
+        assert reached(mip.LOADS, model)[1] == min(
+            sum(w * t for (_, w), t in zip(order, accumulate((p for p, _ in order), initial=-7)))
+            for order in permutations(jobs)
+        )
+
+
+def test_a_tardiness_and_tasks_of_length_one_can_slide():
+    model = Model()
+    starts = [model.variable(name, range(200)) for name in "abc"]
+    model.no_overlap(starts, [1, 1, 5])
+    model.minimize(sum(model.maximum(x - 3, 0) for x in starts))
+    own = instance(model)
+    polished = Sliding(own).polished(in_full(own.facts.problem, [90, 50, 70]))
+    assert polished[:3] == [6, 0, 1]
+
+
+def test_list_scheduling_says_why_it_cannot_go_on():
+    model = Model()
+    starts = [model.variable(name, range(10**15)) for name in "abc"]
+    model.no_overlap(starts, [10**14, 2, 3])
+    model.minimize(sum(starts))
+    task = task_for(instance(model))
+    task.shared.note(Solution(serial_schedule(task.problem)), task.problem.objective)
+    assert [*local.LIST_SCHEDULING.run(task)][-1] == LeftOut("its numbers are too large")
+
+
 def test_tasks_that_choose_a_machine_need_room_on_some():
     """Five tasks of length 2 put three on one of two machines."""
     model = Model()
@@ -179,7 +225,8 @@ def test_the_log_says_which_activities_lack_room(caplog):
     ("kind", "engine", "share"),
     [
         (schedule, local.CRITICAL_PATH, 0.3),  # it can change neither a mode nor a cumulative
-        (schedule, local.LIST_SCHEDULING, 0.5),
+        (schedule, local.LIST_SCHEDULING, 0.9),
+        (tardiness, local.LIST_SCHEDULING, 0.9),
         (schedule, sat.LNS, 1),
         (routes, local.SEGMENT_MOVES, 0.9),
     ],
@@ -189,8 +236,8 @@ def test_an_improving_engine_gives_only_solutions_and_mostly_the_best(kind, engi
     hits = []
     for model, costs in solvable(kind):
         if engine.can_handle(task_for(instance(model))):
-            start = max(costs, key=costs.get) if kind is schedule else None
-            steps = 400 if engine is sat.LNS else 12
+            start = None if kind is routes else max(costs, key=costs.get)
+            steps = {sat.LNS: 400, local.LIST_SCHEDULING: 50}.get(engine, 12)
             hits.append(reached(engine, model, start, steps)[0] == min(costs.values()))
     assert len(hits) > 3 and sum(hits) >= share * len(hits)
 

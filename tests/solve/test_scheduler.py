@@ -59,6 +59,21 @@ def test_a_bound_that_barely_moves_earns_little():
     assert ran(50)["bounding"] > 2 * ran(0.1)["bounding"]
 
 
+def test_an_engine_that_has_had_to_wait_still_gets_its_trial():
+    def turns(spend):
+        scheduler, ran = Scheduler(), Counter()
+        for name in ("late", "other"):
+            scheduler.enter(name, Kind.BOUNDING)
+        for _ in range(40):
+            spend(scheduler, "late", 0.05)
+        for _ in range(2000):
+            scheduler.charge(name := scheduler.chosen(1)[0], 0.05)
+            ran[name] += 1
+        return ran["late"]
+
+    assert turns(Scheduler.wait) > turns(Scheduler.charge) + 10
+
+
 def test_with_workers_enough_all_run():
     assert all(share == pytest.approx(1) for share in shares(16, lambda *_: None).values())
 

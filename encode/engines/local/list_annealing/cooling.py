@@ -8,6 +8,7 @@ from math import ceil, exp
 from encode.engines.disjunctions import disjunctions
 from encode.engines.local.list_annealing import metropolis
 from encode.engines.local.list_annealing.metropolis import BEST, LOG_RISE, OVERRUN, RISES
+from encode.engines.local.list_annealing.modes import modes
 from encode.engines.local.list_annealing.network import Network, Reduction
 from encode.engines.messages import Effort, LeftOut, Message, Solution
 from encode.engines.polish import Sliding
@@ -23,7 +24,7 @@ def run(task: Task) -> Iterator[Message]:
     sliding, flags = task.instance.once(Sliding), task.instance.once(disjunctions)
     cooling = rejected = 0
     while rejected < _MOST_REJECTED and (values := task.shared.best.solution):
-        reduced = Reduction(sliding, values, flags)
+        reduced = Reduction(sliding, values, flags, task.instance.once(modes))
         if (net := reduced.network()) is None:
             yield LeftOut("its numbers are too large")
             return
@@ -39,13 +40,14 @@ def _cool(
     task: Task, reduced: Reduction, net: Network, cooling: int
 ) -> Generator[Message, None, bool]:
     """Gives whether the checker has rejected the last schedule."""
-    state = metropolis.new_state(net, reduced.order, task.parameters.seed, cooling)
-    totals, price, rejected = state.totals, float(net.weight.max()), False
+    state = metropolis.new_state(net, reduced.order, reduced.times, task.parameters.seed, cooling)
+    totals, price, rejected = state.totals, 1.0, False
     judged = sum(weight * reduced.times[node] for weight, node in reduced.cost)
     constant = reduced.sliding.goal.cost(reduced.values) - judged
     rows = len(net.hull) + len(net.rules.rows) + len(net.limits) + len(net.barred.rows)
     moves = _FIRST_MOVES << min(cooling, _MOST_DOUBLINGS)
-    work = moves * (_A_ROW * rows + _A_USE * len(net.uses.rows))
+    running = int(state.time[net.uses.rows[:, 2:4]].all(axis=1).sum())
+    work = moves * (_A_ROW * rows + _A_USE * running)
     rounds = ceil(work / _A_ROUND)
     for step in range(_STEPS):
         for _ in range(rounds):

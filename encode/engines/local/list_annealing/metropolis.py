@@ -1,4 +1,4 @@
-"""The inner loop: shift a node in the list, place all of them again, and keep or undo that."""
+"""The inner loop: shift a time in the list or change a mode, place all again, and keep or undo."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from encode.engines.local.random_numbers import THRESHOLDS, below, random_state
 COST, OVERRUN, BEST, RISES, LOG_RISE = range(5)
 """Positions in `totals`. The last two give the geometric mean of the rises in cost."""
 _NEVER = 2**61
+_HURRY = 1.5  # the weight of the mean time, which guides the walk where a makespan is flat
 _REACHES = 3  # of a shift: the whole list, a half of it, or a quarter
 
 
@@ -21,9 +22,10 @@ class State(NamedTuple):
     order: Array
     tried: Array
     time: Array
-    """By node, for the list that was last tried. A node that is not yet placed is at −_NEVER."""
+    """By node, for the list that was last tried. A time that is not yet placed is −_NEVER."""
     best: Array
     moved: Array
+    """By node, whether a shift takes it along; or the amount that it had before."""
     steps: Array
     """By resource, rising pairs of a time and the load from then on."""
     size: Array
@@ -32,10 +34,10 @@ class State(NamedTuple):
     random: Array
 
 
-def new_state(net: Network, order: Sequence[int], *seeds: int) -> State:
+def new_state(net: Network, order: Sequence[int], times: Sequence[int], *seeds: int) -> State:
     users = np.bincount(net.uses.rows[:, 0], minlength=1)
     steps = np.zeros((len(users), 2 * users.max() + 2, 2), np.int64)
-    listed, (tried, time, best, moved) = np.array(order), np.zeros((4, len(order)), np.int64)
+    (listed, tried), (time, best, moved) = np.array([order] * 2), np.array([times] * 3)
     totals = np.array([np.inf, 0, np.inf, 0, 0])
     return State(listed, tried, time, best, moved, steps, users, totals, random_state(*seeds))
 
@@ -43,26 +45,46 @@ def new_state(net: Network, order: Sequence[int], *seeds: int) -> State:
 @compiled
 def anneal(net: Network, state: State, moves: int, temperature: float, price: float) -> None:
     """`price` is the cost of passing a limit by one unit."""
-    order, tried, totals, n = state.order, state.tried, state.totals, len(state.order)
+    totals, random, time = state.totals, state.random, state.time
     for _ in range(moves):
-        for k in range(n):
-            tried[k] = order[k]
-        if totals[COST] < np.inf:
-            _shift(net, state, net.movable[below(state.random, len(net.movable))])
+        for k, node in enumerate(state.order):
+            state.tried[k] = node
+        drawn, mode = below(random, len(net.movable) + len(net.groups)), -1
+        if drawn < len(net.groups):
+            mode = net.groups[drawn, 0] + below(random, net.groups[drawn, 1])
+            _set(net, state, mode, True)
+        else:
+            _shift(net, state, net.movable[drawn - len(net.groups)])
         overrun, cost = _place(net, state), 0.0
-        for node in range(n):
-            cost += net.weight[node] * state.time[node]
-        rise = cost - totals[COST] + price * (overrun - totals[OVERRUN])
+        for k in range(len(net.cost)):
+            cost += float(net.cost[k, 0]) * time[net.cost[k, 1]]
+        guided = cost
+        for k in range(len(state.order)):
+            guided += _HURRY / len(state.order) * time[k]
+        rise = guided - totals[COST] + price * (overrun - totals[OVERRUN])
         if rise > 0:
             totals[RISES] += 1
             totals[LOG_RISE] += np.log(rise)
-        if rise <= temperature * THRESHOLDS[below(state.random, len(THRESHOLDS))]:
-            totals[COST], totals[OVERRUN] = cost, overrun
+        if rise <= temperature * THRESHOLDS[below(random, len(THRESHOLDS))]:
+            totals[COST], totals[OVERRUN] = guided, overrun
             _keep_by_time(net, state)
             if not overrun and cost < totals[BEST]:
                 totals[BEST] = cost
-                for node in range(n):
-                    state.best[node] = state.time[node]
+                for node in range(len(time)):
+                    state.best[node] = time[node]
+        elif mode >= 0:
+            _set(net, state, mode, False)
+
+
+@inlined
+def _set(net: Network, state: State, mode: int, forward: bool) -> None:
+    """Give some amounts their values in a mode, or take that back."""
+    for row in range(net.modes.start[mode], net.modes.start[mode + 1]):
+        node, value = net.modes.rows[row, 0], net.modes.rows[row, 1]
+        state.moved[node], state.time[node] = (
+            state.time[node],
+            value if forward else state.moved[node],
+        )
 
 
 @compiled
@@ -91,8 +113,10 @@ def _shift(net: Network, state: State, node: int) -> None:
     """Move it some way along the list, and with it the nodes that may not be passed."""
     order, moved, start, rows = state.tried, state.moved, net.rules.start, net.rules.rows
     at, step, aside = 0, 2 * below(state.random, 2) - 1, 0
-    for k in range(len(order)):
-        moved[k], at = False, k if order[k] == node else at
+    while order[at] != node:
+        at += 1
+    for k in range(len(moved)):
+        moved[k] = False
     moved[node] = True
     reach = len(order) >> below(state.random, _REACHES)
     for k in range(at, at + step * (2 + below(state.random, reach)), step):
@@ -118,7 +142,7 @@ def _shift(net: Network, state: State, node: int) -> None:
 def _place(net: Network, state: State) -> float:
     """Serial generation (Kelley 1963). Gives by how much the limits are passed."""
     time, steps, rows, uses, overrun = state.time, state.steps, net.rules.rows, net.uses.rows, 0.0
-    for node in range(len(time)):
+    for node in state.tried:
         time[node] = -_NEVER
     time[0] = 0
     for resource in range(len(steps)):
@@ -135,9 +159,12 @@ def _place(net: Network, state: State) -> float:
         overrun += max(0, max(least, time[node]) - net.hull[node, 1])
         for row in range(net.uses.start[node], net.uses.start[node + 1]):
             resource, begins = uses[row, 0], time[node] + uses[row, 1]
-            first = _step_at(state, resource, begins)
-            for k in range(first, _step_at(state, resource, begins + uses[row, 2])):
-                steps[resource, k, 1] += uses[row, 3]
+            duration, demand = time[uses[row, 2]], time[uses[row, 3]]
+            if duration and demand:
+                overrun += max(0, demand - uses[row, 4])
+                first = _step_at(state, resource, begins)
+                for k in range(first, _step_at(state, resource, begins + duration)):
+                    steps[resource, k, 1] += demand
     summed = 0
     for row in range(len(net.limits)):
         summed += net.limits[row, 1] * time[net.limits[row, 0]] + net.limits[row, 2]
@@ -157,11 +184,14 @@ def _earliest(net: Network, state: State, node: int, time: int) -> int:
                 time = other + barred[row, 2] + 1
         for row in range(net.uses.start[node], net.uses.start[node + 1]):
             resource, begins = uses[row, 0], time + uses[row, 1]
+            duration, demand = state.time[uses[row, 2]], state.time[uses[row, 3]]
+            if not (duration and 0 < demand <= uses[row, 4]):
+                continue
             k = state.size[resource] - 2
             while steps[resource, k, 0] > begins:
                 k -= 1
-            while steps[resource, k, 0] < begins + uses[row, 2]:
-                if steps[resource, k, 1] + uses[row, 3] > uses[row, 4]:
+            while steps[resource, k, 0] < begins + duration:
+                if steps[resource, k, 1] + demand > uses[row, 4]:
                     begins = steps[resource, k + 1, 0]
                 k += 1
             time = begins - uses[row, 1]

@@ -1,0 +1,73 @@
+"""The ways to do an activity: small groups of variables that decide its duration or its demand."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from encode.engines.polish import Sliding
+from encode.engines.task import Instance
+from encode.flatten.resources import Resource
+from encode.graphs import spanning_forest
+from encode.model import Domain, Linear
+from encode.propagate.fixpoint import Network, cheap_filters
+
+_MOST_LEAVES, _MOST_VARIABLES = 40, 300  # of one group
+
+
+class Modes(NamedTuple):
+    variables: Sequence[int]
+    rows: Sequence[Sequence[int]]
+    """Their values in each mode. Only resources and sums tie them to anything else."""
+
+
+def is_a_budget(constraint: Any) -> bool:
+    """A sum that must stay within a limit, which the search can pay to pass for a while."""
+    linear = isinstance(constraint, Linear) and not constraint.unless
+    return linear and constraint.op == "<=" and len(constraint.terms) > 2
+
+
+def modes(instance: Instance) -> list[Modes]:
+    problem, times = instance.facts.problem, instance.once(Sliding).variables
+    resources, domains = problem.every(Resource), problem.domains
+    amounts = {v for own in resources for each in own.activities for v in each[1:]}
+    if all(domains[variable].size == 1 for variable in amounts):
+        return []
+    pinned = {own.limit for own in resources}.union(*problem.scopes)
+    pinned.update(each.start for own in resources for each in own.activities)
+    ties = []
+    for each in chain(*problem.without(Resource).side.values()):
+        if not times.isdisjoint(each.variables):
+            pinned.update(guard.variable for guard in getattr(each, "unless", ()))
+            pinned.update(guard.variable for guard in getattr(each, "literals", ()))
+        elif not is_a_budget(each):
+            ties.append(each)
+    root, groups = list(range(len(domains))), defaultdict(list)
+    tied = ([v for v in each.variables if domains[v].size > 1] for each in ties)
+    for v, parent, _, _ in spanning_forest((own[0], v, None) for own in tied for v in own[1:]):
+        root[v] = root[parent]
+    for variable in (v for v, domain in enumerate(domains) if domain.size > 1):
+        groups[root[variable]].append(variable)
+    network = Network(cheap_filters(problem._replace(scopes=(), side={}).plus(ties)))
+    found = []
+    for group in groups.values():
+        if pinned.isdisjoint(group) and len(group) <= _MOST_VARIABLES and amounts & {*group}:
+            leaves = list(islice(_leaves(network, domains, group), _MOST_LEAVES + 1))
+            rows = [row for row in leaves if row]
+            found += [Modes(group, rows)] if rows[1:] and len(leaves) <= _MOST_LEAVES else []
+    return found
+
+
+def _leaves(
+    network: Network, domains: Sequence[Domain] | None, group: Sequence[int]
+) -> Iterator[list[int] | None]:
+    """Those of a search on the group. None stands for a failure."""
+    if domains is None:
+        yield None
+    elif domains[widest := max(group, key=lambda v: domains[v].size)].size == 1:
+        yield [domains[variable].lowest for variable in group]
+    else:
+        for value in domains[widest]:
+            yield from _leaves(network, network.fixed(domains, widest, value), group)
