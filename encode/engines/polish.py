@@ -61,8 +61,14 @@ class Sliding:
             if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:
                 free.difference_update(lower)
         self.variables = free if goal.costs is None and free & {*goal.variables} else set()
-        self._linears = [each for each in linears if not self.variables.isdisjoint(each.variables)]
-        self._clauses = [c for c in problem.every(Clause) if self.variables & {*c.variables}]
+        linears = [each for each in linears if not self.variables.isdisjoint(each.variables)]
+        maxima = dict(_maxima(problem.every(Clause), linears, self.variables))
+        self._attained = {flag: row for own in maxima.values() for flag, row in own.items()}
+        self._linears = [
+            each for each in linears if not any(v in self._attained for v, _ in each.unless)
+        ]
+        clauses = (each for each in problem.every(Clause) if self.variables & {*each.variables})
+        self._clauses = [each for each in clauses if each not in maxima]
 
     def polished(self, values: list[int]) -> list[int]:
         """A solution that is better, or else the same one."""
@@ -72,8 +78,11 @@ class Sliding:
     def settled(self, values: list[int]) -> list[int] | None:
         """The least solution with the choices and the orders of these values, if there is one."""
         chains = self.handovers(self.problem.every(Resource), values)
-        least = self._least(values, [*self.rules(values), *chains])
-        return least if least and self.problem.holds(least) else None
+        if (least := self._least(values, [*self.rules(values), *chains])) is None:
+            return None
+        for flag, row in self._attained.items():
+            least[flag] = int(row.holds(least))
+        return least if self.problem.holds(least) else None
 
     def merged(self, times: Sequence[int], values: Sequence[int]) -> list[int]:
         return [times[v] if v in self.variables else value for v, value in enumerate(values)]
@@ -146,3 +155,25 @@ class Sliding:
             variable, allowed = true[0]
             low, high = next(run for run in allowed.runs if run[1] >= values[variable])
             yield from (Linear(((-1, variable),), "<=", -low), Linear(((1, variable),), "<=", high))
+
+
+def _maxima(
+    clauses: Iterable[Clause], linears: Sequence[Linear], times: Container[int]
+) -> Iterator[tuple[Clause, dict[int, Linear]]]:
+    """Clauses that say that a time equals one of its lower bounds, with the row of each flag.
+
+    The least solution sees to that by itself, so which one it equals is no choice to hold.
+    """
+    firm = {(frozenset(terms), bound) for terms, _, bound, unless in linears if not unless}
+    attained = {
+        unless[0].variable: Linear(terms, op, bound)
+        for terms, op, bound, unless in linears
+        if op == "<=" and len(unless) == 1 and unless[0].values.runs == ((0, 0),)
+        if (frozenset(negated(terms)), -bound) in firm
+    }
+    for clause in clauses if attained else ():
+        if rows := {v: attained[v] for v in clause.variables if v in attained}:
+            above = [{v for w, v in row.terms if w > 0} for row in rows.values()]
+            others = ({v} for v in clause.variables if v not in rows)
+            if any(v in times for v in set.intersection(*above, *others)):
+                yield clause, rows

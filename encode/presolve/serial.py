@@ -32,7 +32,8 @@ def serial_schedule(problem: Problem) -> list[int] | None:
         own, options = uses.pop(start), []
         for mode in _modes(network, domains, [each for each, _, _ in own]):
             if (time := _earliest(mode, mode[start], own)) is not None:
-                options.append((time + max(mode[a.duration].lowest for a, _, _ in own), time, mode))
+                lengths = (mode[a.duration].lowest for a, _, _ in own if mode[a.demand].lowest)
+                options.append((time + max(lengths, default=0), time, mode))
         options.sort(key=itemgetter(0))
         placings = (network.fixed(mode, start, time) for _, time, mode in options)
         if (placed := next(filter(None, placings), None)) is None:
@@ -47,13 +48,13 @@ def serial_schedule(problem: Problem) -> list[int] | None:
 def _modes(
     network: Network, domains: Sequence[Domain], activities: Sequence[Activity]
 ) -> Iterator[Sequence[Domain]]:
-    """Domains in which the amounts are fixed: one duration is chosen, and the rest are least."""
-    durations = [each.duration for each in activities]
-    open_ones = [v for v in dict.fromkeys(durations) if domains[v].size > 1] or durations[:1]
-    for chosen in open_ones:
+    """Domains in which the amounts are fixed: one of them is chosen, and the rest are least."""
+    _, durations, demands = zip(*activities)
+    open_ones = ([v for v in own if domains[v].size > 1] for own in (durations, demands))
+    for chosen in dict.fromkeys(next(filter(None, open_ones), durations[:1])):
         for value in islice(domains[chosen], _MOST_MODES):
             mode = network.fixed(domains, chosen, value)
-            for amount in (*durations, *(each.demand for each in activities)):
+            for amount in (*durations, *demands):
                 mode = mode and network.fixed(mode, amount, mode[amount].lowest)
             yield from [mode] if mode else ()
 

@@ -119,7 +119,6 @@ def _has_times_to_order(task: Task) -> bool:
 
 
 def _list_annealing(task: Task) -> Iterator[Message]:
-    yield from task.shared.until(lambda best: best.solution)
     yield Loading(_NUMBA)
     yield from _loaded("list_annealing.cooling").run(task)
 

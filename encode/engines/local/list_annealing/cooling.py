@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from math import ceil, exp
+from functools import partial
+from itertools import count
+from math import ceil, exp, inf
 
 from encode.engines.disjunctions import disjunctions
 from encode.engines.local.list_annealing import metropolis
@@ -12,28 +14,41 @@ from encode.engines.local.list_annealing.modes import modes
 from encode.engines.local.list_annealing.network import Network, Reduction
 from encode.engines.messages import Effort, LeftOut, Message, Solution
 from encode.engines.polish import Sliding
-from encode.engines.task import Task
+from encode.engines.task import Best, Task
 
 _STEPS, _FIRST_MOVES, _MOST_DOUBLINGS = 20, 200, 10  # temperatures, and the first moves at each
 _HOT, _COLD = 0.25, 0.03  # as shares of the usual rise in cost
 _A_ROW, _A_USE, _A_ROUND = 6e-9, 7e-8, 0.02  # work: of each in one move, and between two reports
+_UNAIDED = 6  # coolings, after which it waits for another engine to find a first solution
 _MOST_REJECTED = 6  # coolings in a row in which the checker rejects a better schedule
 
 
 def run(task: Task) -> Iterator[Message]:
-    sliding, flags = task.instance.once(Sliding), task.instance.once(disjunctions)
-    cooling = rejected = 0
-    while rejected < _MOST_REJECTED and (values := task.shared.best.solution):
-        reduced = Reduction(sliding, values, flags, task.instance.once(modes))
+    """With no solution yet, it takes the lowest value for each choice that it cannot change."""
+    instance, shared, rejected = task.instance, task.shared, 0
+    lowest = [domain.lowest for domain in instance.facts.problem.domains]
+    for variables, rows in instance.once(modes):
+        for variable, value in zip(variables, rows[0]):
+            lowest[variable] = value
+    for cooling in count():
+        start = shared.best.solution
+        parts = instance.once(disjunctions), instance.once(modes)
+        reduced = Reduction(instance.once(Sliding), start or lowest, *parts)
         if (net := reduced.network()) is None:
             yield LeftOut("its numbers are too large")
             return
-        if not len(net.movable):
-            yield from task.shared.until(lambda best: best.solution is not values)
-            continue
-        rejected = rejected + 1 if (yield from _cool(task, reduced, net, cooling)) else 0
-        cooling += 1
-    yield LeftOut("its schedules break constraints that it does not understand")
+        refused = len(net.movable) > 0 and (yield from _cool(task, reduced, net, cooling))
+        if (rejected := rejected + 1 if refused and start else 0) == _MOST_REJECTED:
+            yield LeftOut("its schedules break constraints that it does not understand")
+            return
+        if not len(net.movable) or (not start and (refused or cooling >= _UNAIDED)):
+            yield from shared.until(partial(_has_another, start))
+            if shared.best.solution == start:
+                return
+
+
+def _has_another(solution: list[int] | None, best: Best) -> bool:
+    return best.solution != solution
 
 
 def _cool(
@@ -41,9 +56,10 @@ def _cool(
 ) -> Generator[Message, None, bool]:
     """Gives whether the checker has rejected the last schedule."""
     state = metropolis.new_state(net, reduced.order, reduced.times, task.parameters.seed, cooling)
-    totals, price, rejected = state.totals, 1.0, False
-    judged = sum(weight * reduced.times[node] for weight, node in reduced.cost)
-    constant = reduced.sliding.goal.cost(reduced.values) - judged
+    totals, judged, rejected = state.totals, inf, False
+    price = float(sum(abs(weight) for weight, _ in reduced.cost))
+    varying = sum(weight * reduced.times[node] for weight, node in reduced.cost)
+    constant = reduced.sliding.goal.cost(reduced.values) - varying
     rows = len(net.hull) + len(net.rules.rows) + len(net.limits) + len(net.barred.rows)
     moves = _FIRST_MOVES << min(cooling, _MOST_DOUBLINGS)
     running = int(state.time[net.uses.rows[:, 2:4]].all(axis=1).sum())
@@ -59,7 +75,9 @@ def _cool(
             yield Effort(work=work / rounds)
         # Checking takes as long as a short cooling, which therefore reports only at its end.
         due = rounds > 1 or step == _STEPS - 1
-        if due and totals[BEST] < min(judged, (task.shared.best.cost or 0) - constant):
+        if (cost := task.shared.best.cost) is not None:
+            judged = min(judged, cost - constant)
+        if (due or cost is None) and totals[BEST] < judged:
             judged, solution = totals[BEST], reduced.solution(state.best.tolist())
             rejected = solution is None
             yield from [Solution(solution)] if solution else ()
