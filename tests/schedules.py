@@ -28,7 +28,10 @@ def schedule(seed):
         demands = [1 if unary else random.randint(0, limit) for _ in users]
         extra = [not unary and random.random() < 0.2 for _ in users]  # the mode adds to the demand
         own = [start[k] for k in users], [duration[k] for k in users]
-        if unary:
+        if unary and seed % 5 == 1:  # the first is absent in mode 0
+            demands[0], extra[0] = 0, True
+            model.cumulative(*own, [mode, *demands[1:]], limit)
+        elif unary:
             model.no_overlap(*own)
         else:
             model.cumulative(*own, [q + mode if e else q for q, e in zip(demands, extra)], limit)

@@ -65,6 +65,19 @@ class Resource(NamedTuple):
     def describe(self, names: Sequence[str]) -> str:
         return f"{', '.join(names[each.start] for each in self.activities)} share a resource"
 
+    def is_unary(self, domains: Sequence[Domain]) -> bool:
+        """Whether no two activities that demand anything can run together."""
+        own = (domains[a.demand] for a in self.activities if domains[a.duration].highest)
+        least = sorted(each.without([0]).lowest for each in own if each.highest)
+        return sum(least[:2]) > domains[self.limit].highest
+
+    def expanded_size(self, domains: Sequence[Domain]) -> int:
+        """About how many flags it takes: one for each pair, and for each activity and time."""
+        count = len(self.activities)
+        sizes = [domains[each.start].size for each in self.activities]
+        timed = not self.is_unary(domains) and max(sizes, default=0) <= _TIMES_AN_ACTIVITY * count
+        return count**2 // 2 + timed * sum(sizes)
+
     def chains(self, values: Sequence[int]) -> Iterator[tuple[Activity, Activity]]:
         """Who hands a part of the resource on to whom. Any times that keep these orders will do.
 
@@ -126,8 +139,7 @@ def expand(root: Flattener, resource: Resource) -> None:
     }
     active = [each for each in resource.activities if each in windows]
     times = Domain.merging((window.start, window.stop - 1) for window in windows.values())
-    lightest = sorted(domains[each.demand].lowest for each in active)[:2]
-    unary = sum(lightest) > room and min(lightest) > 0
+    unary = resource.is_unary(domains)
     few = all(domains[each.duration].size <= _FEW_DURATIONS for each in active)
     if not few or (not unary and times.size > _TIMES_AN_ACTIVITY * len(active)):
         operands = (_operand(root, v) for v in (resource.limit, *chain(*zip(*active))))
@@ -136,16 +148,12 @@ def expand(root: Flattener, resource: Resource) -> None:
     for first, second in combinations(active, 2):
         one, other = windows[first], windows[second]
         demands = domains[first.demand].lowest, domains[second.demand].lowest
-        if (
-            one.start < other.stop
-            and other.start < one.stop
-            and sum(demands) > room
-            and all(demands)
-        ):
+        heavy = unary or (sum(demands) > room and all(demands))
+        if heavy and one.start < other.stop and other.start < one.stop:
             _apart(root, first, second)
     for each in active if unary else ():
         excess = root.difference(_operand(root, each.demand), _operand(root, resource.limit))
-        root.linear(excess, "<=", [_shorter(root, each, 1)])
+        root.linear(excess, "<=", [_below(root, each.duration, 1)])
     for time in () if unary else times:
         present = [each for each in active if time in windows[each]]
         if sum(domains[each.demand].highest for each in present) > domains[resource.limit].lowest:
@@ -160,20 +168,21 @@ def _operand(root: Flattener, variable: int) -> Variable | int:
     return Variable("", domain, variable) if domain.size > 1 else domain.lowest
 
 
-def _shorter(root: Flattener, activity: Activity, length: int) -> Truth:
-    below = partial(root.member, activity.duration, Domain.between(0, length - 1))
-    shorter: Truth = root.shared((activity.duration, length), below)
-    return shorter
+def _below(root: Flattener, amount: int, bound: int) -> Truth:
+    test = partial(root.member, amount, Domain.between(0, bound - 1))
+    below: Truth = root.shared((amount, bound), test)
+    return below
 
 
 def _apart(root: Flattener, first: Activity, second: Activity) -> None:
     flag = root.fresh(Domain.between(0, 1)).index
     for value, (early, late) in enumerate(((first, second), (second, first))):
-        unless = [Literal(flag, Domain.between(value, value)), _shorter(root, late, 1)]
+        unless = [Literal(flag, Domain.between(value, value)), _below(root, late.duration, 1)]
+        unless += (_below(root, each.demand, 1) for each in (first, second))
         form = root.difference(*(_operand(root, x.start) for x in (early, late)))
         for length in filter(None, root.domains[early.duration]):
             gap = form._replace(constant=form.constant + length)
-            root.linear(gap, "<=", [*unless, _shorter(root, early, length)])
+            root.linear(gap, "<=", [*unless, _below(root, early.duration, length)])
 
 
 def _load(root: Flattener, activity: Activity, time: int) -> tuple[Variable, int]:
@@ -183,7 +192,7 @@ def _load(root: Flattener, activity: Activity, time: int) -> tuple[Variable, int
         flag, own = root.fresh(Domain.between(0, 1)), root.domains[activity.start]
         for length in filter(None, root.domains[activity.duration]):
             away = root.member(activity.start, own - Domain.between(time - length + 1, time))
-            root.clause([root.other_than(flag, 0), away, _shorter(root, activity, length)])
+            root.clause([root.other_than(flag, 0), away, _below(root, activity.duration, length)])
         return flag
 
     flag, demand = root.shared((*activity[:2], time), runs), _operand(root, activity.demand)

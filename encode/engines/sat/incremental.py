@@ -23,7 +23,7 @@ from encode.settings import DEFAULT_SAT_SOLVER
 _A_CLAUSE, _A_PROPAGATION, _A_CONFLICT, _A_VARIABLE = 5e-7, 1e-7, 2e-5, 5e-8
 """The work of loading each, and of the parts of a call."""
 _A_NEW_CLAUSE = 1.5e-7  # the work of building one. A large formula is mostly built in bulk
-_A_PAIR = 1e-4  # the work of expanding a resource, for two of its activities
+_A_FLAG = 1e-4  # the work of expanding a resource, for each flag that it adds
 _A_LOAD = 6e-5  # and of summing a capacity with weights, for one value of one variable
 _CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long as one conflict
 # A solver can be asked for its effort only between calls, and each call restarts its schedules,
@@ -48,8 +48,10 @@ def load(
     if known and usable and most_cost == task.most_cost:
         layout, literals = known.layout, known.literals(instance.settings)
     elif plan := instance.plan(most_cost):
-        if pairs := sum(len(each.activities) ** 2 for each in plan.problem.every(Resource)) // 2:
-            yield Loading(_A_PAIR * pairs, built=False)
+        if flags := sum(
+            r.expanded_size(plan.problem.domains) for r in plan.problem.every(Resource)
+        ):
+            yield Loading(_A_FLAG * flags, built=False)
         layout = Layout.of(instance, plan)
         weighted = (own for own in plan.problem.every(Capacity) if len(set(own.weights)) > 1)
         loads = sum(plan.problem.cells(own.variables) for own in weighted)
