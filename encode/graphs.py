@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from heapq import heappop, heappush
+from itertools import chain
 from typing import TypeVar
 
 L = TypeVar("L")
@@ -56,6 +58,34 @@ def spanning_forest(links: Iterable[tuple[int, int, L]]) -> Iterator[tuple[int, 
                     seen.add(other)
                     reached.append(other)
                     yield other, vertex, label, direction
+
+
+def nearly_topological(later: Mapping[int, Sequence[int]]) -> list[int]:
+    """An order that only arcs within cycles go against. It keeps that of the keys where it can.
+
+    >>> nearly_topological({5: [], 1: [2], 2: [1, 5], 7: []})
+    [1, 2, 5, 7]
+    """
+    left, seen = dict[int, int](), set[int]()  # when a depth-first search left each vertex
+    for root in (v for v in later if v not in seen):
+        seen.add(root)
+        path = [(root, iter(later[root]))]
+        while path:
+            if (new := next((v for v in path[-1][1] if v not in seen), None)) is None:
+                left[path.pop()[0]] = len(left)
+            else:
+                seen.add(new)
+                path.append((new, iter(later[new])))
+    onward = {u: [v for v in own if left[v] < left[u]] for u, own in later.items()}
+    waiting, rank = Counter(chain(*onward.values())), {v: k for k, v in enumerate(later)}
+    ready, order = [(rank[v], v) for v in later if not waiting[v]], []
+    while ready:
+        order.append(heappop(ready)[1])
+        for vertex in onward[order[-1]]:
+            waiting[vertex] -= 1
+            if not waiting[vertex]:
+                heappush(ready, (rank[vertex], vertex))
+    return order
 
 
 def from_cliques(size: int, cliques: Iterable[Sequence[int]]) -> list[int]:

@@ -87,6 +87,53 @@ def tardiness(seed):
 
 
 @cache
+def investment(seed):
+    """Four tasks with soft deadlines and a soft order, on a resource whose size has a price."""
+    random, model, n = Random(seed), Model(), 4
+    lengths, demands, prices = ([random.randint(1, 3) for _ in range(n)] for _ in range(3))
+    due, unit = [random.randint(0, 3) for _ in range(n)], random.randint(0, 4)
+    start = [model.variable(f"start{k}", range(6)) for k in range(n)]
+    model.cumulative(start, lengths, demands, size := model.variable("size", range(7)))
+
+    def cost(at, limit):
+        late = sum(price * (t > day) for t, day, price in zip(at, due, prices))
+        return unit * limit + late - 2 * (at[0] + lengths[0] <= at[1])
+
+    model.minimize(cost(start, size))
+    costs = {}
+    for at in product(range(6), repeat=n):
+        peak = max(sum(q for s, p, q in zip(at, lengths, demands) if s <= t < s + p) for t in at)
+        costs |= {(*at, limit): cost(at, limit) for limit in range(peak, 7)}
+    return model, costs
+
+
+@cache
+def deliveries(seed):
+    """A tour whose cost is in its times: their sum, their tardiness, or the last of them."""
+    random, model, n = Random(seed), Model(), 7
+    far = [[random.randint(1, 30) for _ in range(n)] for _ in range(n)]
+    due, weights = ([random.randint(1, most) for _ in range(n)] for most in (60, 5))
+    after = [model.variable(f"after{i}", [j for j in range(n) if j != i]) for i in range(n)]
+    times = [model.variable(f"time{i}", range(200 if i else 1)) for i in range(n)]
+    model.circuit(after)
+    for i, j in permutations(range(n), 2):
+        model.add((after[i] == j).implies(times[j] >= times[i] + far[i][j]) if j else [])
+
+    def cost(at, largest):
+        tardy = (w * largest([t - day, 0]) for t, day, w in zip(at, due, weights))
+        return [sum(at), sum(tardy), largest([t + day for t, day in zip(at, due)])][seed % 3]
+
+    model.minimize(cost(times, model.maximum))
+    costs = {}
+    for order in permutations(range(1, n)):
+        at = [0] * n
+        for i, j in zip((0, *order), order):
+            at[j] = at[i] + far[i][j]
+        costs[order] = cost(at, max)
+    return model, costs
+
+
+@cache
 def routes(seed):
     """A tour with one to three depots, and a load that rises from customer to customer."""
     random, model = Random(seed), Model()

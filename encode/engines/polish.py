@@ -60,7 +60,9 @@ class Sliding:
         for each in linears:
             if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:
                 free.difference_update(lower)
-        self.variables = free if goal.costs is None and free & {*goal.variables} else set()
+        self.variables = free if goal.costs is None else set()
+        self.pays = not self.variables.isdisjoint(goal.variables)
+        """Whether sliding alone can lower the cost."""
         linears = [each for each in linears if not self.variables.isdisjoint(each.variables)]
         maxima = dict(_maxima(problem.every(Clause), linears, self.variables))
         self._attained = {flag: row for own in maxima.values() for flag, row in own.items()}
@@ -72,7 +74,7 @@ class Sliding:
 
     def polished(self, values: list[int]) -> list[int]:
         """A solution that is better, or else the same one."""
-        least = self.settled(values) if self.variables else None
+        least = self.settled(values) if self.pays else None
         return least if least and self.goal.cost(least) < self.goal.cost(values) else values
 
     def settled(self, values: list[int]) -> list[int] | None:
@@ -112,7 +114,7 @@ class Sliding:
 
         The constraints that some `flags` choose are left out.
         """
-        for clause in self._clauses:
+        for clause in (c for c in self._clauses if not any(v in flags for v, _ in c.literals)):
             yield from self._keeping(clause.literals, values)
         for terms, op, bound, unless in self._linears:
             if unless and unless[0].variable in flags:

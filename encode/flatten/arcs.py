@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from encode.flatten.problem import Problem
@@ -52,6 +52,37 @@ def _as_rises(linear: Linear) -> Iterator[Rise]:
             yield Rise(lower, upper, linear.bound)
         else:
             yield Rise(upper, lower, -linear.bound)
+
+
+class Delay(NamedTuple):
+    """A term of the cost: its weight times the most of a floor and of each source plus its gap."""
+
+    weight: int
+    floor: int
+    sources: list[tuple[int, int]]
+
+
+def delays(problem: Problem, times: Container[int]) -> list[Delay]:
+    """The terms of the cost that these variables hold up, through differences that always hold."""
+    goal, before = problem.objective, defaultdict[int, list[tuple[int, int]]](list)
+    linears = (*problem.every(Linear), *(view.as_linear() for view in problem.every(View)))
+    for each in (each for each in linears if each.is_difference and not each.unless):
+        (_, lower), (_, upper) = sorted(each.terms)
+        before[lower] += [(upper, -each.bound)] * (each.op != "!=")
+        before[upper] += [(lower, each.bound)] * (each.op == "==")
+    for first, second, gap in problem.orderings:
+        before[second].append((first, gap))
+    latest = [(1, v) for v in goal.variables] if goal and goal.bounds_each and goal.sign > 0 else []
+    found = []
+    for weight, variable in problem.cost_as_a_sum()[0] or latest:
+        gaps, queue = {variable: 0}, [variable]
+        for later in (v for v in queue if v not in times):
+            new = {v: gaps[later] + gap for v, gap in before[later] if v not in gaps}
+            gaps |= new
+            queue += new
+        if weight > 0 and (sources := [(v, gap) for v, gap in gaps.items() if v in times]):
+            found.append(Delay(weight, problem.domains[variable].lowest, sources))
+    return found
 
 
 class Loads(NamedTuple):

@@ -118,6 +118,14 @@ class Resource(NamedTuple):
                     return Overload(starts, load, opening, closing, room * (closing - opening))
         return None
 
+    def least_limit(self, domains: Mapping[int, Domain]) -> int:
+        """The least that holds each activity alone, and leaves no window overloaded."""
+        running = (each for each in self.activities if domains[each.duration].lowest)
+        least = max((domains[each.demand].lowest for each in running), default=0)
+        while found := self.overload({**domains, self.limit: Domain.between(least, least)}):
+            least = -(-found.load // (found.closing - found.opening))
+        return least
+
     def energy_rows(self, domains: Sequence[Domain]) -> list[Linear]:
         """Where durations are chosen, they must fit into the span of all the activities."""
         weights, ends = Counter[int](), list[int]()

@@ -23,7 +23,7 @@ from encode.propagate.fixpoint import Network, cheap_filters
 from encode.settings import Settings
 from encode.solve import running
 from encode.solve.turns import reports_of, task_for
-from tests.schedules import routes, schedule, tardiness
+from tests.schedules import deliveries, investment, routes, schedule, tardiness
 from tests.support import in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
@@ -62,7 +62,7 @@ def solvable(kind):
 
 
 def test_the_generators_give_most_models_a_choice_of_costs_and_some_none():
-    for kind in (schedule, tardiness, routes):
+    for kind in (schedule, tardiness, investment, routes):
         assert len(SEEDS) / 2 < sum(len({*costs.values()}) > 1 for _, costs in solvable(kind))
     assert not all(routes(seed)[1] for seed in SEEDS)
 
@@ -90,7 +90,7 @@ def test_each_complete_engine_proves_the_optimum(kind, engine, monkeypatch):
         assert best is not None or reached(engine, model)[::2] == (None, True)
 
 
-@pytest.mark.parametrize("kind", [schedule, tardiness, routes])
+@pytest.mark.parametrize("kind", [schedule, tardiness, investment, routes])
 def test_the_default_gives_the_optimum_and_can_prove_it(kind, tmp_path, monkeypatch):
     monkeypatch.setattr(running, "stream", in_this_process)
     for seed in SEEDS:
@@ -177,6 +177,27 @@ def test_on_one_machine_the_bound_on_weighted_starts_is_the_optimum():
         )
 
 
+def test_list_scheduling_needs_no_first_solution():
+    found = [reached(local.LIST_SCHEDULING, model, steps=50)[0] for model, _ in solvable(tardiness)]
+    assert found == [min(costs.values()) for _, costs in solvable(tardiness)]
+
+
+def test_a_maximum_that_a_variable_is_said_to_equal_may_pass_to_another_operand():
+    model = Model()
+    a, b, last = (model.variable(name, range(200)) for name in ("a", "b", "last"))
+    model.add(b >= 30, last == model.maximum(a + 1, b + 1))
+    model.minimize(last + a)
+    own = instance(model)
+    assert Sliding(own).polished(in_full(own.facts.problem, [90, 50, 91]))[:3] == [0, 30, 31]
+
+
+def test_the_size_of_a_resource_is_at_least_its_load_over_a_window():
+    model = Model()
+    starts = [model.variable(name, range(4 if name != "d" else 99)) for name in "abcd"]
+    model.cumulative(starts, [2, 2, 2, 1], [3, 3, 2, 1], model.variable("size", range(20)))
+    assert instance(model).facts.problem.domains[4].lowest == 4  # 16 in the 5 units from 0
+
+
 def test_a_tardiness_and_tasks_of_length_one_can_slide():
     model = Model()
     starts = [model.variable(name, range(200)) for name in "abc"]
@@ -228,7 +249,9 @@ def test_the_log_says_which_activities_lack_room(caplog):
         (schedule, local.LIST_SCHEDULING, 0.9),
         (tardiness, local.LIST_SCHEDULING, 0.9),
         (schedule, sat.LNS, 1),
+        (investment, local.LIST_SCHEDULING, 0.9),
         (routes, local.SEGMENT_MOVES, 0.9),
+        (deliveries, local.SEGMENT_MOVES, 0.9),
     ],
     ids=lambda each: getattr(each, "name", None),
 )
@@ -236,7 +259,7 @@ def test_an_improving_engine_gives_only_solutions_and_mostly_the_best(kind, engi
     hits = []
     for model, costs in solvable(kind):
         if engine.can_handle(task_for(instance(model))):
-            start = None if kind is routes else max(costs, key=costs.get)
+            start = None if engine is local.SEGMENT_MOVES else max(costs, key=costs.get)
             steps = {sat.LNS: 400, local.LIST_SCHEDULING: 50}.get(engine, 12)
             hits.append(reached(engine, model, start, steps)[0] == min(costs.values()))
     assert len(hits) > 3 and sum(hits) >= share * len(hits)

@@ -112,7 +112,7 @@ def _has_a_makespan(task: Task) -> bool:
 def _has_times_to_order(task: Task) -> bool:
     problem, goal = task.instance.facts.problem, task.problem.objective
     competing = Resource in problem.side or any(map(is_an_order, problem.every(Linear)))
-    summed = goal and (goal.kind == "sum" or goal.bounds_each)
+    summed = goal and (goal.kind == "sum" or (goal.kind, goal.sign) == ("max", 1))
     if not (summed and competing and task.instance.once(Sliding).variables):
         return False
     return Resource in problem.side or len(task.instance.once(disjunctions)) > 0

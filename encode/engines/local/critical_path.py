@@ -103,7 +103,7 @@ class _Graph:
 def run(task: Task) -> Iterator[Message]:
     yield from task.shared.until(lambda best: best.solution)
     sliding, random = task.instance.once(Sliding), Random(task.parameters.seed)
-    while sliding.variables and (values := task.shared.best.solution):
+    while sliding.pays and (values := task.shared.best.solution):
         yield from _descent(task, sliding, values, random)
         yield Effort(work=_A_ROUND * _A_NODE * len(sliding.variables))
 

@@ -12,12 +12,17 @@ from encode.propagate.filters import Filter, Narrowed
 
 
 def filters(resources: Sequence[Resource]) -> list[Filter]:
-    return [Filter(each.variables, partial(_unless_overloaded, each), True) for each in resources]
+    return [Filter(each.variables, partial(_with_room, each), True) for each in resources]
 
 
-def _unless_overloaded(resource: Resource, own: Sequence[Domain]) -> Narrowed:
+def _with_room(resource: Resource, own: Sequence[Domain]) -> Narrowed:
     domains = dict(zip(resource.variables, own))
     if all(domain.size == 1 for domain in own):
         values: Any = {v: domain.lowest for v, domain in domains.items()}
         return own if resource.holds(values) else None
-    return None if resource.overload(domains) else own
+    if resource.overload(domains):
+        return None
+    if (limit := domains[resource.limit]).size == 1:
+        return own
+    domains[resource.limit] = limit.clip(resource.least_limit(domains), limit.highest)
+    return list(domains.values())

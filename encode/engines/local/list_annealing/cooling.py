@@ -7,13 +7,11 @@ from functools import partial
 from itertools import count
 from math import ceil, exp, inf
 
-from encode.engines.disjunctions import disjunctions
 from encode.engines.local.list_annealing import metropolis
 from encode.engines.local.list_annealing.metropolis import BEST, LOG_RISE, OVERRUN, RISES
 from encode.engines.local.list_annealing.modes import modes
 from encode.engines.local.list_annealing.network import Network, Reduction
 from encode.engines.messages import Effort, LeftOut, Message, Solution
-from encode.engines.polish import Sliding
 from encode.engines.task import Best, Task
 
 _STEPS, _FIRST_MOVES, _MOST_DOUBLINGS = 20, 200, 10  # temperatures, and the first moves at each
@@ -32,16 +30,16 @@ def run(task: Task) -> Iterator[Message]:
             lowest[variable] = value
     for cooling in count():
         start = shared.best.solution
-        parts = instance.once(disjunctions), instance.once(modes)
-        reduced = Reduction(instance.once(Sliding), start or lowest, *parts)
+        reduced = Reduction(instance, start or lowest)
         if (net := reduced.network()) is None:
             yield LeftOut("its numbers are too large")
             return
-        refused = len(net.movable) > 0 and (yield from _cool(task, reduced, net, cooling))
+        useful = len(net.movable) > 0 and bool(reduced.cost or reduced.soft)
+        refused = useful and (yield from _cool(task, reduced, net, cooling))
         if (rejected := rejected + 1 if refused and start else 0) == _MOST_REJECTED:
             yield LeftOut("its schedules break constraints that it does not understand")
             return
-        if not len(net.movable) or (not start and (refused or cooling >= _UNAIDED)):
+        if not useful or (not start and (refused or cooling >= _UNAIDED)):
             yield from shared.until(partial(_has_another, start))
             if shared.best.solution == start:
                 return
@@ -57,9 +55,7 @@ def _cool(
     """Gives whether the checker has rejected the last schedule."""
     state = metropolis.new_state(net, reduced.order, reduced.times, task.parameters.seed, cooling)
     totals, judged, rejected = state.totals, inf, False
-    price = float(sum(abs(weight) for weight, _ in reduced.cost))
-    varying = sum(weight * reduced.times[node] for weight, node in reduced.cost)
-    constant = reduced.sliding.goal.cost(reduced.values) - varying
+    price, constant = 1.0 + sum(abs(weight) for weight, _ in reduced.cost), reduced.constant
     rows = len(net.hull) + len(net.rules.rows) + len(net.limits) + len(net.barred.rows)
     moves = _FIRST_MOVES << min(cooling, _MOST_DOUBLINGS)
     running = int(state.time[net.uses.rows[:, 2:4]].all(axis=1).sum())

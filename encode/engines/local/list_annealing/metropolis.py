@@ -14,7 +14,6 @@ from encode.engines.local.random_numbers import THRESHOLDS, below, random_state
 COST, OVERRUN, BEST, RISES, LOG_RISE = range(5)
 """Positions in `totals`. The last two give the geometric mean of the rises in cost."""
 _NEVER = 2**61
-_HURRY = 1.5  # the weight of the mean time, which guides the walk where a makespan is flat
 _REACHES = 3  # of a shift: the whole list, a half of it, or a quarter
 
 
@@ -55,12 +54,10 @@ def anneal(net: Network, state: State, moves: int, temperature: float, price: fl
             _set(net, state, mode, True)
         else:
             _shift(net, state, net.movable[drawn - len(net.groups)])
-        overrun, cost = _place(net, state), 0.0
-        for k in range(len(net.cost)):
-            cost += float(net.cost[k, 0]) * time[net.cost[k, 1]]
+        overrun, cost = _judge(net, time, _place(net, state))
         guided = cost
         for k in range(len(state.order)):
-            guided += _HURRY / len(state.order) * time[k]
+            guided += net.hurry * time[k]
         rise = guided - totals[COST] + price * (overrun - totals[OVERRUN])
         if rise > 0:
             totals[RISES] += 1
@@ -77,14 +74,28 @@ def anneal(net: Network, state: State, moves: int, temperature: float, price: fl
 
 
 @inlined
+def _judge(net: Network, time: Array, overrun: float) -> tuple[float, float]:
+    """The overrun with that of the limits, and the cost."""
+    limits, summed, cost = net.limits, 0, 0.0
+    for row in range(len(limits)):
+        summed += limits[row, 1] * time[limits[row, 0]] + limits[row, 2]
+        if summed > 0 and limits[row, 3] < 0:
+            overrun += summed
+        elif summed > 0:
+            cost += limits[row, 3]
+        summed = 0 if limits[row, 3] else summed
+    for row in range(len(net.cost)):
+        cost += float(net.cost[row, 0]) * time[net.cost[row, 1]]
+    return overrun, cost
+
+
+@inlined
 def _set(net: Network, state: State, mode: int, forward: bool) -> None:
     """Give some amounts their values in a mode, or take that back."""
     for row in range(net.modes.start[mode], net.modes.start[mode + 1]):
-        node, value = net.modes.rows[row, 0], net.modes.rows[row, 1]
-        state.moved[node], state.time[node] = (
-            state.time[node],
-            value if forward else state.moved[node],
-        )
+        node = net.modes.rows[row, 0]
+        value = net.modes.rows[row, 1] if forward else state.moved[node]
+        state.moved[node], state.time[node] = state.time[node], value
 
 
 @compiled
@@ -140,7 +151,7 @@ def _shift(net: Network, state: State, node: int) -> None:
 
 @compiled
 def _place(net: Network, state: State) -> float:
-    """Serial generation (Kelley 1963). Gives by how much the limits are passed."""
+    """Serial generation (Kelley 1963). Gives by how much the domains and resources are passed."""
     time, steps, rows, uses, overrun = state.time, state.steps, net.rules.rows, net.uses.rows, 0.0
     for node in state.tried:
         time[node] = -_NEVER
@@ -161,15 +172,10 @@ def _place(net: Network, state: State) -> float:
             resource, begins = uses[row, 0], time[node] + uses[row, 1]
             duration, demand = time[uses[row, 2]], time[uses[row, 3]]
             if duration and demand:
-                overrun += max(0, demand - uses[row, 4])
+                overrun += max(0, demand - time[uses[row, 4]])
                 first = _step_at(state, resource, begins)
                 for k in range(first, _step_at(state, resource, begins + duration)):
                     steps[resource, k, 1] += demand
-    summed = 0
-    for row in range(len(net.limits)):
-        summed += net.limits[row, 1] * time[net.limits[row, 0]] + net.limits[row, 2]
-        if net.limits[row, 3]:
-            overrun, summed = overrun + max(0, summed), 0
     return overrun
 
 
@@ -185,13 +191,14 @@ def _earliest(net: Network, state: State, node: int, time: int) -> int:
         for row in range(net.uses.start[node], net.uses.start[node + 1]):
             resource, begins = uses[row, 0], time + uses[row, 1]
             duration, demand = state.time[uses[row, 2]], state.time[uses[row, 3]]
-            if not (duration and 0 < demand <= uses[row, 4]):
+            limit = state.time[uses[row, 4]]
+            if not (duration and 0 < demand <= limit):
                 continue
             k = state.size[resource] - 2
             while steps[resource, k, 0] > begins:
                 k -= 1
             while steps[resource, k, 0] < begins + duration:
-                if steps[resource, k, 1] + demand > uses[row, 4]:
+                if steps[resource, k, 1] + demand > limit:
                     begins = steps[resource, k + 1, 0]
                 k += 1
             time = begins - uses[row, 1]
@@ -208,9 +215,7 @@ def _step_at(state: State, resource: int, time: int) -> int:
     if steps[resource, k, 0] == time:
         return k
     for j in range(count, k, -1):
-        steps[resource, j, 0], steps[resource, j, 1] = (
-            steps[resource, j - 1, 0],
-            steps[resource, j - 1, 1],
-        )
+        steps[resource, j, 0] = steps[resource, j - 1, 0]
+        steps[resource, j, 1] = steps[resource, j - 1, 1]
     steps[resource, k + 1, 0], state.size[resource] = time, count + 1
     return k + 1

@@ -1,10 +1,12 @@
-"""The ways to do an activity: small groups of variables that decide its duration or its demand."""
+"""Small groups of variables that decide a duration, a demand or the size of a resource."""
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from encode.engines.polish import Sliding
@@ -14,13 +16,21 @@ from encode.graphs import spanning_forest
 from encode.model import Domain, Linear
 from encode.propagate.fixpoint import Network, cheap_filters
 
-_MOST_LEAVES, _MOST_VARIABLES = 40, 300  # of one group
+_MOST_LEAVES, _MOST_VARIABLES, _MOST_VALUES = 40, 300, 2000  # of a group, and of a lone variable
 
 
 class Modes(NamedTuple):
     variables: Sequence[int]
     rows: Sequence[Sequence[int]]
     """Their values in each mode. Only resources and sums tie them to anything else."""
+
+    def near(self, values: Sequence[int]) -> Modes:
+        """A lone variable goes only 1, 2, 4, … steps from its value, so most moves are short."""
+        if self.variables[1:]:
+            return self
+        at = bisect_left(self.rows, values[self.variables[0]], key=itemgetter(0))
+        rows = [row for k, row in enumerate(self.rows) if abs(k - at).bit_count() <= 1]
+        return Modes(self.variables, rows)
 
 
 def is_a_budget(constraint: Any) -> bool:
@@ -33,9 +43,10 @@ def modes(instance: Instance) -> list[Modes]:
     problem, times = instance.facts.problem, instance.once(Sliding).variables
     resources, domains = problem.every(Resource), problem.domains
     amounts = {v for own in resources for each in own.activities for v in each[1:]}
+    amounts.update(own.limit for own in resources)
     if all(domains[variable].size == 1 for variable in amounts):
         return []
-    pinned = {own.limit for own in resources}.union(*problem.scopes)
+    pinned = set[int]().union(*problem.scopes)
     pinned.update(each.start for own in resources for each in own.activities)
     ties = []
     for each in chain(*problem.without(Resource).side.values()):
@@ -54,9 +65,10 @@ def modes(instance: Instance) -> list[Modes]:
     found = []
     for group in groups.values():
         if pinned.isdisjoint(group) and len(group) <= _MOST_VARIABLES and amounts & {*group}:
-            leaves = list(islice(_leaves(network, domains, group), _MOST_LEAVES + 1))
+            most = _MOST_LEAVES if group[1:] else _MOST_VALUES
+            leaves = list(islice(_leaves(network, domains, group), most + 1))
             rows = [row for row in leaves if row]
-            found += [Modes(group, rows)] if rows[1:] and len(leaves) <= _MOST_LEAVES else []
+            found += [Modes(group, rows)] if rows[1:] and len(leaves) <= most else []
     return found
 
 

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
-from heapq import heapify, heappop, heappush
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from encode.engines.disjunctions import Disjunction
+from encode.engines.disjunctions import disjunctions
 from encode.engines.local.adjacency import Lists
 from encode.engines.local.compiled import Array
-from encode.engines.local.list_annealing.modes import Modes, is_a_budget
+from encode.engines.local.list_annealing.modes import is_a_budget, modes
+from encode.engines.local.list_annealing.penalties import penalties
 from encode.engines.polish import Rule, Sliding
+from encode.engines.task import Instance
 from encode.flatten.resources import Resource
-from encode.graphs import spanning_forest
+from encode.graphs import nearly_topological, spanning_forest
 from encode.model import Linear
 from encode.model.constraints import Terms, negated
 
 _LARGEST = 2**40  # of any number, so that sums of them fit in 64 bits
+_HURRY = 1.5  # the weight of the mean time, beside a makespan
 _ORIGIN = 0  # the node that is always at time 0. Holes in a domain are differences from it
 _LATEST = 1  # the node for a goal that is a maximum
 
@@ -35,11 +37,12 @@ class Network(NamedTuple):
     """By time, rows (source, factor, gap, divisor). Their terms add up until a row has a divisor,
     and the time is at least the quotient."""
     limits: Array
-    """Rows of that form whose sums must not be above 0: budgets, and rules that close a cycle."""
+    """Rows (node, factor, gap, price), which add up likewise. A sum above 0 costs that price.
+    A price of −1 forbids it, as for a budget or for a rule that closes a cycle."""
     barred: Lists
     """By time, rows (other, low, high): it less the other is not in low..high."""
     uses: Lists
-    """By time, rows (resource, offset, duration's node, demand's node, limit)."""
+    """By time, rows (resource, offset, and the nodes of the duration, the demand and the limit)."""
     modes: Lists
     """By mode, rows (node, value)."""
     groups: Array
@@ -48,27 +51,27 @@ class Network(NamedTuple):
     """Rows (weight, node)."""
     movable: Array
     """The times that compete with others."""
+    hurry: float
+    """The weight of each time in what guides the walk, since a makespan alone is mostly flat."""
 
 
 class Reduction:
-    def __init__(
-        self,
-        sliding: Sliding,
-        values: Sequence[int],
-        flags: dict[int, Disjunction],
-        groups: Sequence[Modes],
-    ) -> None:
-        self.sliding, self.values, self.groups = sliding, values, groups
-        self.flags = {f: each for f, each in flags.items() if {*each[:2]} <= sliding.variables}
+    def __init__(self, instance: Instance, values: Sequence[int]) -> None:
+        self.sliding = sliding = instance.once(Sliding)
+        self.values, self.groups = values, [each.near(values) for each in instance.once(modes)]
         self.resources, goal = sliding.problem.every(Resource), sliding.goal
-        chosen = {variable for each in groups for variable in each.variables}
-        rows = list(sliding.inequalities(values, chosen | sliding.variables, self.flags))
+        chosen = {variable for each in self.groups for variable in each.variables}
+        free, pairs = chosen | sliding.variables, instance.once(disjunctions).items()
+        self.flags = {flag: each for flag, each in pairs if {*each[:2]} <= sliding.variables}
+        self.soft = {v: each for v, each in instance.once(penalties).items() if v not in chosen}
+        rows = list(sliding.inequalities(values, free, {*self.flags, *self.soft}))
         budgets = filter(is_a_budget, sliding.problem.every(Linear) if chosen else ())
         rows += (each for each in budgets if sliding.variables.isdisjoint(each.variables))
         self.place = self._classes(rows)
         self.size = 1 + max(node for node, _ in self.place.values())
         self.hull, self.barred = self._domains()
         amounts = chosen.union(*(each[1:] for own in self.resources for each in own.activities))
+        amounts.update(own.limit for own in self.resources)
         self.amount = {variable: node for node, variable in enumerate(sorted(amounts), self.size)}
         self.place |= {variable: (self.amount[variable], 0) for variable in chosen}
         self.times = [
@@ -81,6 +84,7 @@ class Reduction:
             self.times[node] = values[variable] - offset
         self.rows = [self._on_nodes(each.terms, each.bound) for each in rows]
         self.cost: Terms = ((1, _LATEST),)
+        self.prices = {v: abs(w) for w, v in sliding.problem.cost_as_a_sum()[0] if v in self.soft}
         if goal.kind == "sum":
             self.cost = self._on_nodes(goal.terms if goal.sign > 0 else negated(goal.terms), 0)[0]
         for variable in () if goal.kind == "sum" else goal.variables:
@@ -128,21 +132,13 @@ class Reduction:
 
     def _sorted(self) -> list[int]:
         """The fixed times; then the others, rising, each after its sources unless in a cycle."""
-        later, waiting = defaultdict(list), [0] * self.size
-        done = dict.fromkeys(v for v, (low, high) in enumerate(self.hull) if low == high)
+        fixed = dict.fromkeys(v for v, (low, high) in enumerate(self.hull) if low == high)
+        rising = sorted(range(self.size), key=self.times.__getitem__)
+        later: dict[int, list[int]] = {v: [] for v in rising if v not in fixed}
         for target, _, sources, _ in filter(None, self.rules):
-            for source in (v for _, v in sources if v < self.size and v not in done):
+            for source in (v for _, v in sources if v in later and target in later):
                 later[source].append(target)
-                waiting[target] += 1
-        heapify(queue := [(bool(waiting[v]), self.times[v], -v) for v in range(self.size)])
-        while queue:
-            if (node := -heappop(queue)[2]) not in done:
-                done[node] = None
-                for target in later[node]:
-                    waiting[target] -= 1
-                    if not waiting[target]:
-                        heappush(queue, (False, self.times[target], -target))
-        return list(done)
+        return [*fixed, *nearly_topological(later)]
 
     def network(self) -> Network | None:
         """None if its numbers are too large."""
@@ -153,17 +149,20 @@ class Reduction:
             if rule and all(rank.get(v, -1) < rank[rule.target] for _, v in rule.sources):
                 rules[rule.target] += _rows(rule.sources, rule.gap, rule.weight)
             elif row.terms:
-                limits += _rows(row.terms, -row.bound, 1)
+                limits += _rows(row.terms, -row.bound, -1)
+        for flag, ((terms, _, bound, _), _) in self.soft.items():
+            row = self._on_nodes(terms, bound)
+            limits += _rows(row.terms, -row.bound, self.prices[flag])
         for number, (activities, limit) in enumerate(self.resources):
             for start, *amounts in activities:
                 (node, offset), own = self.place[start], [self.amount[v] for v in amounts]
-                uses[node].append((number, offset, *own, self.values[limit]))
-        modes = [
+                uses[node].append((number, offset, *own, self.amount[limit]))
+        ways = [
             [(self.amount[v], value) for v, value in zip(variables, row)]
             for variables, rows in self.groups
             for row in rows
         ]
-        tables = rules, [limits], self.barred, uses, modes, [self.cost, self.hull, [self.times]]
+        tables = rules, [limits], self.barred, uses, ways, [self.cost, self.hull, [self.times]]
         if any(abs(x) > _LARGEST for table in tables for own in table for row in own for x in row):
             return None
         sizes = [len(each.rows) for each in self.groups]
@@ -174,10 +173,11 @@ class Reduction:
             Lists.of([limits], 4, np.int64).rows,
             Lists.of(self.barred, 3, np.int64),
             Lists.of(uses, 5, np.int64),
-            Lists.of(modes, 2, np.int64),
+            Lists.of(ways, 2, np.int64),
             Lists.of([list(zip(accumulate([0, *sizes]), sizes))], 2, np.int64).rows,
             Lists.of([self.cost], 2, np.int64).rows,
             np.array([v for v in competing if self.hull[v][0] < self.hull[v][1]], np.int64),
+            0.0 if self.sliding.problem.cost_as_a_sum()[0][1:] else _HURRY / self.size,
         )
 
     def solution(self, times: Sequence[int]) -> list[int] | None:
@@ -187,7 +187,16 @@ class Reduction:
             values[variable] = times[node] + offset
         for flag, (x, y, _, high, forward) in self.flags.items():
             values[flag] = forward if values[y] - values[x] > high else 1 - forward
+        for flag, (row, dear) in self.soft.items():
+            values[flag] = 1 - dear if row.holds(values) else dear
         return self.sliding.settled(values)
+
+    @property
+    def constant(self) -> int:
+        """That part of the cost which the network lacks."""
+        paid = (self.prices[v] for v, each in self.soft.items() if self.values[v] == each.dear)
+        varying = sum(weight * self.times[node] for weight, node in self.cost) + sum(paid)
+        return self.sliding.goal.cost(self.values) - varying
 
 
 def _rows(terms: Terms, gap: int, divisor: int) -> Rows:
