@@ -7,11 +7,14 @@ from itertools import islice
 from pathlib import Path
 
 from encode import Model, read
-from encode.engines.local import variable_ejection
+from encode.engines.local import LIST_SCHEDULING, variable_ejection
 from encode.engines.local.kempe_annealing import placement, schedule
 from encode.engines.local.value_annealing import schedule as value_annealing
 from encode.engines.local.vertex_tabu import evolution
+from encode.engines.task import Instance
 from encode.flatten import flatten
+from encode.settings import Settings
+from encode.solve.turns import task_for
 
 OFFICE = Path(__file__).parents[1] / "examples" / "office"
 
@@ -25,4 +28,9 @@ if __name__ == "__main__":
     model.minimize("max")
     for search in (variable_ejection, evolution, value_annealing):
         list(islice(search.solutions(flatten(model), 0, lambda: None), 3))
+    model = Model()
+    model.no_overlap([model.variable(name, "0..9") for name in "abc"], [2, 2, 2])
+    model.minimize("max")
+    shop = task_for(Instance(flatten(model, searched=True), Settings(), {}))
+    list(islice(LIST_SCHEDULING.run(shop), 3))
     print(json.dumps({"status": "compiled"}))

@@ -57,7 +57,8 @@ def tardiness(seed):
     """Four tasks in disjunctions with set-up times, or on a machine; and a lag and a budget."""
     random, model, n = Random(seed), Model(), 4
     times = [[t for t in range(-2, 9) if random.random() < 0.95] for _ in range(n)]
-    start = [model.variable(f"start{k}", own) for k, own in enumerate(times)]
+    start = [model.variable(f"start{k}", range(-2, 40)) for k in range(n)]  # too wide for a table
+    model.add(x != t for x, own in zip(start, times) for t in range(-2, 40) if t not in own)
     rushed = [model.variable(f"rushed{k}", [0, 1] if seed % 2 else [0]) for k in range(2)]
     length = [random.randint(2, 3) for _ in range(2)] + [random.randint(1, 2) for _ in range(2)]
     ends = [x + p - r for x, p, r in zip(start, length, [*rushed, 0, 0])]
