@@ -127,7 +127,7 @@ def _shown(run: Run) -> str:
 
 def ablation(folder: Path) -> str:
     install(folder)
-    models = {each.name: each.files for each in instances()}
+    models = {each.name: each.files for each in instances() + instances("challenge-wide.tsv")}
 
     @cache
     def file(name: str) -> Path:
