@@ -34,7 +34,6 @@ _CASES = [
     ("held costs", "tdtsp"),
     ("neighbourhoods with highs", "roster/Instance7"),
     ("neighbourhoods with highs", "gbac"),
-    ("relaxed neighbourhoods", "roster/Instance7"),
     ("critical path", "jobshop/la24"),
     ("critical path", "flexible/mk06"),
     ("list scheduling", "project/j60_13_1"),

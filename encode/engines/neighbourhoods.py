@@ -59,11 +59,6 @@ class Arms:
         self._arms = [Arm(each) for each in every if each.keeps == "values" or not only_values]
         self._usual = 1.0  # a large gain of late, against which the next is measured
 
-    def add(self, order: Order) -> None:
-        """A further way to free each list of variables."""
-        lists = dict.fromkeys(tuple(arm.neighbourhood.variables) for arm in self._arms)
-        self._arms += [Arm(Neighbourhood(variables, order)) for variables in lists]
-
     def chosen(self) -> Arm:
         return min(self._arms, key=lambda arm: arm.work / (_PRIOR + arm.gains))
 

@@ -81,15 +81,6 @@ def solve(highs: Any) -> None:
     thread.join()
 
 
-def centre(matrix: Matrix) -> Sequence[float]:
-    """Columns near the middle of the relaxation's best solutions. They are only a guide."""
-    highs = loaded(matrix, relaxed=True)
-    for name, value in {"solver": "ipm", "run_crossover": "off", "ipm_iteration_limit": 30}.items():
-        highs.setOptionValue(name, value)
-    solve(highs)
-    return highs.getSolution().col_value or [0.0] * len(matrix.columns)
-
-
 def sparse(columns: Mapping[int, int]) -> tuple[Any, Any]:
     return np.array([*columns], np.int32), np.array([*columns.values()], float)
 

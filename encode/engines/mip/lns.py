@@ -1,30 +1,23 @@
-"""Large-neighbourhood search with HiGHS, which sees what a change to a long sum is worth.
-
-One neighbourhood frees what differs most from the linear relaxation, as in RINS (Danna, Rothberg
-and Le Pape 2005).
-"""
+"""Large-neighbourhood search with HiGHS, which sees what a change to a long sum is worth."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from random import Random
 
 import numpy as np
 
 from encode.engines.messages import Effort, Message, Solution
 from encode.engines.mip.search import loaded
-from encode.engines.neighbourhoods import Arms, Order
+from encode.engines.neighbourhoods import Arms
 from encode.engines.task import Task
 from encode.mip import highs
-from encode.mip.program import Program
 
 # Most gains come early in a run. But each run begins with a presolve of the whole program.
 _SECONDS, _SECONDS_A_ROW = 0.3, 1e-5
 _EASY = 300  # iterations of the simplex method, below which the next neighbourhood may be larger
 _AN_ITERATION, _A_ROW = 3e-4, 5e-6  # their work
-_A_RELAXED_ROW = 1e-4  # the relaxation waits until as much work has gone into the neighbourhoods
-_NOISE = 0.5  # on a distance from the relaxation, which is at most 1
 
 
 def run(task: Task) -> Iterator[Message]:
@@ -35,7 +28,6 @@ def run(task: Task) -> Iterator[Message]:
     solver, arms = highs.loaded(program, briefly=True), Arms(task, only_values=True)
     random, current, until = Random(task.parameters.seed), None, 0.0
     _, lowest, highest, _ = map(np.array, zip(*program.columns))
-    patience = _A_RELAXED_ROW * len(program.rows)
     if not task.parameters.repeatable:  # HiGHS's own clock would run on while this process waits
         solver.cbMipInterrupt += lambda event: event.interrupt(time.process_time() > until)
     while goal and (best := task.shared.best).solution and best.cost is not None:
@@ -60,19 +52,3 @@ def run(task: Task) -> Iterator[Message]:
         ended = solver.getModelStatus().name != "kInterrupt"
         arms.learn(arm, ended and iterations < _EASY, gained, work)
         yield Effort(work=work)
-        if patience > 0 >= (patience := patience - work):
-            arms.add(_away_from_the_relaxation(program))
-            yield Effort(work=_A_RELAXED_ROW * len(program.rows))
-
-
-def _away_from_the_relaxation(program: Program) -> Order:
-    relaxed = highs.centre(program)
-
-    def order(variables: Sequence[int], values: Sequence[int], random: Random) -> list[int]:
-        def distance(variable: int) -> float:
-            own = program.columns_of({variable: values[variable]}).items()
-            return min(1, max((abs(relaxed[x] - value) for x, value in own), default=0))
-
-        return sorted(variables, key=lambda v: _NOISE * random.random() - distance(v))
-
-    return order
