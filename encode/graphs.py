@@ -60,6 +60,18 @@ def spanning_forest(links: Iterable[tuple[int, int, L]]) -> Iterator[tuple[int, 
                     yield other, vertex, label, direction
 
 
+def components(size: int, edges: Iterable[tuple[int, int]]) -> list[int]:
+    """For each vertex the number of its component, counted from 0 in order of appearance.
+
+    >>> components(4, [(3, 1)])
+    [0, 1, 2, 1]
+    """
+    root, numbers = list(range(size)), dict[int, int]()
+    for vertex, parent, _, _ in spanning_forest((u, v, None) for u, v in edges):
+        root[vertex] = root[parent]
+    return [numbers.setdefault(own, len(numbers)) for own in root]
+
+
 def nearly_topological(later: Mapping[int, Sequence[int]]) -> list[int]:
     """An order that only arcs within cycles go against. It keeps that of the keys where it can.
 

@@ -29,8 +29,10 @@ def is_an_order(linear: Linear) -> bool:
 def disjunctions(instance: Instance) -> dict[int, Disjunction]:
     """By flag, for the flags that do nothing else."""
     problem, orders = instance.facts.problem, defaultdict[int, list[Linear]](list)
+    if not any(map(is_an_order, problem.every(Linear))):
+        return {}
     others = set(problem.objective.variables if problem.objective else ()).union(*problem.scopes)
-    for each in chain(*problem.side.values()) if Linear in problem.side else ():
+    for each in chain(*problem.side.values()):
         if isinstance(each, Linear) and is_an_order(each) and not each.unless[1:]:
             orders[each.unless[0].variable].append(each)
             others.update(variable for _, variable in each.terms)

@@ -89,9 +89,9 @@ def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list
         linked,
     ]
     families = _families(problem, decisions)
-    if len(problem.cost_as_a_sum()[0]) >= _SMALLEST_FAMILY:
+    if len(terms := problem.cost_as_a_sum()[0]) >= _SMALLEST_FAMILY:
         found += [Neighbourhood(family, _at_random, "costs") for family in families[:1]]
-        orders.insert(0, partial(_near_a_cost, problem, graph))
+        orders.insert(0, partial(_near_a_cost, terms, problem.domains, graph))
     for family in families:
         # Times that keep their values leave no room, unless there are other choices to make.
         mostly_times = problem.every(Resource) and 2 * len(times.intersection(family)) > len(family)
@@ -175,10 +175,14 @@ def paid_term(
 
 
 def _near_a_cost(
-    problem: Problem, graph: _Graph, variables: Sequence[int], values: Sequence[int], random: Random
+    terms: Terms,
+    domains: Sequence[Domain],
+    graph: _Graph,
+    variables: Sequence[int],
+    values: Sequence[int],
+    random: Random,
 ) -> Iterator[int]:
-    start = paid_term(problem.cost_as_a_sum()[0], problem.domains, values, random)
-    return _spread(graph, variables, start, random)
+    return _spread(graph, variables, paid_term(terms, domains, values, random), random)
 
 
 def _linked(graph: _Graph, variables: Sequence[int], _: object, random: Random) -> Iterator[int]:

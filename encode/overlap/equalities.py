@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from encode.flatten import Problem
-from encode.graphs import spanning_forest
+from encode.graphs import components
 from encode.model import Linear
 
 
@@ -24,11 +24,8 @@ def as_shift(linear: Linear) -> tuple[int, int, int] | None:
 
 def equal_classes(size: int, linears: Iterable[Linear]) -> list[int]:
     """For each variable the number of its class, counted from 0 in order of appearance."""
-    root, numbers = list(range(size)), dict[int, int]()
-    pairs = ((each.terms[0][1], each.terms[1][1], None) for each in filter(is_equality, linears))
-    for variable, parent, _, _ in spanning_forest(pairs):
-        root[variable] = root[parent]
-    return [numbers.setdefault(own, len(numbers)) for own in root]
+    pairs = ((each.terms[0][1], each.terms[1][1]) for each in filter(is_equality, linears))
+    return components(size, pairs)
 
 
 def equal_and_different(problem: Problem) -> bool:

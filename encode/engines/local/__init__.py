@@ -11,7 +11,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from encode.engines.disjunctions import disjunctions, is_an_order
+from encode.engines.disjunctions import disjunctions
 from encode.engines.messages import Effort, LeftOut, Loading, Message, Solution, Stats
 from encode.engines.polish import Sliding
 from encode.engines.protocol import Engine, Kind, late
@@ -111,11 +111,10 @@ def _has_a_makespan(task: Task) -> bool:
 
 def _has_times_to_order(task: Task) -> bool:
     problem, goal = task.instance.facts.problem, task.problem.objective
-    competing = Resource in problem.side or any(map(is_an_order, problem.every(Linear)))
-    summed = goal and (goal.kind == "sum" or (goal.kind, goal.sign) == ("max", 1))
-    if not (summed and competing and task.instance.once(Sliding).variables):
+    if not (goal and (goal.kind == "sum" or (goal.kind, goal.sign) == ("max", 1))):
         return False
-    return Resource in problem.side or len(task.instance.once(disjunctions)) > 0
+    competing = Resource in problem.side or len(task.instance.once(disjunctions)) > 0
+    return competing and bool(task.instance.once(Sliding).variables)
 
 
 def _list_annealing(task: Task) -> Iterator[Message]:

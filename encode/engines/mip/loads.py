@@ -14,8 +14,7 @@ _A_ROUND = 0.005  # the work of a round of cuts
 
 
 def run(task: Task) -> Iterator[Message]:
-    goal = task.problem.objective
-    yield from _completions(task) if goal and task.problem.cost_as_a_sum()[0][1:] else _modes(task)
+    yield from _completions(task) if task.problem.cost_as_a_sum()[0][1:] else _modes(task)
 
 
 def _completions(task: Task) -> Iterator[Message]:

@@ -20,9 +20,7 @@ def _with_room(resource: Resource, own: Sequence[Domain]) -> Narrowed:
     if all(domain.size == 1 for domain in own):
         values: Any = {v: domain.lowest for v, domain in domains.items()}
         return own if resource.holds(values) else None
-    if resource.overload(domains):
-        return None
     if (limit := domains[resource.limit]).size == 1:
-        return own
+        return None if resource.overload(domains) else own
     domains[resource.limit] = limit.clip(resource.least_limit(domains), limit.highest)
-    return list(domains.values())
+    return list(domains.values()) if domains[resource.limit] else None

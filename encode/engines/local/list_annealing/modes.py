@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from encode.engines.polish import Sliding
 from encode.engines.task import Instance
 from encode.flatten.resources import Resource
-from encode.graphs import spanning_forest
+from encode.graphs import components
 from encode.model import Domain, Linear
 from encode.propagate.fixpoint import Network, cheap_filters
 
@@ -55,12 +55,11 @@ def modes(instance: Instance) -> list[Modes]:
             pinned.update(guard.variable for guard in getattr(each, "literals", ()))
         elif not is_a_budget(each):
             ties.append(each)
-    root, groups = list(range(len(domains))), defaultdict(list)
     tied = ([v for v in each.variables if domains[v].size > 1] for each in ties)
-    for v, parent, _, _ in spanning_forest((own[0], v, None) for own in tied for v in own[1:]):
-        root[v] = root[parent]
+    component = components(len(domains), ((own[0], v) for own in tied for v in own[1:]))
+    groups = defaultdict(list)
     for variable in (v for v, domain in enumerate(domains) if domain.size > 1):
-        groups[root[variable]].append(variable)
+        groups[component[variable]].append(variable)
     network = Network(cheap_filters(problem._replace(scopes=(), side={}).plus(ties)))
     found = []
     for group in groups.values():
