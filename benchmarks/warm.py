@@ -11,7 +11,7 @@ from encode.engines.local import LIST_SCHEDULING, variable_ejection
 from encode.engines.local.kempe_annealing import placement, schedule
 from encode.engines.local.value_annealing import schedule as value_annealing
 from encode.engines.local.vertex_tabu import evolution
-from encode.engines.task import Instance
+from encode.engines.task import Best, Instance
 from encode.flatten import flatten
 from encode.settings import Settings
 from encode.solve.turns import task_for
@@ -27,7 +27,7 @@ if __name__ == "__main__":
             next(schedule.first_solution(placed, 0, {}))
     model.minimize("max")
     for search in (variable_ejection, evolution, value_annealing):
-        list(islice(search.solutions(flatten(model), 0, lambda: None), 3))
+        list(islice(search.solutions(flatten(model), 0, Best), 3))
     model = Model()
     model.no_overlap([model.variable(name, "0..9") for name in "abc"], [2, 2, 2])
     model.minimize("max")

@@ -10,6 +10,7 @@ from encode import Model, read
 from encode.engines.local import is_list_colouring, variable_ejection
 from encode.engines.local.value_annealing import schedule
 from encode.engines.local.vertex_tabu import evolution
+from encode.engines.task import Best
 from encode.flatten import flatten
 from encode.presolve import steps
 from tests.model.test_expressions import Trees
@@ -25,7 +26,7 @@ def found(model, rounds, engine=1):
         return None
     other = evolution if is_list_colouring(facts.problem) else schedule
     search = other if engine else variable_ejection
-    given = islice(search.solutions(facts.problem, 0, lambda: None), rounds)
+    given = islice(search.solutions(facts.problem, 0, Best), rounds)
     if (first := next(given, "nothing")) == "nothing":
         return None
     given = filter(None, chain([first], given))

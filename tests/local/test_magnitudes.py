@@ -8,7 +8,8 @@ from encode import Model
 from encode.engines.local.kempe_annealing import metropolis as kempe
 from encode.engines.local.kempe_annealing import placement
 from encode.engines.local.random_numbers import random_state
-from encode.engines.local.value_annealing import metropolis, network
+from encode.engines.local.value_annealing import network
+from encode.engines.local.value_annealing.state import VIOLATION, cost_of, new_state
 from encode.flatten import flatten
 from encode.model.expressions import call
 
@@ -43,10 +44,8 @@ def test_the_violation_and_the_cost_of_a_walk_are_exact(copies):
             model.linear({xs[0]: weight, x: weight}, "<=", -1)
         model.minimize(dict.fromkeys(xs, weight))
         if net := network.network(flatten(model)):
-            state = metropolis.new_state(net, net.highest, random_state(0))
-            assert int(state.totals[metropolis.VIOLATION]) == copies * (
-                2 * weight * (value - 1) + 1
-            )
-            assert int(metropolis.cost_of(net, state.value)) == len(xs) * weight * (value - 1)
+            state = new_state(net, net.highest, random_state(0))
+            assert int(state.totals[VIOLATION]) == copies * (2 * weight * (value - 1) + 1)
+            assert int(cost_of(net, state)) == len(xs) * weight * (value - 1)
             held += 1
     assert 5 < held < 40

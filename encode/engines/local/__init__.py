@@ -72,9 +72,7 @@ def _narrowed(instance: Instance) -> Problem | None:
 def _search(module: str, task: Task) -> Iterator[Message]:
     yield Loading(_NUMBA)
     if problem := task.instance.once(_narrowed):
-        found = _loaded(module).solutions(
-            problem, task.parameters.seed, lambda: task.shared.best.cost
-        )
+        found = _loaded(module).solutions(problem, task.parameters.seed, lambda: task.shared.best)
         yield from reported(task, found)
 
 

@@ -16,6 +16,7 @@ from encode.engines.local import WIDEST
 from encode.engines.local.adjacency import Lists, open_graph
 from encode.engines.local.compiled import Array, compiled, inlined
 from encode.engines.local.random_numbers import below, random_state
+from encode.engines.task import Best
 from encode.flatten import Problem
 from encode.graphs import spanning_forest
 from encode.model import Domain, Linear, View
@@ -56,9 +57,7 @@ def _understands(problem: Problem) -> bool:
     )
 
 
-def solutions(
-    problem: Problem, seed: int, best_cost: Callable[[], int | None]
-) -> Iterator[list[int] | None]:
+def solutions(problem: Problem, seed: int, known: Callable[[], Best]) -> Iterator[list[int] | None]:
     """Ever better solutions, and None from time to time. The problem has been propagated."""
     goal, (low, high) = problem.objective, Domain.union(problem.domains).hull
     graph = open_graph(problem, _MOST_EDGES) if _understands(problem) else None
@@ -85,7 +84,7 @@ def solutions(
                 solution = [low + v for v in (state.value[root] + offset).tolist()]
             yield solution
             if goal is not None:
-                costs = best, best_cost(), goal.cost(solution) if solution else None
+                costs = best, known().cost, goal.cost(solution) if solution else None
                 best = min((cost for cost in costs if cost is not None), default=None)
         assert goal is not None and best is not None
         domains = goal.within(domains, best - 1)

@@ -1,15 +1,15 @@
 """Any problem as the arrays for `metropolis`: which variables move, and what follows from them.
 
-A variable that a constraint makes a function of earlier ones is computed, and never moved. Every
-constraint but a scope keeps one running sum: a linear one its own, and a table the place of its
-row. A scope keeps the load on each value.
+A variable that a constraint makes a function of earlier ones is computed, and never moved. So is
+each of the `followers`. Every constraint but a scope keeps one running sum: a linear one its own,
+and a table the place of its row. A scope keeps the load on each value. The last is the cost.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
 from math import prod
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +17,13 @@ import numpy as np
 from encode.engines.local import WIDEST
 from encode.engines.local.adjacency import Lists, Triples
 from encode.engines.local.compiled import Array
+from encode.engines.local.value_annealing.followers import UP, followers
 from encode.flatten import Problem
 from encode.model import Before, Capacity, Clause, Domain, Linear, Table, View
+from encode.model.constraints import negated
 from encode.overlap.value_limits import ONE_EACH, ValueLimits
 
-AT_MOST, EQUAL, UNEQUAL, LISTED, SUM_DEFINES, TABLE_DEFINES, SCOPE = range(7)
+AT_MOST, EQUAL, PUSHES, UNEQUAL, LISTED, SUM_DEFINES, TABLE_DEFINES, SCOPE, COST = range(9)
 """The kinds of constraint."""
 SUMMED, GUARDS, LOADS = range(3)
 """What a variable does in a constraint."""
@@ -51,7 +53,9 @@ class Network(NamedTuple):
     members: Lists
     """By constraint."""
     constraints: Array
-    """(kind, its bound or where it starts in `lookup`, the variable that it defines)."""
+    """(kind, its bound or where it starts in `lookup`, the variable that it defines, `Push`)."""
+    units: Array
+    """By constraint: about how much one step of one variable changes its violation."""
     kept: Array
     """By variable: a scope within which it swaps, or −1; and its place there."""
     lookup: Array
@@ -64,6 +68,17 @@ class Network(NamedTuple):
     """How many of 256 moves go to a value near by, which nearly keeps a long sum."""
 
 
+class Push(NamedTuple):
+    """For each `unit` of its excess, an inequality moves its follower by a `step`."""
+
+    unit: int = 0
+    """0 for a disequality, which pushes one step or none."""
+    step: int = 0
+    first: int = 0
+    end: int = 0
+    """The constraints from `first` to here all push the same variable."""
+
+
 class _TooLarge(Exception):
     pass
 
@@ -72,6 +87,21 @@ def _narrow(domain: Domain) -> Domain:
     if domain.highest - domain.lowest > WIDEST:
         raise _TooLarge
     return domain
+
+
+def _step(domain: Domain) -> float:
+    """The mean distance between neighbouring values; 0 if there is only one."""
+    return (domain.highest - domain.lowest) / max(1, domain.size - 1)
+
+
+def _as_linears(problem: Problem) -> Iterator[Linear]:
+    yield from (view.as_linear() for view in problem.every(View))
+    for terms, op, bound, unless in problem.every(Linear):
+        if op == "==" and unless:  # either half may push the result of an `element`
+            yield Linear(negated(terms), op := "<=", -bound, unless)
+        yield Linear(terms, op, bound, unless)
+    yield from (Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in problem.orderings)
+    yield from (Linear((), "<=", -1, clause.literals) for clause in problem.every(Clause))
 
 
 def network(problem: Problem) -> Network | None:
@@ -91,7 +121,8 @@ class _Builder:
         self.problem, self.domains = problem, problem.domains
         self.uses: list[Triples] = [[] for _ in self.domains]
         self.members: list[list[tuple[int]]] = []
-        self.constraints: Triples = []
+        self.constraints: list[tuple[int, ...]] = []
+        self.units: list[float] = []
         self.definition = [-1] * len(self.domains)
         self.scopes_of: list[set[int]] = [set() for _ in self.domains]
         self.parts: list[Array] = []
@@ -113,15 +144,13 @@ class _Builder:
             self.scope(capacity.variables, capacity.weights, room)
         for table in problem.every(Table):
             self.table(table)
-        for linear in chain(
-            (view.as_linear() for view in problem.every(View)),
-            problem.every(Linear),
-            (Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in problem.orderings),
-            (Linear((), "<=", -1, clause.literals) for clause in problem.every(Clause)),
-        ):
-            self.linear(linear)
+        self.linears([*_as_linears(problem)])
 
-        moves = [d.size > 1 and c < 0 for d, c in zip(domains, self.definition)]
+        goal = problem.objective
+        terms = [(v, goal.sign * weight) for weight, v in goal.terms] if goal else []
+        self.add(COST, 0, [(variable, SUMMED, weight) for variable, weight in terms])
+        free = zip(domains, self.definition, self.uses)
+        moves = [domain.size > 1 and c < 0 and bool(uses) for domain, c, uses in free]
         kept = np.full((len(domains), 2), -1)
         for number in range(scope_count):
             own = [variable for (variable,) in self.members[number]]
@@ -129,9 +158,6 @@ class _Builder:
                 kept[own] = [(number, place) for place in range(len(own))]
         options = [(self.listed(d), d.size) if m else (0, 0) for d, m in zip(domains, moves)]
         holes = [self.set_of(domain, domain) if domain.runs[1:] else -1 for domain in domains]
-        goal = problem.objective
-        terms = [(v, goal.sign * weight) for weight, v in goal.terms] if goal else []
-        self.check_reach(0, terms)
         extreme = 0 if not goal or goal.kind == "sum" else 1 if goal.bounds_each else -1
         lowest, highest = np.array([domain.hull for domain in domains], np.int64).T.copy()
         return Network(
@@ -143,13 +169,14 @@ class _Builder:
             np.array(self.definition, np.int64),
             Lists.of(self.uses, 3, np.int64),
             Lists.of(self.members, 1),
-            np.array(self.constraints, np.int64).reshape(-1, 3),
+            np.array(self.constraints, np.int64),
+            np.array(self.units),
             kept,
             np.concatenate([np.zeros(0, np.int32), *self.parts]),
             Lists.of([terms], 2, np.int64),
             extreme,
             _NUDGES
-            * any(c[0] <= EQUAL for c, own in zip(self.constraints, self.members) if own[2:]),
+            * any(c[0] <= PUSHES for c, own in zip(self.constraints, self.members) if own[2:]),
         )
 
     def scope(self, variables: Sequence[int], weights: Iterable[int], room: ValueLimits) -> None:
@@ -162,6 +189,18 @@ class _Builder:
             raise _TooLarge
         self.add(SCOPE, start - low, [(v, LOADS, w) for v, w in zip(variables, weights)])
 
+    def linears(self, linears: Sequence[Linear]) -> None:
+        """Equations define what they can, and then inequalities do."""
+        for linear in (each for each in linears if each.op == "=="):
+            self.linear(linear)
+        left = {k: each for k, each in enumerate(linears) if each.op != "=="}
+        defined = ((v, c) for v, c in enumerate(self.definition) if c >= 0)
+        inputs = {v: [each for (each,) in self.members[c]] for v, c in defined}
+        for follower, way, pushers in followers(self.problem, linears, inputs):
+            self.follow(follower, way, [left.pop(k) for k in pushers])
+        for linear in left.values():
+            self.linear(linear)
+
     def linear(self, linear: Linear) -> None:
         terms, op, bound, unless = linear
         weight, last = max(terms, key=lambda term: term[1], default=(0, 0))
@@ -170,9 +209,22 @@ class _Builder:
             inputs = [(v, SUMMED, -weight * w) for w, v in terms if v != last]
             self.add(SUM_DEFINES, weight * bound, inputs, last)
             return
-        uses = [(variable, SUMMED, weight) for weight, variable in terms]
-        uses += [(v, GUARDS, self.set_of(self.domains[v], values)) for v, values in unless]
-        self.add({"<=": AT_MOST, "==": EQUAL, "!=": UNEQUAL}[op], bound, uses)
+        self.add({"<=": AT_MOST, "==": EQUAL, "!=": UNEQUAL}[op], bound, self.roles(linear))
+
+    def roles(self, linear: Linear) -> Triples:
+        guards = [(v, GUARDS, self.set_of(self.domains[v], own)) for v, own in linear.unless]
+        return [(variable, SUMMED, weight) for weight, variable in linear.terms] + guards
+
+    def follow(self, follower: int, way: int, linears: Sequence[Linear]) -> None:
+        domain, first = self.domains[follower], len(self.constraints)
+        rest = domain.hull[way != UP]
+        for linear in linears:
+            weight = sum(w for w, v in linear.terms if v == follower)
+            ends = ((own & domain).hull[way != UP] for v, own in linear.unless if v == follower)
+            unit, step = (abs(weight), way) if weight else (_MOST_REACH, next(ends) - rest)
+            uses = [use for use in self.roles(linear) if use[0] != follower]
+            push = Push(unit * (linear.op == "<="), step, first, first + len(linears))
+            self.add(PUSHES, linear.bound - weight * rest, uses, follower, push)
 
     def table(self, table: Table) -> None:
         variables = table.variables
@@ -208,14 +260,19 @@ class _Builder:
         apart = all(own.isdisjoint(self.scopes_of[v]) for v in among if v != variable)
         return apart and self.definition[variable] < 0 and self.domains[variable].size > 1
 
-    def add(self, kind: int, number: int, uses: Triples, defined: int = -1) -> None:
-        self.check_reach(number, [(v, detail) for v, role, detail in uses if role == SUMMED])
+    def add(
+        self, kind: int, number: int, uses: Triples, defined: int = -1, push: Push | None = None
+    ) -> None:
+        self.check_reach(number, terms := [(v, w) for v, role, w in uses if role == SUMMED])
+        counted = terms if kind in (AT_MOST, EQUAL, SUM_DEFINES) else ()
+        steps = [abs(w) * step for v, w in counted if (step := _step(self.domains[v]))]
+        self.units.append(fmean(steps or [1]))
         for variable, role, detail in uses:
             self.uses[variable].append((len(self.constraints), role, detail))
         if defined >= 0:
             self.definition[defined] = len(self.constraints)
         self.members.append([(variable,) for variable, _, _ in uses])
-        self.constraints.append((kind, number, defined))
+        self.constraints.append((kind, number, defined, *(push or Push())))
 
     def check_reach(self, constant: int, terms: Iterable[tuple[int, int]]) -> None:
         sizes = (abs(weight) * max(1, *map(abs, self.domains[v].hull)) for v, weight in terms)

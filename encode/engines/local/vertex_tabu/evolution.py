@@ -15,6 +15,7 @@ from encode.engines.local.adjacency import Lists, open_graph
 from encode.engines.local.compiled import Array
 from encode.engines.local.random_numbers import random_state
 from encode.engines.local.vertex_tabu import tabu
+from encode.engines.task import Best
 from encode.flatten import Problem
 from encode.model import Domain
 
@@ -25,9 +26,7 @@ _GENERATIONS = 10  # between returns of an elite
 _ALIKE = 0.99  # the share of vertices on which the two agree, past which they start afresh
 
 
-def solutions(
-    problem: Problem, seed: int, best_cost: Callable[[], int | None]
-) -> Iterator[list[int] | None]:
+def solutions(problem: Problem, seed: int, known: Callable[[], Best]) -> Iterator[list[int] | None]:
     """Ever better solutions, and None from time to time."""
     values, same = list(Domain.union(problem.domains)), len(set(problem.domains)) == 1
     rows = {d: np.array([value in d for value in values]) for d in set(problem.domains)}
@@ -38,8 +37,8 @@ def solutions(
     colours = (search.random.random(allowed.shape) * allowed).argmax(axis=1).astype(np.int32)
     k = len(values)
     while True:
-        if problem.objective and (known := best_cost()) is not None:
-            k = min(k, bisect_left(values, known))
+        if problem.objective and (cost := known().cost) is not None:
+            k = min(k, bisect_left(values, cost))
         if not allowed[:, :k].any(axis=1).all():
             return
         colours = search.with_fewer(colours, allowed[:, :k], same)
@@ -49,7 +48,7 @@ def solutions(
                 yield [values[colour] for colour in found.tolist()]
                 break
             yield None
-            if problem.objective and (known := best_cost()) is not None and known <= values[k - 1]:
+            if problem.objective and (cost := known().cost) is not None and cost <= values[k - 1]:
                 break
 
 
