@@ -5,28 +5,36 @@ from __future__ import annotations
 from encode.cnf import auto, sums
 from encode.cnf.literals import Literals
 from encode.presolve import Plan
+from encode.presolve.multipliers import restated_cost
 
 
 class CostLimits:
-    """For limits in `least..most`."""
+    """For limits in `least..most`. To `restate` a sum relies on the equations of the problem."""
 
-    def __init__(self, literals: Literals, plan: Plan, least: int, most: int) -> None:
+    def __init__(
+        self, literals: Literals, plan: Plan, least: int, most: int, restate: bool = False
+    ) -> None:
         assert plan.problem.objective is not None
         self.literals, self.goal, self._cliques = literals, plan.problem.objective, plan.cliques
         self._known: dict[int, int] = {}
-        self._sum = None
+        self._sum, self._paid = None, 0
         if self.goal.kind == "sum":
             terms = tuple((self.goal.sign * weight, x) for weight, x in self.goal.terms)
-            self._sum = sums.Bounded(literals.formula, literals.sum(terms), least, most)
+            if restate and terms[1:]:
+                terms, self._paid = restated_cost(plan.problem)
+            limits = least - self._paid, most - self._paid
+            self._sum = sums.Bounded(literals.formula, literals.sum(terms), *limits)
 
     def at_most(self, limit: int) -> int:
         if limit not in self._known:
-            self._known[limit] = self._sum.at_most(limit) if self._sum else self._extreme(limit)
+            self._known[limit] = (
+                self._sum.at_most(limit - self._paid) if self._sum else self._extreme(limit)
+            )
         return self._known[limit]
 
     def refine(self, most: int) -> None:
         """No limit from now on is above `most`, which may make room for a stronger encoding."""
-        if self._sum and self._sum.refine(most):
+        if self._sum and self._sum.refine(most - self._paid):
             self._known.clear()
 
     def _extreme(self, limit: int) -> int:

@@ -19,6 +19,7 @@ from encode.engines.messages import Bound, Exhausted, Message
 from encode.engines.sat.improving import Improving, improving
 from encode.engines.task import Task
 from encode.model.constraints import Terms
+from encode.presolve.multipliers import restated_cost
 
 _CONFLICTS = 1000  # in one call, between which a better solution of another engine is taken in
 _TO_SHRINK = 100  # conflicts, to show that a core can do without one literal
@@ -32,7 +33,7 @@ def run(task: Task) -> Iterator[Message]:
         return
     search = state.search
     search.refine_at = inf  # the others refine, and some proofs are quicker on the small formula
-    least, costs = _soft_literals(search.literals, *search.plan.problem.cost_as_a_sum())
+    least, costs = _soft_literals(search.literals, *restated_cost(search.plan.problem))
     stratum, waiting = max(costs.values(), default=1), list[tuple[int, list[int]]]()
     while state.most is None or least <= state.most:
         assumed = [-literal for literal, cost in costs.most_common() if cost >= stratum]

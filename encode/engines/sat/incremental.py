@@ -228,7 +228,7 @@ class Search:
     def cost_at_most(self, limit: int, least: int, most: int) -> int:
         """A literal for a limit in `least..most`, a range that only shrinks from call to call."""
         if self._limits is None:
-            self._limits = CostLimits(self.literals, self.plan, least, most)
+            self._limits = CostLimits(self.literals, self.plan, least, most, self.task.is_open)
         if self.conflicts >= self.refine_at:
             self._limits.refine(most)
             self.refine_at = self.conflicts + _CONFLICTS_TO_REFINE
