@@ -24,7 +24,6 @@ STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "polishing": ("encode.engines.polish", "Sliding.polished", lambda _, values: values),
     "encoding again": (f"{_SAT}.compiled", "_STALE", 0),
     "held orders": (f"{_SAT}.lns", "_Holding._choices", lambda self, *words: self._values(*words)),
-    "held costs": (f"{_SAT}.lns", "_Holding._costs", lambda *_: ([], [])),
     "counted loads": ("encode.presolve.bounds", "with_room_for_all", lambda _, least: least),
     "cuts of the relaxation": ("encode.engines.mip.search", "Search.relaxed", lambda *_: ()),
     "reduced costs": ("encode.engines.mip.relaxation", "Relaxation.fix", lambda *_: None),

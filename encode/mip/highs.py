@@ -16,17 +16,6 @@ from encode.mip.matrix import Matrix, Row, Run
 from encode.rounding import HIGHS
 
 _NEWS, _OFFERS = 0.2, 1.0  # seconds between reports of the bound, and between starts
-# For a run that is one of many. What is turned off pays only in a long search.
-_BRIEFLY = {
-    "mip_max_nodes": 20,
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
 
 
 def run(
@@ -47,7 +36,9 @@ def run(
         # Each takes HiGHS a while to complete, and others may find many in a row.
         if event.data_out.running_time >= offered[0] and (columns := start()):
             offered[0] = event.data_out.running_time + (_OFFERS if nodes is None else 0)
-            event.data_in.setSolution(*sparse(columns))
+            event.data_in.setSolution(
+                np.array([*columns], np.int32), np.array([*columns.values()], float)
+            )
             event.data_in.repairSolution()
 
     def search() -> None:
@@ -81,14 +72,10 @@ def solve(highs: Any) -> None:
     thread.join()
 
 
-def sparse(columns: Mapping[int, int]) -> tuple[Any, Any]:
-    return np.array([*columns], np.int32), np.array([*columns.values()], float)
-
-
-def loaded(matrix: Matrix, relaxed: bool = False, briefly: bool = False) -> Any:
+def loaded(matrix: Matrix, relaxed: bool = False) -> Any:
     highs, n = highspy.Highs(), len(matrix.columns)
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
-    for name, value in (options | _BRIEFLY if briefly else options).items():
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     _, lowest, highest, integer = zip(*matrix.columns)
     highs.addVars(n, np.array(lowest, float), np.array(highest, float))

@@ -30,7 +30,6 @@ ENGINES = [
     WEIGHTED_HALL,
     local.VALUE_ANNEALING,
     mip.HIGHS,
-    mip.LNS,
     mip.LOADS,
     mip.CBC,
 ]

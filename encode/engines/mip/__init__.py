@@ -5,7 +5,6 @@ from functools import partial
 from encode.engines.protocol import Engine, Kind, late
 from encode.engines.task import Task
 from encode.flatten.resources import Resource
-from encode.flatten.tours import Tour
 
 _MOST_TRUSTED = 10**11  # values of an integer; past this a solver is untested, and must be named
 
@@ -15,13 +14,6 @@ def _can_handle(solver: str, task: Task) -> bool:
         return task.parameters.solver == solver
     trusted = all(domain.size <= _MOST_TRUSTED for domain in task.problem.domains)
     return solver == "highs" and trusted and not task.problem.whole
-
-
-def _has_a_sum(task: Task) -> bool:
-    """Tours and resources are not in the program as it is first built."""
-    problem = task.problem
-    whole = problem.objective and problem.side.keys().isdisjoint((Tour, Resource))
-    return bool(HIGHS.can_handle(task) and whole and problem.cost_as_a_sum()[0][1:])
 
 
 def _has_loads(task: Task) -> bool:
@@ -36,12 +28,6 @@ _RUN = partial(late, "mip.search")
 CBC = Engine("cbc", Kind.COMPLETE, _RUN, partial(_can_handle, "cbc"), external=True)
 # HiGHS clashes with the copy of it in OR-Tools.
 HIGHS = Engine("highs", Kind.COMPLETE, _RUN, partial(_can_handle, "highs"), True, ("ortools",))
-LNS = HIGHS._replace(
-    name="neighbourhoods with highs",
-    kind=Kind.IMPROVING,
-    run=partial(late, "mip.lns"),
-    can_handle=_has_a_sum,
-)
 LOADS = HIGHS._replace(
     name="loads of resources",
     kind=Kind.BOUNDING,

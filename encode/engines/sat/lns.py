@@ -12,9 +12,9 @@ from random import Random
 from encode.cnf import sums
 from encode.engines.disjunctions import is_an_order
 from encode.engines.messages import Message
-from encode.engines.neighbourhoods import Arm, Arms, paid_term
 from encode.engines.sat.improving import Improving, improving
 from encode.engines.sat.incremental import Search
+from encode.engines.sat.neighbourhoods import Arm, Arms
 from encode.engines.task import Task
 from encode.flatten.resources import Resource
 from encode.model import Linear
@@ -29,8 +29,6 @@ class _Holding:
     def __init__(self, search: Search) -> None:
         self.literals, self.known = search.literals, len(search.task.problem.domains)
         self.resources = search.task.instance.facts.problem.every(Resource)
-        self.terms = search.task.instance.facts.problem.cost_as_a_sum()[0]
-        self.weights = {v: w for w, v in self.terms}
         self._orders: dict[tuple[int, int, int], int] = {}
         self._guarded = [
             (each, [guard for guard in each.unless if guard.variable < self.known], enforcing)
@@ -39,34 +37,10 @@ class _Holding:
             if (enforcing := [-literal for literal in self.literals.any_of(each.unless)])
         ]
 
-    def held(self, arm: Arm, values: Sequence[int], random: Random) -> tuple[list[int], list[int]]:
-        """Those that stay, and those that are let go if a refutation rests on them."""
-        free, keeps = arm.freed(values, random), arm.neighbourhood.keeps
-        kept = [variable for variable in arm.neighbourhood.variables if variable not in free]
-        if keeps == "costs":
-            heavy, light = self._costs(values, random)
-            return heavy, self._values(kept, values) + light
-        return (self._choices if keeps == "order" else self._values)(kept, values), []
-
-    def _costs(self, values: Sequence[int], random: Random) -> tuple[list[int], list[int]]:
-        """One term costs less, and no other costs more: those that weigh as much, and the rest.
-
-        These bounds propagate at once, where a bound on the whole sum says little until late.
-        """
-        weights, target = self.weights, paid_term(self.terms, self.literals.domains, values, random)
-        heavy, light = [self._saving(target, values[target], 1)], list[int]()
-        for v, weight in weights.items():
-            own = heavy if abs(weight) >= abs(weights[target]) else light
-            own.append(self._saving(v, values[v], 0))
-        return heavy, light
-
-    def _saving(self, variable: int, value: int, steps: int) -> int:
-        x = self.literals.integer(variable)
-        return (
-            x.at_most(value - steps)
-            if self.weights[variable] > 0
-            else -x.at_most(value + steps - 1)
-        )
+    def held(self, arm: Arm, values: Sequence[int], random: Random) -> list[int]:
+        free, (variables, _, keeps) = arm.freed(values, random), arm.neighbourhood
+        kept = [variable for variable in variables if variable not in free]
+        return (self._choices if keeps == "order" else self._values)(kept, values)
 
     def _values(self, variables: Iterable[int], values: Sequence[int]) -> list[int]:
         pairs = ((self.literals.integer(variable), values[variable]) for variable in variables)
@@ -107,14 +81,14 @@ def run(task: Task) -> Iterator[Message]:
                     return
                 continue
             arm, started = arms.chosen(), state.search.work
-            gained, verdict = yield from _descend(state, *holding.held(arm, values, random), random)
+            gained, verdict = yield from _descend(state, holding.held(arm, values, random))
             if verdict is False and not state.search.solver.core():
                 return  # nothing is better, whatever is held
             arms.learn(arm, verdict is False, gained, state.search.work - started)
 
 
 def _descend(
-    state: Improving, firm: list[int], loose: list[int], random: Random
+    state: Improving, held: list[int]
 ) -> Generator[Message, None, tuple[int, bool | None]]:
     """Ask for twice the last gain, or else for any. Gives its gain, and how it ended."""
     shared, least, gained, leap = state.task.shared, state.task.instance.least_cost, 0, 0
@@ -122,12 +96,8 @@ def _descend(
         cost, limit = shared.best.cost or 0, []
         if leap > 1 and cost > least:
             limit = [state.search.cost_at_most(max(cost - leap, least), least, cost - 1)]
-        verdict = yield from state.solve([*firm, *loose, *limit], _CONFLICTS)
+        verdict = yield from state.solve([*held, *limit], _CONFLICTS)
         if not verdict and not limit:
-            core = state.search.solver.core() if verdict is False and not gained else ()
-            if not (blamed := sorted({*core}.intersection(loose))):
-                return gained, verdict
-            dropped = {*random.sample(blamed, (len(blamed) + 1) // 2)}
-            loose = [literal for literal in loose if literal not in dropped]
+            return gained, verdict
         leap = 2 * (cost - (shared.best.cost or 0)) if verdict else 0
         gained += leap // 2

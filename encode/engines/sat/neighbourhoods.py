@@ -32,9 +32,8 @@ _FADING = 0.9  # of every record at each gain, since what paid early may pay no 
 class Neighbourhood(NamedTuple):
     variables: Sequence[int]
     order: Order
-    keeps: Literal["values", "order", "costs"] = "values"
-    """What the variables keep that are not freed. With `costs`, they keep their values only
-    while those allow one term of the objective to fall and no other to rise."""
+    keeps: Literal["values", "order"] = "values"
+    """What the variables keep that are not freed."""
 
 
 class Arm:
@@ -54,9 +53,9 @@ class Arm:
 
 
 class Arms:
-    def __init__(self, task: Task, only_values: bool = False) -> None:
+    def __init__(self, task: Task) -> None:
         every = neighbourhoods(task.instance.facts.problem, task.parameters.guidance.decisions)
-        self._arms = [Arm(each) for each in every if each.keeps == "values" or not only_values]
+        self._arms = [*map(Arm, every)]
         self._usual = 1.0  # a large gain of late, against which the next is measured
 
     def chosen(self) -> Arm:
@@ -90,7 +89,6 @@ def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list
     ]
     families = _families(problem, decisions)
     if len(terms := problem.cost_as_a_sum()[0]) >= _SMALLEST_FAMILY:
-        found += [Neighbourhood(family, _at_random, "costs") for family in families[:1]]
         orders.insert(0, partial(_near_a_cost, terms, problem.domains, graph))
     for family in families:
         # Times that keep their values leave no room, unless there are other choices to make.
@@ -166,14 +164,6 @@ class _Graph:
                     self.constraints[variable].append(number)
 
 
-def paid_term(
-    terms: Terms, domains: Sequence[Domain], values: Sequence[int], random: Random
-) -> int:
-    """A variable of the objective, drawn by how much it costs above its least."""
-    paid = [max(w * (values[v] - domains[v].hull[w < 0]), 0) for w, v in terms]
-    return random.choices(terms, paid if any(paid) else None)[0][1]
-
-
 def _near_a_cost(
     terms: Terms,
     domains: Sequence[Domain],
@@ -182,7 +172,10 @@ def _near_a_cost(
     values: Sequence[int],
     random: Random,
 ) -> Iterator[int]:
-    return _spread(graph, variables, paid_term(terms, domains, values, random), random)
+    """From a variable of the objective, drawn by how much it costs above its least."""
+    paid = [max(w * (values[v] - domains[v].hull[w < 0]), 0) for w, v in terms]
+    ((_, start),) = random.choices(terms, paid if any(paid) else None)
+    return _spread(graph, variables, start, random)
 
 
 def _linked(graph: _Graph, variables: Sequence[int], _: object, random: Random) -> Iterator[int]:
