@@ -72,22 +72,41 @@ def components(size: int, edges: Iterable[tuple[int, int]]) -> list[int]:
     return [numbers.setdefault(own, len(numbers)) for own in root]
 
 
+def _depth_first(later: Mapping[int, Sequence[int]], roots: Iterable[int]) -> dict[int, int]:
+    """The vertices in the order in which a search leaves them, each with its root."""
+    left, seen = dict[int, int](), set[int]()
+    for root in (v for v in roots if v not in seen):
+        seen.add(root)
+        path = [(root, iter(later[root]))]
+        while path:
+            if (new := next((v for v in path[-1][1] if v not in seen), None)) is None:
+                left[path.pop()[0]] = root
+            else:
+                seen.add(new)
+                path.append((new, iter(later[new])))
+    return left
+
+
+def strong_components(later: Mapping[int, Sequence[int]]) -> dict[int, int]:
+    """For each vertex, one that stands for all that share a cycle with it (Kosaraju).
+
+    >>> sorted(strong_components({5: [], 1: [2], 2: [1, 5], 7: [2]}).items())
+    [(1, 1), (2, 1), (5, 5), (7, 7)]
+    """
+    earlier: dict[int, list[int]] = {v: [] for v in later}
+    for u, own in later.items():
+        for v in own:
+            earlier[v].append(u)
+    return _depth_first(earlier, reversed(_depth_first(later, later)))
+
+
 def nearly_topological(later: Mapping[int, Sequence[int]]) -> list[int]:
     """An order that only arcs within cycles go against. It keeps that of the keys where it can.
 
     >>> nearly_topological({5: [], 1: [2], 2: [1, 5], 7: []})
     [1, 2, 5, 7]
     """
-    left, seen = dict[int, int](), set[int]()  # when a depth-first search left each vertex
-    for root in (v for v in later if v not in seen):
-        seen.add(root)
-        path = [(root, iter(later[root]))]
-        while path:
-            if (new := next((v for v in path[-1][1] if v not in seen), None)) is None:
-                left[path.pop()[0]] = len(left)
-            else:
-                seen.add(new)
-                path.append((new, iter(later[new])))
+    left = {v: k for k, v in enumerate(_depth_first(later, later))}
     onward = {u: [v for v in own if left[v] < left[u]] for u, own in later.items()}
     waiting, rank = Counter(chain(*onward.values())), {v: k for k, v in enumerate(later)}
     ready, order = [(rank[v], v) for v in later if not waiting[v]], []

@@ -163,3 +163,29 @@ def routes(seed):
         ):
             costs[order] = sum(far[i][j] for i, j in steps)
     return model, costs
+
+
+@cache
+def punctual(seed):
+    """Two jobs of two tasks that may wait only so long, and pay for ending early or late."""
+    random, model, n = Random(seed), Model(), 4
+    lengths, demands = ([random.randint(1, most) for _ in range(n)] for most in (3, 2))
+    due, waits = [random.randint(3, 9) for _ in range(2)], random.choices(range(3), k=2)
+    start = [model.variable(f"start{k}", range(60)) for k in range(n)]  # too wide for a table
+    model.cumulative(start, lengths, demands, limit := random.randint(2, 3))
+
+    def rules(at):
+        gaps = [at[k + 1] - at[k] - lengths[k] for k in (0, 2)]
+        return [gap >= 0 for gap in gaps] + [gap <= most for gap, most in zip(gaps, waits)]
+
+    def cost(at):
+        return 2 * abs(at[1] - due[0]) + (3 * abs(at[3] - due[1]) if seed % 2 else at[3] - at[2])
+
+    model.add(*rules(start), start[1] <= 11, start[3] <= 11)
+    model.minimize(cost(start))
+    costs = {}
+    for at in filter(lambda at: all(rules(at)), product(range(12), repeat=n)):
+        tasks = list(zip(at, lengths, demands))
+        if all(sum(q for s, p, q in tasks if s <= t < s + p) <= limit for t in at):
+            costs[at] = cost(at)
+    return model, costs

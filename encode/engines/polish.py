@@ -31,9 +31,10 @@ class Rule(NamedTuple):
     gap: int
 
     @staticmethod
-    def of(inequality: Linear, times: Container[int]) -> Rule | None:
-        """None unless it bounds exactly one of these from below."""
-        if len(lower := [(w, v) for w, v in inequality.terms if w < 0 and v in times]) != 1:
+    def of(inequality: Linear, times: Container[int], timed: Container[int]) -> Rule | None:
+        """None unless it bounds exactly one of the times from below, or one that is not `timed`."""
+        lower = [(w, v) for w, v in inequality.terms if w < 0 and v in times]
+        if len(lower := [term for term in lower if not (lower[1:] and term[1] in timed)]) != 1:
             return None
         sources = tuple(term for term in inequality.terms if term != lower[0])
         return Rule(lower[0][1], -lower[0][0], sources, -inequality.bound)
@@ -46,7 +47,11 @@ class Sliding:
         self.problem = problem = instance.facts.problem
         assert problem.objective is not None
         self.goal = goal = problem.objective
-        held = {v for weight, v in goal.terms if weight * goal.sign < 0}
+        signed = {v: weight * goal.sign for weight, v in goal.terms}
+        held = {v for v in signed if signed[v] < 0 and (goal.kind != "sum" or len(signed) == 1)}
+        signed |= {v: weight for weight, v in problem.cost_as_a_sum()[0]}
+        self.timed = {v for v in signed if signed[v] < 0}
+        """The times that can be too early. They fall no lower than they are put."""
         starts = [{each.start for each in own.activities} for own in problem.every(Resource)]
         held.update(*(s for s in problem.scopes if not any(own.issuperset(s) for own in starts)))
         for kind in problem.side.keys() - {Before, Linear, View, Clause, Resource}:
@@ -59,8 +64,11 @@ class Sliding:
         free = {v for v, domain in enumerate(problem.domains) if domain.size > 2} - held
         for each in linears:
             if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:
-                free.difference_update(lower)
+                others = [v for v in lower if signed.get(v, 0) <= 0]
+                self.timed.update(others)
+                free.difference_update(() if len(others) == len(lower) - 1 else lower)
         self.variables = free if goal.costs is None else set()
+        self.timed &= self.variables
         self.pays = not self.variables.isdisjoint(goal.variables)
         """Whether sliding alone can lower the cost."""
         linears = [each for each in linears if not self.variables.isdisjoint(each.variables)]
@@ -105,7 +113,7 @@ class Sliding:
     def rules(self, values: Sequence[int]) -> Iterator[Rule]:
         """Of an equation, a side that would hold up several variables is left to the last check."""
         rows = self.inequalities(values, self.variables)
-        return filter(None, (Rule.of(each, self.variables) for each in rows))
+        return filter(None, (Rule.of(each, self.variables, self.timed) for each in rows))
 
     def inequalities(
         self, values: Sequence[int], free: Container[int], flags: Container[int] = ()
@@ -133,7 +141,8 @@ class Sliding:
 
     def _least(self, values: Sequence[int], rules: Sequence[Rule]) -> list[int] | None:
         domains, woken = self.problem.domains, defaultdict(list)
-        least = [d.lowest if v in self.variables else values[v] for v, d in enumerate(domains)]
+        falling = self.variables - self.timed
+        least = [d.lowest if v in falling else values[v] for v, d in enumerate(domains)]
         queue = deque(sorted(rules, key=lambda rule: values[rule.target]))
         for rule in rules:
             for _, source in rule.sources:

@@ -175,7 +175,8 @@ class Flattener:
         if (scope := self.scope(node)) is None:
             return False
         sizes = [self.domains[variable].size for variable in scope]
-        if isinstance(node, Expression) and node.op in ("min", "max"):
+        bent = ("min", "max") if sizes[1:] else ("min", "max", "abs")
+        if isinstance(node, Expression) and node.op in bent:
             hinge = _LARGEST_HINGE if all(map(self.is_linear, node.args)) else most
             most = min(most, _LARGEST_EXTREME if sizes[1:] else hinge)
         return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= _WIDEST

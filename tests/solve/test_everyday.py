@@ -23,7 +23,7 @@ from encode.propagate.fixpoint import Network, cheap_filters
 from encode.settings import Settings
 from encode.solve import running
 from encode.solve.turns import reports_of, task_for
-from tests.schedules import deliveries, investment, routes, schedule, tardiness
+from tests.schedules import deliveries, investment, punctual, routes, schedule, tardiness
 from tests.support import in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
@@ -90,7 +90,7 @@ def test_each_complete_engine_proves_the_optimum(kind, engine, monkeypatch):
         assert best is not None or reached(engine, model)[::2] == (None, True)
 
 
-@pytest.mark.parametrize("kind", [schedule, tardiness, investment, routes])
+@pytest.mark.parametrize("kind", [schedule, tardiness, investment, punctual, routes])
 def test_the_default_gives_the_optimum_and_can_prove_it(kind, tmp_path, monkeypatch):
     monkeypatch.setattr(running, "stream", in_this_process)
     for seed in SEEDS:
@@ -251,6 +251,7 @@ def test_the_log_says_which_activities_lack_room(caplog):
         (schedule, local.CRITICAL_PATH, 0.3),  # it can change neither a mode nor a cumulative
         (schedule, local.LIST_SCHEDULING, 0.9),
         (tardiness, local.LIST_SCHEDULING, 0.9),
+        (punctual, local.LIST_SCHEDULING, 0.9),
         (schedule, sat.LNS, 1),
         (investment, local.LIST_SCHEDULING, 0.9),
         (routes, local.SEGMENT_MOVES, 0.9),

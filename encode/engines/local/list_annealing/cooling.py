@@ -8,15 +8,23 @@ from itertools import count
 from math import ceil, exp, inf
 
 from encode.engines.local.list_annealing import metropolis
-from encode.engines.local.list_annealing.metropolis import BEST, LOG_RISE, OVERRUN, RISES
 from encode.engines.local.list_annealing.modes import modes
 from encode.engines.local.list_annealing.network import Network, Reduction
+from encode.engines.local.list_annealing.placing import (
+    BEST,
+    LOG_RISE,
+    OVERRUN,
+    PLACED,
+    RISES,
+    new_state,
+)
 from encode.engines.messages import Effort, LeftOut, Message, Solution
 from encode.engines.task import Best, Task
 
 _STEPS, _FIRST_MOVES, _MOST_DOUBLINGS = 20, 200, 10  # temperatures, and the first moves at each
 _HOT, _COLD = 0.25, 0.03  # as shares of the usual rise in cost
 _A_ROW, _A_USE, _A_ROUND = 6e-9, 7e-8, 0.02  # work: of each in one move, and between two reports
+_MINGLING = 6  # times fewer moves where cycles are not kept together, which seldom pays
 _UNAIDED = 6  # coolings, after which it waits for another engine to find a first solution
 _MOST_REJECTED = 6  # coolings in a row in which the checker rejects a better schedule
 
@@ -30,7 +38,7 @@ def run(task: Task) -> Iterator[Message]:
             lowest[variable] = value
     for cooling in count():
         start = shared.best.solution
-        reduced = Reduction(instance, start or lowest)
+        reduced = Reduction(instance, start or lowest, mingling=cooling % 2 == 1)
         if (net := reduced.network()) is None:
             yield LeftOut("its numbers are too large")
             return
@@ -53,13 +61,16 @@ def _cool(
     task: Task, reduced: Reduction, net: Network, cooling: int
 ) -> Generator[Message, None, bool]:
     """Gives whether the checker has rejected the last schedule."""
-    state = metropolis.new_state(net, reduced.order, reduced.times, task.parameters.seed, cooling)
+    state = new_state(net, reduced.order, reduced.times, task.parameters.seed, cooling)
     totals, judged, rejected = state.totals, inf, False
     price, constant = 1.0 + sum(abs(weight) for weight, _ in reduced.cost), reduced.constant
     rows = len(net.hull) + len(net.rules.rows) + len(net.limits) + len(net.barred.rows)
     moves = _FIRST_MOVES << min(cooling, _MOST_DOUBLINGS)
+    moves //= _MINGLING if len(net.lags.rows) and not net.block.any() else 1
     running = int(state.time[net.uses.rows[:, 2:4]].all(axis=1).sum())
     work = moves * (_A_ROW * rows + _A_USE * running)
+    metropolis.anneal(net, state, 1, 0.0, price)
+    work *= totals[PLACED] / len(net.hull)  # lags have some times placed again and again
     rounds = ceil(work / _A_ROUND)
     for step in range(_STEPS):
         for _ in range(rounds):

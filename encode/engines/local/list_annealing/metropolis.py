@@ -1,60 +1,45 @@
-"""The inner loop: shift a time in the list or change a mode, place all again, and keep or undo."""
+"""The inner loop: change the list, a mode or a release date, place all again, and keep or undo."""
 
 from __future__ import annotations
-
-from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from encode.engines.local.compiled import Array, compiled, inlined
 from encode.engines.local.list_annealing.network import Network
-from encode.engines.local.random_numbers import THRESHOLDS, below, random_state
+from encode.engines.local.list_annealing.placing import (
+    BEST,
+    COST,
+    LOG_RISE,
+    OVERRUN,
+    RISES,
+    State,
+    place,
+)
+from encode.engines.local.random_numbers import THRESHOLDS, below
 
-COST, OVERRUN, BEST, RISES, LOG_RISE = range(5)
-"""Positions in `totals`. The last two give the geometric mean of the rises in cost."""
-_NEVER = 2**61
+_SCALES = 10  # of a change to a release date: its whole range, a half of it, and so on
 _REACHES = 3  # of a shift: the whole list, a half of it, or a quarter
-
-
-class State(NamedTuple):
-    order: Array
-    tried: Array
-    time: Array
-    """By node, for the list that was last tried. A time that is not yet placed is −_NEVER."""
-    best: Array
-    moved: Array
-    """By node, whether a shift takes it along; or the amount that it had before."""
-    steps: Array
-    """By resource, rising pairs of a time and the load from then on."""
-    size: Array
-    """By resource, how many steps it has."""
-    totals: Array
-    random: Array
-
-
-def new_state(net: Network, order: Sequence[int], times: Sequence[int], *seeds: int) -> State:
-    users = np.bincount(net.uses.rows[:, 0], minlength=1)
-    steps = np.zeros((len(users), 2 * users.max() + 2, 2), np.int64)
-    (listed, tried), (time, best, moved) = np.array([order] * 2), np.array([times] * 3)
-    totals = np.array([np.inf, 0, np.inf, 0, 0])
-    return State(listed, tried, time, best, moved, steps, users, totals, random_state(*seeds))
 
 
 @compiled
 def anneal(net: Network, state: State, moves: int, temperature: float, price: float) -> None:
     """`price` is the cost of passing a limit by one unit."""
     totals, random, time = state.totals, state.random, state.time
+    choices = len(net.groups) + (max(len(net.timed), len(net.movable)) if len(net.timed) else 0)
     for _ in range(moves):
         for k, node in enumerate(state.order):
             state.tried[k] = node
-        drawn, mode = below(random, len(net.movable) + len(net.groups)), -1
+        drawn, mode, timed = below(random, len(net.movable) + choices), -1, 0
+        release = state.release[timed]
         if drawn < len(net.groups):
             mode = net.groups[drawn, 0] + below(random, net.groups[drawn, 1])
             _set(net, state, mode, True)
+        elif drawn < choices:
+            timed = net.timed[(drawn - len(net.groups)) % len(net.timed)]
+            release = _release(net, state, timed)
         else:
-            _shift(net, state, net.movable[drawn - len(net.groups)])
-        overrun, cost = _judge(net, time, _place(net, state))
+            _shift(net, state, net.movable[drawn - choices])
+        overrun, cost = _judge(net, time, place(net, state))
         guided = cost
         for k in range(len(state.order)):
             guided += net.hurry * time[k]
@@ -71,6 +56,19 @@ def anneal(net: Network, state: State, moves: int, temperature: float, price: fl
                     state.best[node] = time[node]
         elif mode >= 0:
             _set(net, state, mode, False)
+        else:
+            state.release[timed] = release
+
+
+@inlined
+def _release(net: Network, state: State, node: int) -> int:
+    """Put its release date near where it was, or near its time. Gives the old one."""
+    old: int = state.release[node]
+    low, high, random = net.hull[node, 0], net.hull[node, 1], state.random
+    reach = 1 + (min(high - low, 2**30) >> (2 + below(random, _SCALES)))
+    near = old if below(random, 2) else state.time[node]
+    state.release[node] = min(max(near + below(random, 2 * reach + 1) - reach, low), high)
+    return old
 
 
 @inlined
@@ -104,7 +102,7 @@ def _keep_by_time(net: Network, state: State) -> None:
     order, time, rows = state.order, state.time, net.rules.rows
     for k, node in enumerate(state.tried):
         while k and time[order[k - 1]] > time[node] and not _is_fixed(net, order[k - 1]):
-            follows = False
+            follows = net.block[order[k - 1]] != net.block[node]
             for row in range(net.rules.start[node], net.rules.start[node + 1]):
                 follows |= rows[row, 0] == order[k - 1]
             if follows:
@@ -121,19 +119,24 @@ def _is_fixed(net: Network, node: int) -> bool:
 
 @compiled
 def _shift(net: Network, state: State, node: int) -> None:
-    """Move it some way along the list, and with it the nodes that may not be passed."""
+    """Move it some way along the list, and with it the nodes that may not be passed.
+
+    It takes its whole block past whole blocks, or else stays within its own.
+    """
     order, moved, start, rows = state.tried, state.moved, net.rules.start, net.rules.rows
-    at, step, aside = 0, 2 * below(state.random, 2) - 1, 0
-    while order[at] != node:
-        at += 1
+    at, step, aside, block = 0, 2 * below(state.random, 2) - 1, 0, net.block
+    inside = block[below(state.random, len(order))] == block[node]
     for k in range(len(moved)):
         moved[k] = False
-    moved[node] = True
-    reach = len(order) >> below(state.random, _REACHES)
-    for k in range(at, at + step * (2 + below(state.random, reach)), step):
-        if k == len(order) or _is_fixed(net, order[k]):
+    for k, own in enumerate(order):
+        moved[own] = own == node or (block[own] == block[node] and not inside)
+        at = k if moved[own] and (step < 0 or not at) else at
+    left, own = 2 + below(state.random, len(order) >> below(state.random, _REACHES)), node
+    for k in range(at, len(order) if step > 0 else 0, step):
+        beyond = block[order[k]] != block[own]
+        if _is_fixed(net, order[k]) or (beyond or left <= 0 if inside else beyond and left <= 0):
             break
-        own = order[k]
+        own, left = order[k], left - 1
         for row in range(start[own], start[own + 1]):
             if step > 0:
                 moved[own] |= moved[rows[row, 0]]
@@ -147,75 +150,3 @@ def _shift(net: Network, state: State, node: int) -> None:
             at += step
     for k in range(aside):
         order[at + step * k] = state.time[k]
-
-
-@compiled
-def _place(net: Network, state: State) -> float:
-    """Serial generation (Kelley 1963). Gives by how much the domains and resources are passed."""
-    time, steps, rows, uses, overrun = state.time, state.steps, net.rules.rows, net.uses.rows, 0.0
-    for node in state.tried:
-        time[node] = -_NEVER
-    time[0] = 0
-    for resource in range(len(steps)):
-        state.size[resource] = 2
-        steps[resource, 0, 0], steps[resource, 1, 0], steps[resource, 1, 1] = -_NEVER, _NEVER, 0
-    for node in state.tried:
-        least, summed = net.hull[node, 0], 0
-        for row in range(net.rules.start[node], net.rules.start[node + 1]):
-            summed += rows[row, 1] * time[rows[row, 0]] + rows[row, 2]
-            divisor = rows[row, 3]
-            if divisor:
-                least, summed = max(least, summed if divisor == 1 else -(-summed // divisor)), 0
-        time[node] = _earliest(net, state, node, min(least, net.hull[node, 1]))
-        overrun += max(0, max(least, time[node]) - net.hull[node, 1])
-        for row in range(net.uses.start[node], net.uses.start[node + 1]):
-            resource, begins = uses[row, 0], time[node] + uses[row, 1]
-            duration, demand = time[uses[row, 2]], time[uses[row, 3]]
-            if duration and demand:
-                overrun += max(0, demand - time[uses[row, 4]])
-                first = _step_at(state, resource, begins)
-                for k in range(first, _step_at(state, resource, begins + duration)):
-                    steps[resource, k, 1] += demand
-    return overrun
-
-
-@inlined
-def _earliest(net: Network, state: State, node: int, time: int) -> int:
-    barred, uses, steps, before = net.barred.rows, net.uses.rows, state.steps, -_NEVER
-    while before != time:
-        before = time
-        for row in range(net.barred.start[node], net.barred.start[node + 1]):
-            other = state.time[barred[row, 0]]
-            if barred[row, 1] <= time - other <= barred[row, 2]:
-                time = other + barred[row, 2] + 1
-        for row in range(net.uses.start[node], net.uses.start[node + 1]):
-            resource, begins = uses[row, 0], time + uses[row, 1]
-            duration, demand = state.time[uses[row, 2]], state.time[uses[row, 3]]
-            limit = state.time[uses[row, 4]]
-            if not (duration and 0 < demand <= limit):
-                continue
-            k = state.size[resource] - 2
-            while steps[resource, k, 0] > begins:
-                k -= 1
-            while steps[resource, k, 0] < begins + duration:
-                if steps[resource, k, 1] + demand > limit:
-                    begins = steps[resource, k + 1, 0]
-                k += 1
-            time = begins - uses[row, 1]
-    return time
-
-
-@inlined
-def _step_at(state: State, resource: int, time: int) -> int:
-    """The position of the step at that time, which is added if there is none."""
-    steps, count = state.steps, state.size[resource]
-    k: int = count - 2
-    while steps[resource, k, 0] > time:
-        k -= 1
-    if steps[resource, k, 0] == time:
-        return k
-    for j in range(count, k, -1):
-        steps[resource, j, 0] = steps[resource, j - 1, 0]
-        steps[resource, j, 1] = steps[resource, j - 1, 1]
-    steps[resource, k + 1, 0], state.size[resource] = time, count + 1
-    return k + 1

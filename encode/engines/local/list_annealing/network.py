@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from encode.engines.local.list_annealing.penalties import penalties
 from encode.engines.polish import Rule, Sliding
 from encode.engines.task import Instance
 from encode.flatten.resources import Resource
-from encode.graphs import nearly_topological, spanning_forest
+from encode.graphs import nearly_topological, spanning_forest, strong_components
 from encode.model import Linear
 from encode.model.constraints import Terms, negated
 
@@ -39,6 +39,10 @@ class Network(NamedTuple):
     limits: Array
     """Rows (node, factor, gap, price), which add up likewise. A sum above 0 costs that price.
     A price of −1 forbids it, as for a budget or for a rule that closes a cycle."""
+    lags: Lists
+    """By time, rows (other, gap) for the rules that close a cycle: the other is that much later."""
+    block: Array
+    """By time, one that stands for all that stay together with it in the list."""
     barred: Lists
     """By time, rows (other, low, high): it less the other is not in low..high."""
     uses: Lists
@@ -51,12 +55,14 @@ class Network(NamedTuple):
     """Rows (weight, node)."""
     movable: Array
     """The times that compete with others."""
+    timed: Array
+    """The times that can be too early, and so each have a release date that is searched for."""
     hurry: float
     """The weight of each time in what guides the walk, since a makespan alone is mostly flat."""
 
 
 class Reduction:
-    def __init__(self, instance: Instance, values: Sequence[int]) -> None:
+    def __init__(self, instance: Instance, values: Sequence[int], mingling: bool) -> None:
         self.sliding = sliding = instance.once(Sliding)
         self.values, self.groups = values, [each.near(values) for each in instance.once(modes)]
         self.resources, goal = sliding.problem.every(Resource), sliding.goal
@@ -90,8 +96,9 @@ class Reduction:
         for variable in () if goal.kind == "sum" else goal.variables:
             terms, _, bound, _ = self._on_nodes(((1, variable),), 0)
             self.rows.append(Linear((*terms, (-1, _LATEST)), "<=", bound))
-        self.rules = [Rule.of(row, range(self.size)) for row in self.rows]
-        self.order = self._sorted()
+        self.timed = {self.place[variable][0] for variable in sliding.timed}
+        self.rules = [Rule.of(row, range(self.size), self.timed) for row in self.rows]
+        self.order, self.block = self._sorted(mingling)
 
     def _classes(self, rows: Sequence[Linear]) -> dict[int, tuple[int, int]]:
         """For each time its node and offset. A start that is held has a node that is fixed."""
@@ -130,26 +137,39 @@ class Reduction:
             bound -= weight * offset
         return Linear(tuple((w, v) for v, w in weights.items() if w and v != _ORIGIN), "<=", bound)
 
-    def _sorted(self) -> list[int]:
-        """The fixed times; then the others, rising, each after its sources unless in a cycle."""
+    def _sorted(self, mingling: bool) -> tuple[list[int], list[int]]:
+        """The fixed times; then the others, rising, each after its sources unless in a cycle.
+
+        Unless `mingling`, each cycle is a block, so that a lag has little placed again.
+        """
         fixed = dict.fromkeys(v for v, (low, high) in enumerate(self.hull) if low == high)
         rising = sorted(range(self.size), key=self.times.__getitem__)
         later: dict[int, list[int]] = {v: [] for v in rising if v not in fixed}
         for target, _, sources, _ in filter(None, self.rules):
             for source in (v for _, v in sources if v in later and target in later):
                 later[source].append(target)
-        return [*fixed, *nearly_topological(later)]
+        cycle, members = strong_components(later), defaultdict(list)
+        lags = (rule for rule, row in zip(self.rules, self.rows) if rule and row.is_difference)
+        if mingling or not any(cycle.get(a.target, -1) == cycle.get(a.sources[0][1]) for a in lags):
+            return [*fixed, *nearly_topological(later)], [0] * self.size
+        for node in nearly_topological(later):
+            members[cycle[node]].append(node)
+        between = {c: [cycle[v] for u in own for v in later[u]] for c, own in members.items()}
+        order = chain(fixed, *(members[c] for c in nearly_topological(between)))
+        return [*order], [cycle.get(node, node) for node in range(self.size)]
 
     def network(self) -> Network | None:
         """None if its numbers are too large."""
         rank = {node: k for k, node in enumerate(self.order)}
-        rules, uses = ([list[Sequence[int]]() for _ in self.hull] for _ in range(2))
+        rules, lags, uses = ([list[Sequence[int]]() for _ in self.hull] for _ in range(3))
         limits: Rows = []
         for row, rule in zip(self.rows, self.rules):
             if rule and all(rank.get(v, -1) < rank[rule.target] for _, v in rule.sources):
                 rules[rule.target] += _rows(rule.sources, rule.gap, rule.weight)
             elif row.terms:
                 limits += _rows(row.terms, -row.bound, -1)
+                if rule and row.is_difference and (source := rule.sources[0][1]) in rank:
+                    lags[source].append((rule.target, rule.gap))
         for flag, ((terms, _, bound, _), _) in self.soft.items():
             row = self._on_nodes(terms, bound)
             limits += _rows(row.terms, -row.bound, self.prices[flag])
@@ -171,12 +191,15 @@ class Reduction:
             np.array(self.hull, np.int64),
             Lists.of(rules, 4, np.int64),
             Lists.of([limits], 4, np.int64).rows,
+            Lists.of(lags, 2, np.int64),
+            np.array(self.block, np.int64),
             Lists.of(self.barred, 3, np.int64),
             Lists.of(uses, 5, np.int64),
             Lists.of(ways, 2, np.int64),
             Lists.of([list(zip(accumulate([0, *sizes]), sizes))], 2, np.int64).rows,
             Lists.of([self.cost], 2, np.int64).rows,
             np.array([v for v in competing if self.hull[v][0] < self.hull[v][1]], np.int64),
+            np.array(sorted(self.timed), np.int64),
             0.0 if self.sliding.problem.cost_as_a_sum()[0][1:] else _HURRY / self.size,
         )
 
