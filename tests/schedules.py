@@ -1,7 +1,7 @@
 """Seeded schedules and routes, with the cost of every solution, found without the package."""
 
 from functools import cache
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from random import Random
 
 from encode import Model
@@ -188,4 +188,28 @@ def punctual(seed):
         tasks = list(zip(at, lengths, demands))
         if all(sum(q for s, p, q in tasks if s <= t < s + p) <= limit for t in at):
             costs[at] = cost(at)
+    return model, costs
+
+
+@cache
+def crews(seed):
+    """Four tasks, of which two with the same crew are apart. There are three ways to say so."""
+    random, model, n = Random(seed), Model(), 4
+    lengths, weights = ([random.randint(1, most) for _ in range(n)] for most in (3, 4))
+    start = [model.variable(f"start{k}", range(300)) for k in range(n)]  # too wide for a table
+    model.add(x <= 5 for x in start)
+    teams = [sorted(random.sample(range(3), 2)) for _ in range(n)]
+    crew = [model.variable(f"crew{k}", own) for k, own in enumerate(teams)]
+    for i, j in combinations(range(n), 2):
+        apart = (start[i] + lengths[i] <= start[j]) | (start[j] + lengths[j] <= start[i])
+        each = [((crew[i] == k) & (crew[j] == k)).implies(apart) for k in range(3)]
+        model.add(
+            [(crew[i] == crew[j]).implies(apart), apart | (crew[i] != crew[j]), each][seed % 3]
+        )
+    model.minimize(sum(w * x for w, x in zip(weights, start)))
+    costs = {}
+    for at, by in product(product(range(6), repeat=n), product(*teams)):
+        busy = [(by[k], at[k] + t) for k in range(n) for t in range(lengths[k])]
+        if len(busy) == len({*busy}):
+            costs[*at, *by] = sum(map(int.__mul__, weights, at))
     return model, costs

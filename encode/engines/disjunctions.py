@@ -1,24 +1,49 @@
-"""Pairs of variables of which one must come some way before the other, whichever a flag says."""
+"""Pairs of variables of which one must come some way before the other, as flags choose.
+
+That may hold only under a condition, such as that two tasks have the same machine.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import chain
-from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from encode.engines.task import Instance
-from encode.model import Linear
+from encode.model import Clause, Domain, Linear, Literal
+from encode.model.constraints import Terms
+
+
+class Condition(NamedTuple):
+    """The first variable less the second is `gap`, and the first has `value` if there is one."""
+
+    variables: tuple[int, ...] = ()
+    gap: int = 0
+    value: int | None = None
 
 
 class Disjunction(NamedTuple):
-    """y − x is not in `low..high`. It is greater where the flag has the value `forward`."""
+    """y − x is not in `low..high`."""
 
     x: int
     y: int
     low: int
     high: int
-    forward: int
+    condition: Condition
+
+
+class Disjunctions(NamedTuple):
+    pairs: Sequence[Disjunction] = ()
+    flags: Mapping[int, tuple[Linear, int]] = {}
+    """Those that do nothing else. Each may as well have this value whenever this row holds."""
+
+    def states(self, constraint: Any) -> bool:
+        return any(variable in self.flags for variable, _ in _guards(constraint))
+
+    @property
+    def conditions(self) -> set[int]:
+        return {variable for each in self.pairs for variable in each.condition.variables}
 
 
 def is_an_order(linear: Linear) -> bool:
@@ -26,34 +51,78 @@ def is_an_order(linear: Linear) -> bool:
     return bool(linear.unless) and linear.op == "<=" and linear.is_difference
 
 
-def disjunctions(instance: Instance) -> dict[int, Disjunction]:
-    """By flag, for the flags that do nothing else."""
-    problem, orders = instance.facts.problem, defaultdict[int, list[Linear]](list)
+def disjunctions(instance: Instance) -> Disjunctions:
+    problem = instance.facts.problem
     if not any(map(is_an_order, problem.every(Linear))):
-        return {}
-    others = set(problem.objective.variables if problem.objective else ()).union(*problem.scopes)
+        return Disjunctions()
+    domains, used = problem.domains, {*problem.objective.variables} if problem.objective else set()
+    guarded = defaultdict[int, list[Linear | Clause]](list)
     for each in chain(*problem.side.values()):
-        if isinstance(each, Linear) and is_an_order(each) and not each.unless[1:]:
-            orders[each.unless[0].variable].append(each)
-            others.update(variable for _, variable in each.terms)
+        used.update({*each.variables} - {variable for variable, _ in _guards(each)})
+        for variable, _ in _guards(each):
+            guarded[variable].append(each)
+    flags = {}
+    for flag in guarded.keys() - used.union(*problem.scopes):
+        own = [each for each in guarded[flag] if isinstance(each, Linear) and not each.unless[1:]]
+        if domains[flag].runs == ((0, 1),) and own and all(each.is_difference for each in own):
+            strongest = min(own, key=lambda each: (each.unless != own[0].unless, each.bound))
+            flags[flag] = strongest._replace(unless=()), int(0 in strongest.unless[0].values)
+    while True:  # a flag is of no use if one of its constraints is not understood
+        choices = {
+            each: _either(each, flags, domains)
+            for flag, (row, value) in sorted(flags.items())
+            for each in guarded[flag]
+            if not _follows(each, row, value)
+        }
+        lost = {v for each, found in choices.items() if not found for v, _ in _guards(each)}
+        if lost.isdisjoint(flags):
+            return Disjunctions([*filter(None, choices.values())], flags)
+        flags = {flag: own for flag, own in flags.items() if flag not in lost}
+
+
+def _guards(constraint: Any) -> Sequence[Literal]:
+    return constraint.literals if type(constraint) is Clause else getattr(constraint, "unless", ())
+
+
+def _follows(constraint: Linear | Clause, row: Linear, value: int) -> bool:
+    """Whether it holds once the flag has its value exactly where its row holds."""
+    if isinstance(constraint, Clause) or constraint.unless[1:] or constraint.op != row.op:
+        return False
+    terms, _, bound, ((_, excused),) = constraint
+    weaker = bound >= row.bound if row.op == "<=" else bound == row.bound
+    return {*terms} == {*row.terms} and weaker and 1 - value in excused
+
+
+def _either(
+    constraint: Linear | Clause, flags: dict[int, tuple[Linear, int]], domains: Sequence[Domain]
+) -> Disjunction | None:
+    options, fixed = [constraint] if isinstance(constraint, Linear) else [], {}
+    for variable, values in _guards(constraint):
+        if variable in flags and flags[variable][1] in values:
+            options.append(flags[variable][0])
+        elif variable not in flags and (left := domains[variable] - values).size == 1:
+            fixed[variable] = left.lowest
         else:
-            others.update(each.variables)
-    flags = (v for v in orders if v not in others and problem.domains[v].runs == ((0, 1),))
-    return {flag: found for flag in flags if (found := _either(orders[flag]))}
+            return None
+    orders = [each for each in options if each.op == "<="]
+    unequal = [each for each in options if each.op == "!="]
+    if not all(each.is_difference for each in options) or len(options) != 2 + len(unequal):
+        return None
+    if len(orders) != 2 or 2 * len(unequal) + len(fixed) > 2:
+        return None
+    (x, y), (first, second) = _ends(orders[0].terms), (each.bound for each in orders)
+    if _ends(orders[1].terms) != (y, x):
+        return None
+    condition = (
+        Condition(_ends(unequal[0].terms)[::-1], unequal[0].bound) if unequal else Condition()
+    )
+    if fixed:
+        value, other = [*fixed.values(), 0][:2]
+        condition = Condition(tuple(fixed), value - other, value)
+    return Disjunction(x, y, first + 1, -second - 1, condition)
 
 
-def _either(orders: list[Linear]) -> Disjunction | None:
-    pairs = {frozenset(variable for _, variable in each.terms) for each in orders}
-    x, y = sorted(pairs.pop())
-    least, most = [-inf, -inf], [inf, inf]  # of y − x, for each value of the flag
-    for terms, _, bound, ((_, excused),) in orders:
-        for value in (value for value in (0, 1) if value not in excused):
-            if (1, y) in terms:
-                most[value] = min(most[value], bound)
-            else:
-                least[value] = max(least[value], -bound)
-    for forward in () if pairs else (0, 1):
-        back = 1 - forward
-        if -inf == least[back] < most[back] < least[forward] < most[forward] == inf:
-            return Disjunction(x, y, int(most[back]) + 1, int(least[forward]) - 1, forward)
-    return None
+def _ends(difference: Terms) -> tuple[int, int]:
+    """The x and y of y − x."""
+    (_, x), (_, y) = sorted(difference)
+    return x, y

@@ -11,6 +11,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from encode.engines.disjunctions import disjunctions
 from encode.engines.task import Instance
 from encode.flatten.resources import Resource
 from encode.model import Before, Clause, Linear, Literal, View
@@ -61,6 +62,7 @@ class Sliding:
         linears = [*problem.every(Linear), *(view.as_linear() for view in problem.every(View))]
         linears += [Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in problem.orderings]
         held.update(*(each.variables for each in linears if each.op == "!="))
+        held.update(instance.once(disjunctions).conditions)
         free = {v for v, domain in enumerate(problem.domains) if domain.size > 2} - held
         for each in linears:
             if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:
@@ -125,7 +127,7 @@ class Sliding:
         for clause in (c for c in self._clauses if not any(v in flags for v, _ in c.literals)):
             yield from self._keeping(clause.literals, values)
         for terms, op, bound, unless in self._linears:
-            if unless and unless[0].variable in flags:
+            if any(variable in flags for variable, _ in unless):
                 continue
             if unless and Clause(unless).holds(values):
                 yield from self._keeping(unless, values)

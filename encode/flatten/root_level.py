@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import product
 from math import prod
 
@@ -27,6 +28,7 @@ from encode.model.operators import parts
 from encode.model.statements import Goal, except_on
 
 _LARGEST_LOGICAL_TABLE = 1024  # pairs of values, for logic on linear comparisons of two variables
+_SHORT_PREMISE = 3  # conditions
 _PAIRWISE = {"inverse": 2, "no_overlap": 2, "cumulative": 3}  # with their operands for each member
 _MOST_PAIRED = 2000  # members, whose pairs take minutes and gigabytes to flatten
 
@@ -108,6 +110,7 @@ def _defines(flattener: Flattener, node: Expression) -> bool:
 
 def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
     """One linear comparison among the parts needs no truth value: it holds unless another does."""
+    parts = tuple(each for part in parts for each in _disjuncts(flattener, part))
     for position, part in enumerate(parts):
         if isinstance(part, Expression) and part.op == "not":
             part = opposite if (opposite := _opposite(part.args[0])) is not None else part
@@ -118,6 +121,15 @@ def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
             flattener.linear(flattener.difference(*part.args), part.op, others)
             return
     flattener.clause([flattener.reify(part) for part in parts])
+
+
+def _disjuncts(flattener: Flattener, part: Operand) -> Sequence[Operand]:
+    """The premise of `(a & b).implies(c)` needs no truth value either. A long one is shared."""
+    premise = part.args[0] if isinstance(part, Expression) and part.op == "not" else 0
+    if isinstance(premise, int) or premise.op != "and" or len(premise.args) > _SHORT_PREMISE:
+        return [part]
+    plain = all(len(flattener.scope(arg) or ()) == 1 for arg in premise.args)
+    return [call("not", arg) for arg in premise.args] if plain else [part]
 
 
 def _comparison(flattener: Flattener, node: Expression) -> None:

@@ -23,7 +23,7 @@ from encode.propagate.fixpoint import Network, cheap_filters
 from encode.settings import Settings
 from encode.solve import running
 from encode.solve.turns import reports_of, task_for
-from tests.schedules import deliveries, investment, punctual, routes, schedule, tardiness
+from tests.schedules import crews, deliveries, investment, punctual, routes, schedule, tardiness
 from tests.support import in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
@@ -252,6 +252,7 @@ def test_the_log_says_which_activities_lack_room(caplog):
         (schedule, local.LIST_SCHEDULING, 0.9),
         (tardiness, local.LIST_SCHEDULING, 0.9),
         (punctual, local.LIST_SCHEDULING, 0.9),
+        (crews, local.LIST_SCHEDULING, 0.9),
         (schedule, sat.LNS, 1),
         (investment, local.LIST_SCHEDULING, 0.9),
         (routes, local.SEGMENT_MOVES, 0.9),

@@ -111,7 +111,7 @@ def _has_times_to_order(task: Task) -> bool:
     problem, goal = task.instance.facts.problem, task.problem.objective
     if not (goal and (goal.kind == "sum" or (goal.kind, goal.sign) == ("max", 1))):
         return False
-    competing = Resource in problem.side or len(task.instance.once(disjunctions)) > 0
+    competing = Resource in problem.side or bool(task.instance.once(disjunctions).pairs)
     return competing and bool(task.instance.once(Sliding).variables)
 
 

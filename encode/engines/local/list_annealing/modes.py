@@ -1,14 +1,15 @@
-"""Small groups of variables that decide a duration, a demand or the size of a resource."""
+"""Small groups of variables that decide a duration, a demand, a machine or a capacity."""
 
 from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from encode.engines.disjunctions import disjunctions
 from encode.engines.polish import Sliding
 from encode.engines.task import Instance
 from encode.flatten.resources import Resource
@@ -43,13 +44,14 @@ def modes(instance: Instance) -> list[Modes]:
     problem, times = instance.facts.problem, instance.once(Sliding).variables
     resources, domains = problem.every(Resource), problem.domains
     amounts = {v for own in resources for each in own.activities for v in each[1:]}
-    amounts.update(own.limit for own in resources)
+    apart = instance.once(disjunctions)
+    amounts.update((own.limit for own in resources), apart.conditions)
     if all(domains[variable].size == 1 for variable in amounts):
         return []
     pinned = set[int]().union(*problem.scopes)
     pinned.update(each.start for own in resources for each in own.activities)
     ties = []
-    for each in chain(*problem.without(Resource).side.values()):
+    for each in filterfalse(apart.states, chain(*problem.without(Resource).side.values())):
         if not times.isdisjoint(each.variables):
             pinned.update(guard.variable for guard in getattr(each, "unless", ()))
             pinned.update(guard.variable for guard in getattr(each, "literals", ()))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encode.engines.disjunctions import disjunctions
+from encode.engines.disjunctions import Condition, disjunctions
 from encode.engines.local.adjacency import Lists
 from encode.engines.local.compiled import Array
 from encode.engines.local.list_annealing.modes import is_a_budget, modes
@@ -44,7 +44,8 @@ class Network(NamedTuple):
     block: Array
     """By time, one that stands for all that stay together with it in the list."""
     barred: Lists
-    """By time, rows (other, low, high): it less the other is not in low..high."""
+    """By time, rows (other, low, high, and a condition): it less the other is not in low..high.
+    The condition (a, b, gap, c, value) holds if a less b is the gap, and c has the value."""
     uses: Lists
     """By time, rows (resource, offset, and the nodes of the duration, the demand and the limit)."""
     modes: Lists
@@ -67,18 +68,18 @@ class Reduction:
         self.values, self.groups = values, [each.near(values) for each in instance.once(modes)]
         self.resources, goal = sliding.problem.every(Resource), sliding.goal
         chosen = {variable for each in self.groups for variable in each.variables}
-        free, pairs = chosen | sliding.variables, instance.once(disjunctions).items()
-        self.flags = {flag: each for flag, each in pairs if {*each[:2]} <= sliding.variables}
+        free, apart = chosen | sliding.variables, instance.once(disjunctions)
+        self.pairs, self.flags = apart
         self.soft = {v: each for v, each in instance.once(penalties).items() if v not in chosen}
         rows = list(sliding.inequalities(values, free, {*self.flags, *self.soft}))
         budgets = filter(is_a_budget, sliding.problem.every(Linear) if chosen else ())
         rows += (each for each in budgets if sliding.variables.isdisjoint(each.variables))
         self.place = self._classes(rows)
         self.size = 1 + max(node for node, _ in self.place.values())
-        self.hull, self.barred = self._domains()
         amounts = chosen.union(*(each[1:] for own in self.resources for each in own.activities))
-        amounts.update(own.limit for own in self.resources)
+        amounts.update((own.limit for own in self.resources), apart.conditions)
         self.amount = {variable: node for node, variable in enumerate(sorted(amounts), self.size)}
+        self.hull, self.barred = self._domains()
         self.place |= {variable: (self.amount[variable], 0) for variable in chosen}
         self.times = [
             0,
@@ -107,6 +108,7 @@ class Reduction:
         arcs = {(*(v for _, v in sorted(each.terms)), each.bound) for each in differences}
         ties = [(x, y, gap) for x, y, gap in sorted(arcs) if (y, x, -gap) in arcs]
         starts = {each.start for resource in self.resources for each in resource.activities}
+        starts.update(v for each in self.pairs for v in each[:2])
         tied = {v: (v, 0) for v in sorted(starts | times)}
         for v, parent, gap, direction in spanning_forest(ties):
             tied[v] = tied[parent][0], tied[parent][1] + direction * gap
@@ -122,12 +124,25 @@ class Reduction:
             low, high = hull[node]
             hull[node] = max(low, runs[0][0] - offset), min(high, runs[-1][1] - offset)
             holes = ((a + 1 - offset, b - 1 - offset) for (_, a), (b, _) in pairwise(runs))
-            barred[node] += [(_ORIGIN, *hole) for hole in holes]
-        for x, y, low, high, _ in self.flags.values():
-            (a, before), (b, after) = self.place[x], self.place[y]
-            barred[b].append((a, low + before - after, high + before - after))
-            barred[a].append((b, after - before - high, after - before - low))
+            barred[node] += [(_ORIGIN, *hole, *self._condition(Condition())) for hole in holes]
+        for x, y, low, high, condition in self.pairs:
+            (a, before), (b, after), given = (
+                self.place[x],
+                self.place[y],
+                self._condition(condition),
+            )
+            barred[b].append((a, low + before - after, high + before - after, *given))
+            barred[a].append((b, after - before - high, after - before - low, *given))
         return hull, barred
+
+    def _condition(self, condition: Condition) -> tuple[int, ...]:
+        a, b, *_ = *(self.amount[variable] for variable in condition.variables), _ORIGIN, _ORIGIN
+        return (
+            a,
+            b,
+            condition.gap,
+            *((_ORIGIN, 0) if condition.value is None else (a, condition.value)),
+        )
 
     def _on_nodes(self, terms: Terms, bound: int) -> Linear:
         weights = Counter[int]()
@@ -193,7 +208,7 @@ class Reduction:
             Lists.of([limits], 4, np.int64).rows,
             Lists.of(lags, 2, np.int64),
             np.array(self.block, np.int64),
-            Lists.of(self.barred, 3, np.int64),
+            Lists.of(self.barred, 8, np.int64),
             Lists.of(uses, 5, np.int64),
             Lists.of(ways, 2, np.int64),
             Lists.of([list(zip(accumulate([0, *sizes]), sizes))], 2, np.int64).rows,
@@ -208,8 +223,8 @@ class Reduction:
         values = list(self.values)
         for variable, (node, offset) in self.place.items():
             values[variable] = times[node] + offset
-        for flag, (x, y, _, high, forward) in self.flags.items():
-            values[flag] = forward if values[y] - values[x] > high else 1 - forward
+        for flag, (row, value) in self.flags.items():
+            values[flag] = value if row.holds(values) else 1 - value
         for flag, (row, dear) in self.soft.items():
             values[flag] = 1 - dear if row.holds(values) else dear
         return self.sliding.settled(values)

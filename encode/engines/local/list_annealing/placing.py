@@ -131,7 +131,11 @@ def _earliest(net: Network, state: State, node: int, time: int) -> int:
         before = time
         for row in range(net.barred.start[node], net.barred.start[node + 1]):
             other = state.time[barred[row, 0]]
-            if barred[row, 1] <= time - other <= barred[row, 2]:
+            if (
+                barred[row, 1] <= time - other <= barred[row, 2]
+                and state.time[barred[row, 3]] - state.time[barred[row, 4]] == barred[row, 5]
+                and state.time[barred[row, 6]] == barred[row, 7]
+            ):
                 time = other + barred[row, 2] + 1
         for row in range(net.uses.start[node], net.uses.start[node + 1]):
             resource, begins = uses[row, 0], time + uses[row, 1]
