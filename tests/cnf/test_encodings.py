@@ -157,7 +157,9 @@ def refuted_by_unit_propagation(cnf):
 
 
 @each(DECOMPOSITIONS)
-@pytest.mark.parametrize("n", range(1, 9))
+@pytest.mark.parametrize(
+    "n", [*range(1, 7), *(pytest.param(n, marks=support.slow) for n in (7, 8))]
+)
 def test_unit_propagation_refutes_pathological(options, n):
     assert refuted_by_unit_propagation(to_cnf(pathological(n), **options))
 

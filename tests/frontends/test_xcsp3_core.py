@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from encode import count, read
-from tests.support import PATIENCE, data, run
+from tests.support import PATIENCE, data, run, slow
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
 needs_java = pytest.mark.skipif(not shutil.which("java"), reason="ACE needs Java")
@@ -85,15 +85,26 @@ def saved(folder, constraint):
     return path
 
 
-@needs_java
+def count_of_ace(name):
+    lines = Path(__file__).with_name("counts_of_ace.tsv").read_text().splitlines()
+    return int(dict(map(str.split, lines))[name])
+
+
 @pytest.mark.parametrize("name", CONSTRAINTS)
 def test_the_number_of_solutions_is_aces(tmp_path, name):
+    assert count(read(saved(tmp_path, CONSTRAINTS[name]))).count == count_of_ace(name) > 0
+
+
+@slow
+@needs_java
+@pytest.mark.parametrize("name", CONSTRAINTS)
+def test_ace_gives_the_counts_that_are_on_file(tmp_path, name):
     path = saved(tmp_path, CONSTRAINTS[name])
     said = java("main.Head", path, "-s=all", "-v=0", "-xe=true", "-r_c=1000000000")
     assert "COMPLETE EXPLORATION" in said and "INCOMPLETE" not in said
     # ACE gives a solution twice where its own auxiliary variables differ.
     expected = {values.strip() for values in re.findall(r"<values>(.*?)</values>", said)}
-    assert count(read(path)).count == len(expected) > 0
+    assert len(expected) == count_of_ace(name)
 
 
 @pytest.mark.parametrize(

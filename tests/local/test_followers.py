@@ -1,14 +1,16 @@
 """The annealing moves only the choices of a model, and computes the rest."""
 
-from itertools import accumulate, permutations, product
+from itertools import accumulate, islice, permutations, product
 from random import Random
 
 import pytest
 
 from encode import Model, solve
 from encode.engines.local.random_numbers import random_state
+from encode.engines.local.value_annealing import schedule
 from encode.engines.local.value_annealing.network import network
 from encode.engines.local.value_annealing.state import VIOLATION, cost_of, new_state
+from encode.engines.task import Best
 from encode.flatten import flatten
 from tests.local.test_local import found
 
@@ -82,5 +84,8 @@ def test_a_roster_reaches_the_optimum_however_it_is_laid_out(by_day):
     present = (sum(x[p, d] == shift for p in people) for d in days for shift in (1, 2))
     wishes = sum(x[p, d] != random.randrange(3) for p in people for d in days)
     model.minimize(wishes + sum(20 * model.maximum(0, 2 - each) for each in present))
-    best = solve(model, solver="highs")
-    assert model.goal().value(found(model, 300)[-1]) == best.objective
+    best, steps = (
+        solve(model, solver="highs").objective,
+        schedule.solutions(flatten(model), 0, Best),
+    )
+    assert best in map(model.goal().value, filter(None, islice(steps, 400)))

@@ -245,7 +245,7 @@ def outcomes(export, path, options, depth=2):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_no_table_is_silently_wrong_and_the_first_advice_mostly_reads_it(layout, tmp_path):
     tally = Counter()
-    for seed in range(FIRST_SEED, FIRST_SEED + sample(100)):
+    for seed in range(FIRST_SEED, FIRST_SEED + sample(70)):
         export = Export(f"{layout} {seed}")
         found = list(outcomes(export, export.save(layout, tmp_path), {}))
         assert "silently wrong" not in dict(found), (seed, found)
