@@ -7,14 +7,14 @@ from itertools import islice
 from pathlib import Path
 
 from encode import Model, read
-from encode.engines.local import LIST_SCHEDULING, variable_ejection
+from encode.engines.local import CRITICAL_PATH, LIST_SCHEDULING, variable_ejection
 from encode.engines.local.kempe_annealing import placement, schedule
 from encode.engines.local.value_annealing import schedule as value_annealing
 from encode.engines.local.vertex_tabu import evolution
 from encode.engines.task import Best, Instance
 from encode.flatten import flatten
 from encode.settings import Settings
-from encode.solve.turns import task_for
+from encode.solve.turns import reports_of, task_for
 
 OFFICE = Path(__file__).parents[1] / "examples" / "office"
 
@@ -32,5 +32,6 @@ if __name__ == "__main__":
     model.no_overlap([model.variable(name, "0..9") for name in "abc"], [2, 2, 2])
     model.minimize("max")
     shop = task_for(Instance(flatten(model, searched=True), Settings(), {}))
-    list(islice(LIST_SCHEDULING.run(shop), 3))
+    list(islice(reports_of(LIST_SCHEDULING, shop), 30))
+    list(islice(reports_of(CRITICAL_PATH, shop), 3))
     print(json.dumps({"status": "compiled"}))

@@ -1,6 +1,7 @@
 """The techniques for schedules, rosters and tours, each alone and against brute force."""
 
 import logging
+from collections import defaultdict
 from itertools import accumulate, islice, permutations, product
 from random import Random
 
@@ -24,7 +25,7 @@ from encode.settings import Settings
 from encode.solve import running
 from encode.solve.turns import reports_of, task_for
 from tests.schedules import crews, deliveries, investment, punctual, routes, schedule, tardiness
-from tests.support import in_this_process, sample
+from tests.support import data, in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
 SEEDS = range(sample(40, "EVERYDAY"))
@@ -304,3 +305,21 @@ def test_wide_integers_that_differ_get_a_few_columns_and_their_values_can_still_
     own.problem.solve(pulp.HiGHS(msg=False))
     assert [own.equals(x[2], value).value() for value in (1, 2, 3)] == [0, 1, 0]
     assert own.decode() == dict(zip("abcd", range(4)))
+
+
+def test_the_critical_path_alone_reaches_the_published_optimum_of_a_job_shop():
+    """Fisher and Thompson's 10 × 10 has the optimum 930 (Carlier and Pinson 1989)."""
+    lines = data("everyday/jobshop/ft10.txt").read_text().splitlines()[-10:]
+    model, machines, ends, in_turn = Model(), defaultdict(list), [], [0]
+    for line in lines:
+        numbers, end = [*map(int, line.split())], 0
+        for machine, length in zip(numbers[::2], numbers[1::2]):
+            model.add((start := model.variable(f"start{len(in_turn)}", range(6000))) >= end)
+            machines[machine].append((start, length))
+            in_turn.append(in_turn[-1] + length)
+            end = start + length
+        ends.append(end)
+    for own in machines.values():
+        model.no_overlap(*zip(*own))
+    model.minimize(model.maximum(ends))
+    assert reached(local.CRITICAL_PATH, model, in_turn[:-1], 200)[0] == 930

@@ -82,9 +82,9 @@ def _annealing(task: Task) -> Iterator[Message]:
         yield LeftOut("its values or its tables are too many")
 
 
-def _kempe(task: Task) -> Iterator[Message]:
+def _compiled(module: str, task: Task) -> Iterator[Message]:
     yield Loading(_NUMBA)
-    yield from _loaded("kempe_annealing.phases").run(task)
+    yield from _loaded(module).run(task)
 
 
 def _has_more(problem: Problem) -> bool:
@@ -115,11 +115,6 @@ def _has_times_to_order(task: Task) -> bool:
     return competing and bool(task.instance.once(Sliding).variables)
 
 
-def _list_annealing(task: Task) -> Iterator[Message]:
-    yield Loading(_NUMBA)
-    yield from _loaded("list_annealing.cooling").run(task)
-
-
 def _has_a_tour(task: Task) -> bool:
     return bool(task.problem.objective and task.problem.every(Tour) and not task.problem.whole)
 
@@ -136,19 +131,29 @@ def _engine(
     return Engine(f"local search ({method})", Kind.IMPROVING, run, partial(_fits, understands))
 
 
-def _in_python(module: str, can_handle: Callable[[Task], bool]) -> Engine:
-    name = f"local search ({module.replace('_', ' ')})"
-    return Engine(name, Kind.IMPROVING, partial(late, f"local.{module}"), can_handle)
-
-
 VERTEX_TABU = _engine("vertex tabu", partial(_search, "vertex_tabu.evolution"), is_list_colouring)
 VARIABLE_EJECTION = _engine(
     "variable ejection", partial(_search, "variable_ejection"), _has_only_differences
 )
 VALUE_ANNEALING = _engine("value annealing", _annealing, _has_more)
-CRITICAL_PATH = _in_python("critical_path", _has_a_makespan)
-LIST_SCHEDULING = Engine(
-    "local search (list scheduling)", Kind.IMPROVING, _list_annealing, _has_times_to_order
+KEMPE_ANNEALING = _engine(
+    "Kempe annealing", partial(_compiled, "kempe_annealing.phases"), _has_seats_or_costs
 )
-SEGMENT_MOVES = _in_python("segment_moves", _has_a_tour)
-KEMPE_ANNEALING = _engine("Kempe annealing", _kempe, _has_seats_or_costs)
+CRITICAL_PATH = Engine(
+    "local search (critical path)",
+    Kind.IMPROVING,
+    partial(_compiled, "critical_path.descents"),
+    _has_a_makespan,
+)
+LIST_SCHEDULING = Engine(
+    "local search (list scheduling)",
+    Kind.IMPROVING,
+    partial(_compiled, "list_annealing.cooling"),
+    _has_times_to_order,
+)
+SEGMENT_MOVES = Engine(
+    "local search (segment moves)",
+    Kind.IMPROVING,
+    partial(late, "local.segment_moves"),
+    _has_a_tour,
+)
