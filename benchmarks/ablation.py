@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -90,6 +90,46 @@ def _shop(by_pairs: bool) -> Model:
     return model
 
 
+def _blocking_shop() -> Model:
+    """A job keeps its machine until it starts on the next."""
+    model, random, jobs, machines = Model(), Random(0), 12, 8
+    tasks, ends = [list[tuple[Any, Any]]() for _ in range(machines)], []
+    for job in range(jobs):
+        times = [
+            model.variable(f"t{job}_{k}", range(40 * jobs * machines)) for k in range(machines + 1)
+        ]
+        for machine, (start, end) in zip(random.sample(range(machines), machines), pairwise(times)):
+            model.add([start + random.randint(1, 40) <= end])
+            tasks[machine].append((start, end))
+        ends.append(times[-1])
+    model.add((b <= c) | (d <= a) for own in tasks for (a, b), (c, d) in combinations(own, 2))
+    model.minimize(model.maximum(ends))
+    return model
+
+
+def _unrelated_crews() -> Model:
+    """A task's length depends on its crew, and the tasks of a crew are kept apart by pairs."""
+    model, random, n = Model(), Random(0), 30
+    starts = [model.variable(f"s{i}", range(200 * n)) for i in range(n)]
+    crews = [model.variable(f"crew{i}", range(4)) for i in range(n)]
+    ends = [x + model.element(random.sample(range(20, 200), 4), c) for x, c in zip(starts, crews)]
+    model.add(ends[i] <= starts[random.randrange(i + 1, n)] for i in range(n - 1))
+    for i, j in combinations(range(n), 2):
+        model.add((crews[i] != crews[j]) | (ends[i] <= starts[j]) | (ends[j] <= starts[i]))
+    model.minimize(model.maximum(ends))
+    return model
+
+
+def _conflicting_assignment() -> Model:
+    """Each of 20 people has one job and each job one person, but some choices exclude others."""
+    model, random, n = Model(), Random(0), 20
+    cells = [model.variable(f"x{k}", range(2)) for k in range(n * n)]
+    model.add(sum(own) == 1 for k in range(n) for own in (cells[k::n], cells[k * n :][:n]))
+    model.add(a + b <= 1 for a, b in combinations(cells, 2) if random.random() < 0.07)
+    model.minimize(sum(random.randint(100, 200) * each for each in cells))
+    return model
+
+
 def _project() -> Model:
     """Tasks share three resources, and the start of each has a weight."""
     model, random, n = Model(), Random(0), 50
@@ -106,6 +146,9 @@ _GENERATED: dict[str, Callable[[], Model]] = {
     "shop_by_pairs": lambda: _shop(by_pairs=True),
     "total_flow": lambda: _shop(by_pairs=False),
     "weighted_starts": _project,
+    "blocking_shop": _blocking_shop,
+    "unrelated_crews": _unrelated_crews,
+    "conflicting_assignment": _conflicting_assignment,
     "open_shop": lambda: variations.open_shop(30, 12, 2),
     "wishes": _wishes,
 }

@@ -27,6 +27,7 @@ STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "counted loads": ("encode.presolve.bounds", "with_room_for_all", lambda _, least: least),
     "cuts of the relaxation": ("encode.engines.mip.search", "Search.relaxed", lambda *_: ()),
     "reduced costs": ("encode.engines.mip.relaxation", "Relaxation.fix", lambda *_: None),
+    "restated sums": ("encode.presolve.multipliers", "_PASSES", 0),
     "annotations": ("encode.frontends.flatzinc.translation", "guidance", lambda *_: Guidance()),
 }
 

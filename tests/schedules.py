@@ -200,8 +200,10 @@ def crews(seed):
     model.add(x <= 5 for x in start)
     teams = [sorted(random.sample(range(3), 2)) for _ in range(n)]
     crew = [model.variable(f"crew{k}", own) for k, own in enumerate(teams)]
+    slower = [[0, seed % 2, 0], *[[0] * 3] * (n - 1)]  # the first task, with the second crew
+    ends = [x + p + model.element(own, c) for x, p, own, c in zip(start, lengths, slower, crew)]
     for i, j in combinations(range(n), 2):
-        apart = (start[i] + lengths[i] <= start[j]) | (start[j] + lengths[j] <= start[i])
+        apart = (ends[i] <= start[j]) | (ends[j] <= start[i])
         each = [((crew[i] == k) & (crew[j] == k)).implies(apart) for k in range(3)]
         model.add(
             [(crew[i] == crew[j]).implies(apart), apart | (crew[i] != crew[j]), each][seed % 3]
@@ -209,7 +211,7 @@ def crews(seed):
     model.minimize(sum(w * x for w, x in zip(weights, start)))
     costs = {}
     for at, by in product(product(range(6), repeat=n), product(*teams)):
-        busy = [(by[k], at[k] + t) for k in range(n) for t in range(lengths[k])]
+        busy = [(by[k], at[k] + t) for k in range(n) for t in range(lengths[k] + slower[k][by[k]])]
         if len(busy) == len({*busy}):
             costs[*at, *by] = sum(map(int.__mul__, weights, at))
     return model, costs

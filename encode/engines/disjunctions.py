@@ -24,12 +24,13 @@ class Condition(NamedTuple):
 
 
 class Disjunction(NamedTuple):
-    """y − x is not in `low..high`."""
+    """y − x is not in `low..high`, which the `lengths` of x and y widen upwards and downwards."""
 
     x: int
     y: int
     low: int
     high: int
+    lengths: tuple[int | None, int | None]
     condition: Condition
 
 
@@ -42,8 +43,10 @@ class Disjunctions(NamedTuple):
         return any(variable in self.flags for variable, _ in _guards(constraint))
 
     @property
-    def conditions(self) -> set[int]:
-        return {variable for each in self.pairs for variable in each.condition.variables}
+    def amounts(self) -> set[int]:
+        """The variables of the lengths and the conditions."""
+        own = (v for each in self.pairs for v in (*each.lengths, *each.condition.variables))
+        return {variable for variable in own if variable is not None}
 
 
 def is_an_order(linear: Linear) -> bool:
@@ -53,7 +56,7 @@ def is_an_order(linear: Linear) -> bool:
 
 def disjunctions(instance: Instance) -> Disjunctions:
     problem = instance.facts.problem
-    if not any(map(is_an_order, problem.every(Linear))):
+    if not any(each.unless and _is_a_gap(each) for each in problem.every(Linear)):
         return Disjunctions()
     domains, used = problem.domains, {*problem.objective.variables} if problem.objective else set()
     guarded = defaultdict[int, list[Linear | Clause]](list)
@@ -64,7 +67,7 @@ def disjunctions(instance: Instance) -> Disjunctions:
     flags = {}
     for flag in guarded.keys() - used.union(*problem.scopes):
         own = [each for each in guarded[flag] if isinstance(each, Linear) and not each.unless[1:]]
-        if domains[flag].runs == ((0, 1),) and own and all(each.is_difference for each in own):
+        if domains[flag].runs == ((0, 1),) and own and all(map(_is_a_gap, own)):
             strongest = min(own, key=lambda each: (each.unless != own[0].unless, each.bound))
             flags[flag] = strongest._replace(unless=()), int(0 in strongest.unless[0].values)
     while True:  # a flag is of no use if one of its constraints is not understood
@@ -78,6 +81,11 @@ def disjunctions(instance: Instance) -> Disjunctions:
         if lost.isdisjoint(flags):
             return Disjunctions([*filter(None, choices.values())], flags)
         flags = {flag: own for flag, own in flags.items() if flag not in lost}
+
+
+def _is_a_gap(linear: Linear) -> bool:
+    """x − y, perhaps plus a length."""
+    return sorted(weight for weight, _ in linear.terms) in ([-1, 1], [-1, 1, 1])
 
 
 def _guards(constraint: Any) -> Sequence[Literal]:
@@ -106,20 +114,21 @@ def _either(
             return None
     orders = [each for each in options if each.op == "<="]
     unequal = [each for each in options if each.op == "!="]
-    if not all(each.is_difference for each in options) or len(options) != 2 + len(unequal):
+    if len(orders) != 2 or not all(map(_is_a_gap, orders)) or 2 * len(unequal) + len(fixed) > 2:
         return None
-    if len(orders) != 2 or 2 * len(unequal) + len(fixed) > 2:
+    (_, x), (_, y) = (min(each.terms) for each in orders)
+    ends = [{*each.terms} - {(-1, a), (1, b)} for each, a, b in zip(orders, (x, y), (y, x))]
+    opposed = all(len(own) == len(each.terms) - 2 for own, each in zip(ends, orders))
+    if not opposed or len(options) != 2 + sum(each.is_difference for each in unequal):
         return None
-    (x, y), (first, second) = _ends(orders[0].terms), (each.bound for each in orders)
-    if _ends(orders[1].terms) != (y, x):
-        return None
+    of_y, of_x = (own.pop()[1] if own else None for own in ends)
     condition = (
         Condition(_ends(unequal[0].terms)[::-1], unequal[0].bound) if unequal else Condition()
     )
     if fixed:
         value, other = [*fixed.values(), 0][:2]
         condition = Condition(tuple(fixed), value - other, value)
-    return Disjunction(x, y, first + 1, -second - 1, condition)
+    return Disjunction(x, y, orders[0].bound + 1, -orders[1].bound - 1, (of_x, of_y), condition)
 
 
 def _ends(difference: Terms) -> tuple[int, int]:

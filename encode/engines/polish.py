@@ -62,7 +62,7 @@ class Sliding:
         linears = [*problem.every(Linear), *(view.as_linear() for view in problem.every(View))]
         linears += [Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in problem.orderings]
         held.update(*(each.variables for each in linears if each.op == "!="))
-        held.update(instance.once(disjunctions).conditions)
+        held.update(instance.once(disjunctions).amounts)
         free = {v for v, domain in enumerate(problem.domains) if domain.size > 2} - held
         for each in linears:
             if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:

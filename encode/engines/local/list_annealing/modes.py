@@ -45,7 +45,7 @@ def modes(instance: Instance) -> list[Modes]:
     resources, domains = problem.every(Resource), problem.domains
     amounts = {v for own in resources for each in own.activities for v in each[1:]}
     apart = instance.once(disjunctions)
-    amounts.update((own.limit for own in resources), apart.conditions)
+    amounts.update((own.limit for own in resources), apart.amounts)
     if all(domains[variable].size == 1 for variable in amounts):
         return []
     pinned = set[int]().union(*problem.scopes)

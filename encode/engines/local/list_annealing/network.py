@@ -44,8 +44,8 @@ class Network(NamedTuple):
     block: Array
     """By time, one that stands for all that stay together with it in the list."""
     barred: Lists
-    """By time, rows (other, low, high, and a condition): it less the other is not in low..high.
-    The condition (a, b, gap, c, value) holds if a less b is the gap, and c has the value."""
+    """By time, rows (other, low, high, p, q, a, b, gap, c, value): it less the other is not in
+    low − p..high + q, if a − b is the gap and c has the value. All but the numbers are nodes."""
     uses: Lists
     """By time, rows (resource, offset, and the nodes of the duration, the demand and the limit)."""
     modes: Lists
@@ -77,7 +77,7 @@ class Reduction:
         self.place = self._classes(rows)
         self.size = 1 + max(node for node, _ in self.place.values())
         amounts = chosen.union(*(each[1:] for own in self.resources for each in own.activities))
-        amounts.update((own.limit for own in self.resources), apart.conditions)
+        amounts.update((own.limit for own in self.resources), apart.amounts)
         self.amount = {variable: node for node, variable in enumerate(sorted(amounts), self.size)}
         self.hull, self.barred = self._domains()
         self.place |= {variable: (self.amount[variable], 0) for variable in chosen}
@@ -124,15 +124,18 @@ class Reduction:
             low, high = hull[node]
             hull[node] = max(low, runs[0][0] - offset), min(high, runs[-1][1] - offset)
             holes = ((a + 1 - offset, b - 1 - offset) for (_, a), (b, _) in pairwise(runs))
-            barred[node] += [(_ORIGIN, *hole, *self._condition(Condition())) for hole in holes]
-        for x, y, low, high, condition in self.pairs:
+            barred[node] += [
+                (_ORIGIN, *hole, _ORIGIN, _ORIGIN, *self._condition(Condition())) for hole in holes
+            ]
+        for x, y, low, high, lengths, condition in self.pairs:
+            p, q = (_ORIGIN if length is None else self.amount[length] for length in lengths)
             (a, before), (b, after), given = (
                 self.place[x],
                 self.place[y],
                 self._condition(condition),
             )
-            barred[b].append((a, low + before - after, high + before - after, *given))
-            barred[a].append((b, after - before - high, after - before - low, *given))
+            barred[b].append((a, low + before - after, high + before - after, q, p, *given))
+            barred[a].append((b, after - before - high, after - before - low, p, q, *given))
         return hull, barred
 
     def _condition(self, condition: Condition) -> tuple[int, ...]:
@@ -208,7 +211,7 @@ class Reduction:
             Lists.of([limits], 4, np.int64).rows,
             Lists.of(lags, 2, np.int64),
             np.array(self.block, np.int64),
-            Lists.of(self.barred, 8, np.int64),
+            Lists.of(self.barred, 10, np.int64),
             Lists.of(uses, 5, np.int64),
             Lists.of(ways, 2, np.int64),
             Lists.of([list(zip(accumulate([0, *sizes]), sizes))], 2, np.int64).rows,

@@ -127,16 +127,18 @@ def _occupy(net: Network, state: State, node: int, sign: int) -> int:
 @inlined
 def _earliest(net: Network, state: State, node: int, time: int) -> int:
     barred, uses, steps, before = net.barred.rows, net.uses.rows, state.steps, -_NEVER
+    at = state.time
     while before != time:
         before = time
         for row in range(net.barred.start[node], net.barred.start[node + 1]):
-            other = state.time[barred[row, 0]]
+            other = at[barred[row, 0]]
+            last = other + barred[row, 2] + at[barred[row, 4]]
             if (
-                barred[row, 1] <= time - other <= barred[row, 2]
-                and state.time[barred[row, 3]] - state.time[barred[row, 4]] == barred[row, 5]
-                and state.time[barred[row, 6]] == barred[row, 7]
+                other + barred[row, 1] - at[barred[row, 3]] <= time <= last
+                and at[barred[row, 5]] - at[barred[row, 6]] == barred[row, 7]
+                and at[barred[row, 8]] == barred[row, 9]
             ):
-                time = other + barred[row, 2] + 1
+                time = last + 1
         for row in range(net.uses.start[node], net.uses.start[node + 1]):
             resource, begins = uses[row, 0], time + uses[row, 1]
             duration, demand = state.time[uses[row, 2]], state.time[uses[row, 3]]
