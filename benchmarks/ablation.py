@@ -24,17 +24,22 @@ _LIMIT = 8
 _CASES = [
     ("greedy schedule", "jobshop/la27"),
     ("greedy schedule", "project/j60_13_1"),
-    ("polishing", "flexible/mk04"),
+    ("polishing", "blocking_shop"),
     ("polishing", "project/j60_5_1"),
-    ("encoding again", "jobshop/la24"),
-    ("encoding again", "shop_by_pairs"),
-    ("held orders", "shop_by_pairs"),
-    ("held orders", "project/j120_1_1"),
-    ("critical path", "jobshop/la24"),
+    ("encoding again", "blocking_shop"),
+    ("encoding again", "project/j60_5_1"),
+    ("held orders", "blocking_shop"),
+    ("held orders", "project/j60_5_1"),
+    ("critical path", "jobshop/la27"),
     ("critical path", "flexible/mk06"),
     ("list scheduling", "project/j60_13_1"),
     ("list scheduling", "flexible/mk06"),
     ("list scheduling", "total_flow"),
+    ("list scheduling", "unrelated_crews"),
+    ("value annealing", "roster/Instance7"),
+    ("value annealing", "gbac"),
+    ("restated sums", "diameterc-mst"),
+    ("restated sums", "committee"),
     ("counted loads", "jobshop/la27"),
     ("counted loads", "project/j60_13_1"),
     ("loads of resources", "total_flow"),
@@ -46,7 +51,7 @@ _CASES = [
     ("reduced costs", "tour/st70"),
     ("reduced costs", "routes/E-n33-k4"),
     ("core-guided search", "wishes"),
-    ("phases", "l2p --workers 1"),
+    ("phases", "liner-sf-repositioning"),
     ("annotations", "tdtsp"),
     ("rewarded turns", "roster/Instance7"),
     ("rounded totalizer", "liner-sf-repositioning"),
@@ -69,8 +74,8 @@ def _wishes() -> Model:
     return model
 
 
-def _shop(by_pairs: bool) -> Model:
-    """The least total of finishing times; or the least makespan, with a choice for each pair."""
+def _total_flow() -> Model:
+    """A job shop with the least total of finishing times."""
     model, random, jobs, machines = Model(), Random(0), 15, 8
     times = [[random.randint(1, 40) for _ in range(machines)] for _ in range(jobs)]
     tasks: list[list[tuple[Any, int]]] = [[] for _ in range(machines)]
@@ -82,11 +87,8 @@ def _shop(by_pairs: bool) -> Model:
             tasks[machine].append((start, lengths[machine]))
             ends[-1] = start + lengths[machine]
     for own in tasks:
-        if by_pairs:
-            model.add((x + a <= y) | (y + b <= x) for (x, a), (y, b) in combinations(own, 2))
-        else:
-            model.no_overlap(*zip(*own))
-    model.minimize(model.maximum(ends) if by_pairs else sum(ends))
+        model.no_overlap(*zip(*own))
+    model.minimize(sum(ends))
     return model
 
 
@@ -120,13 +122,15 @@ def _unrelated_crews() -> Model:
     return model
 
 
-def _conflicting_assignment() -> Model:
-    """Each of 20 people has one job and each job one person, but some choices exclude others."""
-    model, random, n = Model(), Random(0), 20
-    cells = [model.variable(f"x{k}", range(2)) for k in range(n * n)]
-    model.add(sum(own) == 1 for k in range(n) for own in (cells[k::n], cells[k * n :][:n]))
-    model.add(a + b <= 1 for a, b in combinations(cells, 2) if random.random() < 0.07)
-    model.minimize(sum(random.randint(100, 200) * each for each in cells))
+def _committee() -> Model:
+    """The cheapest half of 170 people, under rules that each name three of them."""
+    model, random = Model(), Random(0)
+    chosen = [model.variable(f"p{i}", range(2)) for i in range(170)]
+    model.linear(dict.fromkeys(chosen, 1), "==", 85)
+    for _ in range(590):
+        a, b, c = (each == random.randrange(2) for each in random.sample(chosen, 3))
+        model.add(a | b | c)
+    model.minimize(sum(random.randint(100, 200) * each for each in chosen))
     return model
 
 
@@ -143,12 +147,11 @@ def _project() -> Model:
 
 
 _GENERATED: dict[str, Callable[[], Model]] = {
-    "shop_by_pairs": lambda: _shop(by_pairs=True),
-    "total_flow": lambda: _shop(by_pairs=False),
+    "total_flow": _total_flow,
     "weighted_starts": _project,
     "blocking_shop": _blocking_shop,
     "unrelated_crews": _unrelated_crews,
-    "conflicting_assignment": _conflicting_assignment,
+    "committee": _committee,
     "open_shop": lambda: variations.open_shop(30, 12, 2),
     "wishes": _wishes,
 }
