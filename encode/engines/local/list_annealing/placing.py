@@ -127,22 +127,22 @@ def _occupy(net: Network, state: State, node: int, sign: int) -> int:
 @inlined
 def _earliest(net: Network, state: State, node: int, time: int) -> int:
     barred, uses, steps, before = net.barred.rows, net.uses.rows, state.steps, -_NEVER
-    at = state.time
+    value = state.time  # of each node
     while before != time:
         before = time
         for row in range(net.barred.start[node], net.barred.start[node + 1]):
-            other = at[barred[row, 0]]
-            last = other + barred[row, 2] + at[barred[row, 4]]
+            other = value[barred[row, 0]]
+            last = other + barred[row, 2] + value[barred[row, 4]]
             if (
-                other + barred[row, 1] - at[barred[row, 3]] <= time <= last
-                and at[barred[row, 5]] - at[barred[row, 6]] == barred[row, 7]
-                and at[barred[row, 8]] == barred[row, 9]
+                other + barred[row, 1] - value[barred[row, 3]] <= time <= last
+                and value[barred[row, 5]] - value[barred[row, 6]] == barred[row, 7]
+                and value[barred[row, 8]] == barred[row, 9]
             ):
                 time = last + 1
         for row in range(net.uses.start[node], net.uses.start[node + 1]):
             resource, begins = uses[row, 0], time + uses[row, 1]
-            duration, demand = state.time[uses[row, 2]], state.time[uses[row, 3]]
-            limit = state.time[uses[row, 4]]
+            duration, demand = value[uses[row, 2]], value[uses[row, 3]]
+            limit = value[uses[row, 4]]
             if not (duration and 0 < demand <= limit):
                 continue
             k = state.size[resource] - 2
