@@ -123,11 +123,11 @@ def _unrelated_crews() -> Model:
 
 
 def _committee() -> Model:
-    """The cheapest half of 170 people, under rules that each name three of them."""
+    """The cheapest half of 100 people, under rules that each name three of them."""
     model, random = Model(), Random(0)
-    chosen = [model.variable(f"p{i}", range(2)) for i in range(170)]
-    model.linear(dict.fromkeys(chosen, 1), "==", 85)
-    for _ in range(590):
+    chosen = [model.variable(f"p{i}", range(2)) for i in range(100)]
+    model.linear(dict.fromkeys(chosen, 1), "==", 50)
+    for _ in range(360):
         a, b, c = (each == random.randrange(2) for each in random.sample(chosen, 3))
         model.add(a | b | c)
     model.minimize(sum(random.randint(100, 200) * each for each in chosen))
