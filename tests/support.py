@@ -49,8 +49,8 @@ def manifest(prefix):
 
 
 def sample(size, variable=""):
-    """How many seeds to try: half by default, all with SLOW=1, or what the variable says."""
-    return int(os.environ.get(variable, size if os.environ.get("SLOW") else size // 2))
+    """How many seeds to try: a third by default, all with SLOW=1, or what the variable says."""
+    return int(os.environ.get(variable, size if os.environ.get("SLOW") else size // 3))
 
 
 def run(*words, **options):

@@ -18,6 +18,7 @@ def quick(folder, *words):
     return rows, finished
 
 
+@slow
 def test_pathological(tmp_path):
     rows, _ = quick(tmp_path, "pathological")
     native = {

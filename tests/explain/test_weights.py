@@ -27,7 +27,7 @@ from tests.support import (
     sunflower_model,
 )
 
-SAMPLE = sample(200, "WEIGHTS")
+SAMPLE = sample(300, "WEIGHTS")
 
 
 def found(model, most_cost=None):

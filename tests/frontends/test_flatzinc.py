@@ -154,7 +154,7 @@ def answer(monkeypatch, capsys):
 @pytest.mark.skipif(not shutil.which("fzn-gecode"), reason="Gecode is not installed")
 def test_every_builtin_gives_the_solutions_of_gecode(tmp_path, answer):
     compared = set()
-    for seed in range(sample(4 * len(COMPARED), "FLATZINC")):
+    for seed in range(sample(6 * len(COMPARED), "FLATZINC")):
         path = saved(tmp_path, random_flatzinc(seed))
         words = ["fzn-gecode", "-a", path]
         theirs = subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE)

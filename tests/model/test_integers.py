@@ -12,7 +12,7 @@ from encode.settings import INTEGERS
 from encode.solve import running as solving
 from tests.support import FAULTS, as_tuples, best_objective, brute_force, in_this_process, sample
 
-WIDE = sample(80, "WIDE")
+WIDE = sample(120, "WIDE")
 
 
 @pytest.fixture(autouse=True)

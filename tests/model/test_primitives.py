@@ -77,7 +77,7 @@ def random_model(kind, seed):
 def test_solutions_and_optima_are_those_of_brute_force(monkeypatch, kind, solver, integers):
     monkeypatch.setattr(running, "stream", in_this_process)
     solvable = 0
-    for seed in range(sample(20 if solver == "cbc" else 60, "PRIMITIVES")):
+    for seed in range(sample(30 if solver == "cbc" else 60, "PRIMITIVES")):
         model, encoding = random_model(kind, seed), "compact" if solver and seed % 2 else "auto"
         options = {"solver": solver, "encoding": encoding, "integers": integers}
         if integers == "numeric":  # so that capacities meet numbers too

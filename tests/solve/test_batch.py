@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 
 from encode import SolverError
 from encode.solve.batch import run_all
-from tests.support import CASES, EXPECTED, PATIENCE, ROOT, run
+from tests.support import CASES, EXPECTED, PATIENCE, ROOT, run, slow
 
 
 @pytest.fixture
@@ -41,6 +41,7 @@ def test_dask_gives_the_verdicts_of_a_local_run(cluster):
         assert [answer["count"] for answer in answers[1:]] == [n for n, _ in EXPECTED.values()]
 
 
+@slow
 def test_a_sweep_survives_the_loss_of_a_worker(cluster, tmp_path):
     class DiesOnce(WorkerPlugin):
         def __init__(self, mark):

@@ -28,7 +28,7 @@ from tests.schedules import crews, deliveries, investment, punctual, routes, sch
 from tests.support import data, in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
-SEEDS = range(sample(40, "EVERYDAY"))
+SEEDS = range(sample(60, "EVERYDAY"))
 
 
 def instance(model, **asked):

@@ -19,7 +19,7 @@ from tests.support import in_this_process, sample
 from tests.timetable.small_offices import SmallOffice
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning")
-SEEDS = range(sample(40, "OFFICES"))
+SEEDS = range(sample(60, "OFFICES"))
 
 
 @pytest.fixture(autouse=True)

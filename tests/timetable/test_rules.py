@@ -76,7 +76,7 @@ def test_rules_costs_and_moves_are_those_of_brute_force(tmp_path, monkeypatch, e
         options["workers"] = 1
         monkeypatch.setattr(phases, "_MOVING_ROUNDS", 3)
         monkeypatch.setattr(phases, "_FIRST_ROUNDS", 1)
-    for seed in range(sample(24)):
+    for seed in range(sample(36)):
         path, rules, solutions = random_office(tmp_path, seed)
         everyone, days = judge.students(path), judge.dates(rules["calendar"])
         old = {exam: Random(seed + k).randint(1, 5) for k, exam in enumerate("ABCZ")}
