@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from encode.engines.task import Instance
 from encode.model import Clause, Domain, Linear, Literal
-from encode.model.constraints import Terms
 
 
 class Condition(NamedTuple):
@@ -122,16 +121,11 @@ def _either(
     if not opposed or len(options) != 2 + sum(each.is_difference for each in unequal):
         return None
     of_y, of_x = (own.pop()[1] if own else None for own in ends)
-    condition = (
-        Condition(_ends(unequal[0].terms)[::-1], unequal[0].bound) if unequal else Condition()
-    )
-    if fixed:
+    condition = Condition()
+    if unequal:
+        (_, second), (_, first) = sorted(unequal[0].terms)
+        condition = Condition((first, second), unequal[0].bound)
+    elif fixed:
         value, other = [*fixed.values(), 0][:2]
         condition = Condition(tuple(fixed), value - other, value)
     return Disjunction(x, y, orders[0].bound + 1, -orders[1].bound - 1, (of_x, of_y), condition)
-
-
-def _ends(difference: Terms) -> tuple[int, int]:
-    """The x and y of y − x."""
-    (_, x), (_, y) = sorted(difference)
-    return x, y

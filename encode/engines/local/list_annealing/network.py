@@ -129,23 +129,16 @@ class Reduction:
             ]
         for x, y, low, high, lengths, condition in self.pairs:
             p, q = (_ORIGIN if length is None else self.amount[length] for length in lengths)
-            (a, before), (b, after), given = (
-                self.place[x],
-                self.place[y],
-                self._condition(condition),
-            )
+            (a, before), (b, after) = self.place[x], self.place[y]
+            given = self._condition(condition)
             barred[b].append((a, low + before - after, high + before - after, q, p, *given))
             barred[a].append((b, after - before - high, after - before - low, p, q, *given))
         return hull, barred
 
     def _condition(self, condition: Condition) -> tuple[int, ...]:
         a, b, *_ = *(self.amount[variable] for variable in condition.variables), _ORIGIN, _ORIGIN
-        return (
-            a,
-            b,
-            condition.gap,
-            *((_ORIGIN, 0) if condition.value is None else (a, condition.value)),
-        )
+        c, value = (_ORIGIN, 0) if condition.value is None else (a, condition.value)
+        return a, b, condition.gap, c, value
 
     def _on_nodes(self, terms: Terms, bound: int) -> Linear:
         weights = Counter[int]()
@@ -166,9 +159,9 @@ class Reduction:
         for target, _, sources, _ in filter(None, self.rules):
             for source in (v for _, v in sources if v in later and target in later):
                 later[source].append(target)
-        cycle, members = strong_components(later), defaultdict(list)
+        cycle, members = {} if mingling else strong_components(later), defaultdict(list)
         lags = (rule for rule, row in zip(self.rules, self.rows) if rule and row.is_difference)
-        if mingling or not any(cycle.get(a.target, -1) == cycle.get(a.sources[0][1]) for a in lags):
+        if not any(cycle.get(a.target, -1) == cycle.get(a.sources[0][1]) for a in lags):
             return [*fixed, *nearly_topological(later)], [0] * self.size
         for node in nearly_topological(later):
             members[cycle[node]].append(node)
