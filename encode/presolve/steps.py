@@ -21,6 +21,7 @@ from encode.overlap.equalities import equal_and_different
 from encode.presolve import symmetry
 from encode.presolve.facts import Facts
 from encode.presolve.greedy import greedy_solution, recoloured
+from encode.presolve.guards import with_guards
 from encode.presolve.plan import Plan
 from encode.presolve.squeeze import Squeezed, squeeze
 from encode.presolve.tightness import has_little_room, tight_parts, worth_counting
@@ -50,6 +51,10 @@ def propagated(problem: Problem) -> Facts:
         return Facts(problem, problem, True)
     left = {k: [c for c in own if not _always_holds(c, domains)] for k, own in problem.side.items()}
     left[Before] = list(problem.orderings)  # chains of them show who must differ
+    for position, stated in enumerate(left.get(Linear, ())):
+        if not problem.encoding_of(stated) and (own := with_guards(stated, domains)) != stated:
+            left[Linear][position] = own
+            problem.derived(stated, [own])
     side = {kind: own for kind, own in left.items() if own}
     facts = Facts(problem, problem._replace(domains=domains, side=side), False)
     facts.network = network
