@@ -89,3 +89,14 @@ def test_a_roster_reaches_the_optimum_however_it_is_laid_out(by_day):
         schedule.solutions(flatten(model), 0, Best),
     )
     assert best in map(model.goal().value, filter(None, islice(steps, 400)))
+
+
+def test_a_value_that_is_looked_up_may_be_of_any_size():
+    """The least sum of squares of two loads has them equal, and these weights allow that."""
+    model, weights = Model(), [310, 270, 150, 140, 90, 40]
+    sides = [model.variable(f"side{k}", [0, 1]) for k in range(len(weights))]
+    load = sum(weight * side for weight, side in zip(weights, sides))
+    model.minimize(load**2 + (sum(weights) - load) ** 2)
+    problem = flatten(model)
+    steps = islice(schedule.solutions(problem, 0, Best), 100)
+    assert problem.objective.cost([*filter(None, steps)][-1]) == 2 * 500**2

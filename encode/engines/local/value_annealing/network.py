@@ -157,7 +157,11 @@ class _Builder:
             if all(self.definition[v] < 0 and kept[v, 0] < 0 for v in own):
                 kept[own] = [(number, place) for place in range(len(own))]
         options = [(self.listed(d), d.size) if m else (0, 0) for d, m in zip(domains, moves)]
-        holes = [self.set_of(domain, domain) if domain.runs[1:] else -1 for domain in domains]
+        looked_up = {v for kind, _, v, *_ in self.constraints if kind == TABLE_DEFINES}
+        holes = [
+            self.set_of(domain, domain) if domain.runs[1:] and v not in looked_up else -1
+            for v, domain in enumerate(domains)
+        ]
         extreme = 0 if not goal or goal.kind == "sum" else 1 if goal.bounds_each else -1
         lowest, highest = np.array([domain.hull for domain in domains], np.int64).T.copy()
         return Network(
@@ -239,9 +243,10 @@ class _Builder:
         hulls = tuple(self.domains[variables[k]].hull for k in columns)
         spans = [high - low + 1 for low, high in hulls]
         strides = [prod(spans[k + 1 :]) for k in range(len(spans))]
-        if (place := (table.rows, last, hulls)) not in self.stored:
+        results = self.domains[variables[last]] if last >= 0 else None
+        if (place := (table.rows, last, hulls, results)) not in self.stored:
             cells, self.stored[place] = self.reserve(prod(spans), NO_ROW)
-            for row in table.rows:
+            for row in (row for row in table.rows if results is None or row[last] in results):
                 if all(low <= row[k] <= high for k, (low, high) in zip(columns, hulls)):
                     at = sum(s * (row[k] - low) for k, s, (low, _) in zip(columns, strides, hulls))
                     cells[at] = max(-_LARGEST, min(row[last], _LARGEST))
