@@ -17,7 +17,7 @@ from itertools import product
 from math import prod
 from typing import Any, ClassVar, NamedTuple
 
-from encode.flatten.subexpressions import Subexpressions
+from encode.flatten.subexpressions import BENT, LINEAR, Subexpressions
 from encode.model.constraints import (
     COMPARISONS,
     OPPOSITES,
@@ -32,15 +32,18 @@ from encode.model.constraints import (
 )
 from encode.model.domain import Domain
 from encode.model.evaluation import evaluate
-from encode.model.expressions import Expression, Operand, Variable, total
+from encode.model.expressions import Expression, Operand, Variable, call, total
 
 # Combinations of values. A larger table takes longer to list than its pieces take to propagate.
 LARGEST_TABLE = 70_000
 _WIDEST = 2000  # values of an operand, past which it is a number and never in a table
+_WIDEST_BENT = 100  # likewise in |x − y| or x · y, where bounds then say more than values do
 _SMALLEST_GROUP = 3  # tests on one variable in a sum, from which one term is smaller than theirs
 _LARGEST_EXTREME = 1000  # combinations. As comparisons, a minimum grows only with the values
 _LARGEST_HINGE = 50  # values of x in max(x − c, 0), past which x is a time that should slide
 _LARGEST_SUMSET = 5000  # combinations, past which a sum's domain is taken to have no holes
+
+_MIRRORED = str.maketrans("<>", "><")
 
 Truth = Literal | bool
 
@@ -65,6 +68,8 @@ class Flattener:
         """The flags that stand for one literal."""
         self.modes: dict[int, Expression] = {}
         """For some 0-1 variables, the test on another variable that takes their place in sums."""
+        self.differing: set[int] = set()
+        """The members of AllDifferents, whose values are listed anyway."""
         self.largest_table, self.keeps_resources = LARGEST_TABLE, False
         self._parts = Subexpressions()
         self._forms: dict[int, Form] = {}
@@ -169,17 +174,45 @@ class Flattener:
         return self._parts.shape(node).scope
 
     def is_linear(self, node: Operand) -> bool:
-        return self._parts.shape(node).linear
+        return self._parts.shape(node).regularity == LINEAR
 
     def fits_a_table(self, node: Operand, most: int = LARGEST_TABLE) -> bool:
-        if (scope := self.scope(node)) is None:
+        if (scope := self.scope(node)) is None or (scope[1:] and self._is_separable(node)):
             return False
         sizes = [self.domains[variable].size for variable in scope]
         bent = ("min", "max") if sizes[1:] else ("min", "max", "abs")
         if isinstance(node, Expression) and node.op in bent:
             hinge = _LARGEST_HINGE if all(map(self.is_linear, node.args)) else most
             most = min(most, _LARGEST_EXTREME if sizes[1:] else hinge)
-        return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= _WIDEST
+        quantities = sizes[1:] and not self.differing.issuperset(scope)
+        widest = (
+            _WIDEST_BENT if quantities and self._parts.shape(node).regularity == BENT else _WIDEST
+        )
+        return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= widest
+
+    def _is_separable(self, node: Operand) -> bool:
+        """f(x) ≠ g(y) loses no strength by a table for each side, which other pairs can share."""
+        if isinstance(node, int) or node.op not in COMPARISONS or self.is_linear(node):
+            return False
+        return all(len(self.scope(term) or ()) < 2 for term in total(node.args).args)
+
+    def unfolded(self, node: Operand) -> Expression | None:
+        """A distance compared with a constant, as two comparisons, unless it fits a table."""
+        if isinstance(node, int) or node.op not in COMPARISONS:
+            return None
+        (distance, bound), op = node.args, node.op
+        if isinstance(distance, int):
+            distance, bound, op = bound, distance, op.translate(_MIRRORED)
+        if isinstance(distance, int) or distance.op != "abs" or not isinstance(bound, int):
+            return None
+        if (
+            self.fits_a_table(node, _WIDEST_BENT**2)
+            or bound < 0
+            or not self.is_linear(signed := distance.args[0])
+        ):
+            return None
+        sides = (call(op, side, bound) for side in (signed, -signed))
+        return call("or" if op in (">", ">=", "==") else "and", *sides)
 
     def tabulated(self, node: Expression, kept: Callable[..., Any]) -> Any:
         """`kept(rows, values)` over all values of the node's variables, once for each like node."""
@@ -224,6 +257,8 @@ class Flattener:
 
     def _reify(self, node: Expression, into: Literal | None) -> Truth:
         scope = self.scope(node)
+        if (unfolded := self.unfolded(node)) is not None:
+            return self.reify(unfolded, into)
         if not self.is_linear(node) and self.fits_a_table(node):
             if scope and scope[1:]:
                 return self._compared(self.form(node, self._as_variable(into)), "!=")

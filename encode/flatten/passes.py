@@ -58,6 +58,7 @@ class _Draft:
 
         root = Root(self.domains, self.primitives)
         root.keeps_resources = self.searched
+        root.differing.update(*(c.variables for c in self.stated if isinstance(c, AllDifferent)))
         return root
 
     @cached_property

@@ -41,6 +41,8 @@ def require(flattener: Flattener, node: Operand) -> None:
             require(flattener, part)
     elif node.op == "not" and (opposite := _opposite(node.args[0])) is not None:
         require(flattener, opposite)
+    elif (unfolded := flattener.unfolded(node)) is not None:
+        require(flattener, unfolded)
     elif _is_best_as_a_table(flattener, node):
         rows = flattener.tabulated(node, where_true)
         flattener.primitives.append(Table(flattener.scope(node) or (), rows))
@@ -91,21 +93,9 @@ def _is_best_as_a_table(flattener: Flattener, node: Expression) -> bool:
     if node.op == "table" and node.data[1:] == ((), True):
         return False  # its rows are at hand
     if not flattener.is_linear(node):
-        return flattener.fits_a_table(node) and not _defines(flattener, node)
+        return flattener.fits_a_table(node)
     binary = sum(len(flattener.scope(arg) or ()) == 2 for arg in node.args)
     return node.op == "or" and binary > 1 and flattener.fits_a_table(node, _LARGEST_LOGICAL_TABLE)
-
-
-def _defines(flattener: Flattener, node: Expression) -> bool:
-    """y == f(x) is a table too, but one that is found by trying the values of x alone."""
-    return node.op == "==" and any(
-        isinstance(y, Variable)
-        and isinstance(f, Expression)
-        and f.op != "+"
-        and not f.is_condition
-        and y.index not in (flattener.scope(f) or ())
-        for y, f in (node.args, node.args[::-1])
-    )
 
 
 def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
@@ -125,6 +115,8 @@ def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
 
 def _disjuncts(flattener: Flattener, part: Operand) -> Sequence[Operand]:
     """The premise of `(a & b).implies(c)` needs no truth value either. A long one is shared."""
+    if (unfolded := flattener.unfolded(part)) is not None and unfolded.op == "or":
+        return unfolded.args
     premise = part.args[0] if isinstance(part, Expression) and part.op == "not" else 0
     if isinstance(premise, int) or premise.op != "and" or len(premise.args) > _SHORT_PREMISE:
         return [part]

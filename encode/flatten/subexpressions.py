@@ -9,7 +9,10 @@ from encode.model.constraints import COMPARISONS
 from encode.model.expressions import Expression, Operand, Variable
 
 _COMMUTATIVE = frozenset({"*", "min", "max", "==", "!=", "and", "or", "xor", "distinct"})
-_LINEAR = frozenset({"+", "in", "not", "and", "or", "xor", *COMPARISONS})
+LINEAR, BENT, IRREGULAR = range(3)
+"""Logic on comparisons of sums; with products or pieces too; and with no regard for order."""
+_REGULARITY = dict.fromkeys(["+", "in", "not", "and", "or", "xor", *COMPARISONS], LINEAR)
+_REGULARITY |= dict.fromkeys(["abs", "min", "max", "where", "*", "**"], BENT)
 
 
 class Shape(NamedTuple):
@@ -17,8 +20,7 @@ class Shape(NamedTuple):
     """Equal expressions have the same. That of a constant c is 2c + 1, and all others are even."""
     scope: tuple[int, ...] | None
     """Its variables; None if there are more than two."""
-    linear: bool
-    """It is logic on comparisons of sums."""
+    regularity: int
 
 
 class Subexpressions:
@@ -28,7 +30,7 @@ class Subexpressions:
 
     def shape(self, node: Operand) -> Shape:
         if isinstance(node, int):
-            return Shape(2 * node + 1, (), True)
+            return Shape(2 * node + 1, (), LINEAR)
         if (known := self._nodes.get(id(node))) is None:
             # The node is kept, so that no other object can come to have its id.
             known = self._nodes[id(node)] = node, self._new_shape(node)
@@ -36,22 +38,22 @@ class Subexpressions:
 
     def _new_shape(self, node: Expression) -> Shape:
         if isinstance(node, Variable):
-            return Shape(self._number(node.index), (node.index,), True)
-        numbers, linear, known = [], node.op in _LINEAR, self._nodes
+            return Shape(self._number(node.index), (node.index,), LINEAR)
+        numbers, regularity, known = [], _REGULARITY.get(node.op, IRREGULAR), self._nodes
         scope: tuple[int, ...] | None = ()
         for arg in node.args:
             if isinstance(arg, int):
                 numbers.append(2 * arg + 1)
                 continue
-            number, own, plain = found[1] if (found := known.get(id(arg))) else self.shape(arg)
+            number, own, rough = found[1] if (found := known.get(id(arg))) else self.shape(arg)
             numbers.append(number)
-            linear = linear and plain
+            regularity = rough if rough > regularity else regularity
             if scope is not None and own != scope and own != ():
                 scope = own and tuple(dict.fromkeys(scope + own)) if scope else own
                 scope = scope if scope and len(scope) <= 2 else None
         if node.op in _COMMUTATIVE:
             numbers.sort()
-        return Shape(self._number((node.op, node.data, *numbers)), scope, linear)
+        return Shape(self._number((node.op, node.data, *numbers)), scope, regularity)
 
     def template(self, node: Expression, scope: Sequence[int], seen: dict[int, int]) -> int:
         """A number for the node with its variables replaced by their positions in `scope`."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import count, pairwise, product, repeat
+from math import prod
 from operator import itemgetter
 
 import numpy as np
@@ -40,7 +41,13 @@ def encode(literals: Literals, tables: Sequence[Table]) -> None:
 
 
 def estimate(problem: Problem, tables: Sequence[Table]) -> int:
-    return sum(len(table.rows) * len(table.variables) for table in tables)
+    size = 0
+    for variables, rows, _ in tables:
+        sizes = [problem.domains[variable].size for variable in variables]
+        excluded = prod(sizes) - len(rows)
+        is_loose = len(sizes) == 2 and 0 <= excluded <= _FEW_EXCLUDED * min(sizes)
+        size += len(sizes) * (min(excluded, len(rows)) if is_loose else len(rows))
+    return size
 
 
 def _circuit(allowed: Collection[tuple[int, ...]], domains: Sequence[Domain]) -> Circuit | None:
