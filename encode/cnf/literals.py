@@ -152,14 +152,15 @@ class Literals:
         return np.where(self._keys[cell] == key, self.exactly[cell], np.int32(FALSE))
 
     def spelling(self, values: Mapping[int, int]) -> list[int]:
-        """The literals that hold when some variables have these values."""
+        """The literals that hold when some variables have these values, but for constants."""
         found = [self._bits[v].spelling(value) for v, value in values.items() if v in self._bits]
         own = np.full(len(self.domains), -1)
         own[list(values)] = [self.rank_up_to(value) for value in values.values()]
         ranks = np.repeat(own, np.diff(self.start))
         up_to = np.where(ranks <= self.rank, self.up_to, -self.up_to)[ranks >= 0]
         exactly = np.where(ranks == self.rank, self.exactly, -self.exactly)[ranks >= 0]
-        return [*up_to.tolist(), *exactly[exactly != 0].tolist(), *chain(*found)]
+        listed = np.concatenate([up_to, exactly[exactly != 0]])
+        return [*listed[np.abs(listed) != TRUE].tolist(), *chain(*found)]
 
     def decode(self, assignment: Sequence[int]) -> list[int]:
         """Each variable's value, given a solver's literals in order of variable."""

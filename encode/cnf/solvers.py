@@ -55,10 +55,10 @@ class SatSolver:
         self._blocks_loaded = len(self.formula.blocks)
 
     def prefer(self, literals: Sequence[int]) -> None:
-        """Decide these literals true. Unless it `keeps_phases`, the solver only starts there."""
+        """Decide these true, which are no constants. Unless it `keeps_phases`, it only starts so."""
         if self.name not in _NO_PHASES:
             self.load()
-            self._solver.set_phases([each for each in literals if abs(each) != TRUE])
+            self._solver.set_phases(literals)
 
     def assignment(self) -> list[int]:
         return list(self._solver.get_model() or ())

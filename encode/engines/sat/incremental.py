@@ -75,7 +75,6 @@ class Search:
         self.literals, self.formula = literals, literals.formula
         self._layout = layout
         self._guide: object = None
-        self._phases: list[int] = []
         name = task.parameters.solver or DEFAULT_SAT_SOLVER
         self.solver = SatSolver(name, self.formula, instance.proof)
         room = 0 if counting is None or instance.proof else instance.settings.size_limit
@@ -137,10 +136,8 @@ class Search:
             return  # others search near the best, and pinned phases would hold this solver there
         if (guide := best or hint) and guide is not self._guide:
             known = dict(zip(range(len(self.task.problem.domains)), best)) if best else hint
-            self._guide, self._phases = guide, self.literals.spelling(known)
-            self.solver.prefer(self._phases)
-        elif guide and not self.solver.keeps_phases:
-            self.solver.prefer(self._phases)
+            self._guide = guide
+            self.solver.prefer(self.literals.spelling(known))
 
     def _with_overlaps(
         self, assumptions: Sequence[int], conflicts: int | None, cost: int | None
