@@ -53,7 +53,9 @@ def test_code_is_compiled_where_no_cache_can_be_written(tmp_path):
         (package.parent / "__pycache__").touch()
     script = f"""
 import encode, encode.engines.local.random_numbers as numbers
-print(encode.__file__.startswith({str(tmp_path)!r}), numbers.below(numbers.random_state(1), 1))"""
+from encode.engines.local.compiled import compiled
+below = compiled(numbers.below)
+print(encode.__file__.startswith({str(tmp_path)!r}), below(numbers.random_state(1), 1))"""
     home = {"PATH": os.environ["PATH"], "HOME": str(FAULTS / "matrix.csv")}
     assert printed(script, cwd=tmp_path, env=home) == ["True", "0"]
 

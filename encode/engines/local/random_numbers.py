@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from encode.engines.local.compiled import Array, compiled
+from encode.engines.local.compiled import Array, subroutine
 
 THRESHOLDS = -np.log((np.arange(4096) + 0.5) / 4096)
 """Multiplied by the temperature, one of these at random is how much worse a move may be."""
@@ -13,7 +13,7 @@ def random_state(*seeds: int) -> Array:
     return np.random.SeedSequence(entropy).generate_state(1, np.uint64) | np.uint64(1)
 
 
-@compiled
+@subroutine
 def below(state: Array, bound: int) -> int:
     """A number in 0..bound − 1, by xorshift."""
     x = state[0]

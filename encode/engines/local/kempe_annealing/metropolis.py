@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from encode.engines.local.compiled import NONE_YET, Array, compiled
+from encode.engines.local.compiled import NONE_YET, Array, compiled, subroutine
 from encode.engines.local.kempe_annealing.floor import COUNTED, Floor
 from encode.engines.local.kempe_annealing.placement import Arrays
 from encode.engines.local.kempe_annealing.reseating import NOWHERE, relief, reseat, seat_everyone
@@ -224,7 +224,7 @@ def anneal(
     totals[COST], totals[CLASHES], totals[EXCESS], totals[BEST] = total, clashing, excess, least
 
 
-@compiled
+@subroutine
 def _some_member(members: Array, value: int, random: Array) -> int:
     """The first item on a value from a random place on. There must be one."""
     words = members.shape[1]
@@ -236,7 +236,7 @@ def _some_member(members: Array, value: int, random: Array) -> int:
     return int(64 * word + np.int64(trailing_zeros(found)))
 
 
-@compiled
+@subroutine
 def _find(rows: Array, low: int, high: int, item: int) -> int:
     """Bisect for the row of an item; −1 if it has none."""
     while low < high:
@@ -247,7 +247,7 @@ def _find(rows: Array, low: int, high: int, item: int) -> int:
     return -1
 
 
-@compiled
+@subroutine
 def _shift(arrays: Arrays, at: Array, room: Array, item: int, new: int) -> int:
     """Move an item's loads and its value, and give the change in the excess."""
     (first_load, loads), (first_order, orders) = arrays.loads, arrays.orderings

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from encode.engines.local.compiled import Array, compiled, inlined
+from encode.engines.local.compiled import Array, compiled, inlined, subroutine
 from encode.engines.local.kempe_annealing.floor import (
     ALONE,
     BARRED,
@@ -73,7 +73,7 @@ def relief(floor: Floor, at: Array, item: int) -> int:
     return saving
 
 
-@compiled
+@subroutine
 def reseat(
     floor: Floor,
     at: Array,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from encode.engines.local.compiled import Array, compiled, inlined
+from encode.engines.local.compiled import Array, compiled, inlined, subroutine
 from encode.engines.local.list_annealing.network import Network
 from encode.engines.local.list_annealing.placing import (
     BEST,
@@ -96,7 +96,7 @@ def _set(net: Network, state: State, mode: int, forward: bool) -> None:
         state.moved[node], state.time[node] = state.time[node], value
 
 
-@compiled
+@subroutine
 def _keep_by_time(net: Network, state: State) -> None:
     """Sort the list by insertion, so that a short shift passes nodes that are near in time."""
     order, time, rows = state.order, state.time, net.rules.rows
@@ -117,7 +117,7 @@ def _is_fixed(net: Network, node: int) -> bool:
     return bool(net.hull[node, 0] == net.hull[node, 1])
 
 
-@compiled
+@subroutine
 def _shift(net: Network, state: State, node: int) -> None:
     """Move it some way along the list, and with it the nodes that may not be passed.
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encode.engines.local.compiled import Array, compiled, inlined
+from encode.engines.local.compiled import Array, inlined, subroutine
 from encode.engines.local.list_annealing.network import Network
 from encode.engines.local.random_numbers import random_state
 
@@ -51,7 +51,7 @@ def new_state(net: Network, order: Sequence[int], times: Sequence[int], *seeds: 
     return State(listed, tried, time, best, release, floor, late, moved, *rest)
 
 
-@compiled
+@subroutine
 def place(net: Network, state: State) -> float:
     """Serial generation (Kelley 1963). Gives by how much the domains and resources are passed.
 
