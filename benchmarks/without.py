@@ -1,4 +1,4 @@
-"""`without.py PART WORD…`: the command `encode`, or a script, with one part turned off."""
+"""`without.py PART WORD…`: the command `encode`, or a script, without a part, or A+B for two."""
 
 from __future__ import annotations
 
@@ -48,8 +48,9 @@ def turn_off(part: str) -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1] != "nothing":
-        turn_off(sys.argv[1])
+    for part in sys.argv[1].split("+"):
+        if part != "nothing":
+            turn_off(part)
     del sys.argv[1]
     if sys.argv[1].endswith(".py"):
         del sys.argv[0]

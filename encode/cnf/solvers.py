@@ -55,7 +55,7 @@ class SatSolver:
         self._blocks_loaded = len(self.formula.blocks)
 
     def prefer(self, literals: Sequence[int]) -> None:
-        """Decide these true, which are no constants. Unless it `keeps_phases`, it only starts so."""
+        """Decide these true; none is a constant. Unless it `keeps_phases`, it only starts so."""
         if self.name not in _NO_PHASES:
             self.load()
             self._solver.set_phases(literals)

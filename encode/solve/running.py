@@ -113,6 +113,7 @@ def _in_parallel(
     """The others wait for the head start, and for a first engine that is briefly `loading`."""
     shared, deadline, scheduler = task.shared, task.parameters.deadline, Scheduler[Child]()
     entries, running, waiting = dict[Child, Entry](), list[Child](), True
+    searching = set[Child]()
     shared.announce(company=True)
     with closing(Children()) as children:
 
@@ -137,7 +138,8 @@ def _in_parallel(
                     enter(entry)
             if now >= checked + _SLICE or len(running) < task.parameters.workers:
                 for child in running:
-                    scheduler.charge(child, now - checked)
+                    charge = scheduler.charge if child in searching else scheduler.prepare
+                    charge(child, now - checked)
                 children.run_only(running := scheduler.chosen(task.parameters.workers))
                 checked = now
             for child, item in _latest(children.receive(min(_SLICE, deadline.left))):
@@ -156,7 +158,9 @@ def _in_parallel(
                 )
                 yield item
                 scheduler.reward(child, before, shared.best)
-                if isinstance(item.message, Idle):
+                if isinstance(item.message, Effort):
+                    searching.add(child)
+                elif isinstance(item.message, Idle):
                     scheduler.wait(child, 4 * _SLICE)
                     running = [each for each in running if each is not child]
                 elif isinstance(item.message, Loading) and child is not first:

@@ -22,6 +22,7 @@ _SEEKING, _PATIENCE = 2.5, 5.0
 _FULL_CREDIT = 6.0  # the weight that is added just after an improvement
 _FADING = 0.7  # seconds of its own, over which an engine's credit halves at first
 _TRIAL, _ON_TRIAL = 2.0, 0.4  # the weight that is added at the start, and seconds until it halves
+_SLOW_START = 1.0  # seconds. An improving engine that prepares for longer is helped to get it done
 # The first engine has what presolve found, and usually gives the last proof. It loses this share of
 # its added weight whenever another does better, and regains that weight in so many seconds.
 _LEAD, _OVERTAKEN, _REGAINED = 6.0, 0.2, 2.5
@@ -33,6 +34,7 @@ class _Account:
     def __init__(self, kind: Kind, due: float, first: bool) -> None:
         self.kind, self.due, self.first = kind, due, first
         self.credit, self.patience, self.added = 0.0, 0.0, _LEAD if first else _TRIAL
+        self.prepared = 0.0
 
 
 class Scheduler(Generic[K]):
@@ -66,6 +68,14 @@ class Scheduler(Generic[K]):
             account.added = regained if account.first else account.added * 0.5 ** (work / _ON_TRIAL)
             # It falls as 1 / t, so an engine that paid long ago still beats one that never did.
             account.credit /= 1 + account.credit * work / _FADING
+
+    def prepare(self, key: K, work: float) -> None:
+        """Charge for a turn before its first search. Compiling at a low rate would never end."""
+        if (account := self._accounts.get(key)) and account.kind is Kind.IMPROVING:
+            account.prepared += work
+            if account.prepared > _SLOW_START:
+                account.added, account.patience = _TRIAL, work
+        self.charge(key, work)
 
     def wait(self, key: K, work: float) -> None:
         """Charge for a turn in which it could not search, and so has used none of its trial."""

@@ -59,6 +59,21 @@ def test_a_bound_that_barely_moves_earns_little():
     assert ran(50)["bounding"] > 2 * ran(0.1)["bounding"]
 
 
+def test_an_engine_that_is_slow_to_start_is_helped_to_get_there():
+    def ticks_until_ready(spend):
+        scheduler, left = Scheduler(), 100
+        for name, kind in KINDS.items():
+            scheduler.enter(name, kind, first=name == "first")
+        scheduler.reward("first", Best(), KNOWN)
+        for tick in range(10_000):
+            for name in scheduler.chosen(2):
+                (spend if name == "improving" else Scheduler.charge)(scheduler, name, 0.05)
+                if not (left := left - (name == "improving")):
+                    return tick
+
+    assert 2 * ticks_until_ready(Scheduler.prepare) < ticks_until_ready(Scheduler.charge)
+
+
 def test_an_engine_that_has_had_to_wait_still_gets_its_trial():
     def turns(spend):
         scheduler, ran = Scheduler(), Counter()
