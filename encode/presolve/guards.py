@@ -13,11 +13,13 @@ from encode.model.constraints import sum_range
 
 
 def with_guards(linear: Linear, domains: Sequence[Domain]) -> Linear:
-    """The same constraint. A sum of flags alone stays whole, since it is better counted."""
+    """The same constraint. M is big beside the range of the terms that are not flags."""
     terms, op, bound, unless = linear
-    flags = [(weight, v) for weight, v in terms if domains[v].size == 2]
-    if op != "<=" or not flags or all(domains[v].size <= 2 for _, v in terms):
+    numbers = tuple((weight, v) for weight, v in terms if domains[v].size > 2)
+    if op != "<=" or not 0 < len(numbers) < len(terms):
         return linear
+    low, high = sum_range(numbers, domains)
+    flags = [(w, v) for w, v in terms if domains[v].size == 2 and 2 * abs(w) >= high - low]
     excess, guarding = sum_range(terms, domains)[1] - bound, {v for v, _ in unless}
     for weight, flag in flags:
         easy, hard = domains[flag].hull[:: 1 if weight > 0 else -1]
