@@ -10,7 +10,7 @@ from unittest.mock import patch
 import pytest
 
 from encode import solve, to_mip, to_wcnf
-from encode.flatten import flattening
+from encode.flatten import tabulation
 from encode.settings import INTEGERS
 from encode.solve import running
 from tests.support import ROOT, in_this_process, sample
@@ -22,7 +22,7 @@ SEEDS = range(sample(90, "POINTS"))
 
 def tables(wanted):
     """Without tables, each operator is decomposed as it would be on wide operands."""
-    return patch.object(flattening, "LARGEST_TABLE", flattening.LARGEST_TABLE if wanted else 0)
+    return patch.object(tabulation, "LARGEST_TABLE", tabulation.LARGEST_TABLE if wanted else 0)
 
 
 def wrong_files(kind, folder):

@@ -260,6 +260,9 @@ def _product(flattener: Flattener, left: Operand, right: Operand) -> Operand:
         return times(left, right)
     spans = [high - low for low, high in map(flattener.hull, (left, right))]
     wide, narrow = (left, right) if spans[0] >= spans[1] else (right, left)
+    if min(spans) == 1:
+        low, high = flattener.hull(narrow)
+        return total([wide, call("where", call("==", narrow, high), wide, 0)], [low, 1])
     bits = [flattener.fresh(Domain.between(0, 1)) for _ in range(min(spans).bit_length())]
     places, low = [2**k for k in range(len(bits))], flattener.hull(narrow)[0]
     flattener.linear(flattener.form(total(bits, places) + low - narrow), "==")

@@ -2,8 +2,7 @@
 
 An integer expression becomes a linear form, and a condition a literal "x is in this set". A part
 that is neither gets a new variable, which primitives tie to its value. Equal parts share one.
-`decomposition` says how for each operator; but any part on one or two variables with few enough
-values becomes a single table, which propagates better than its pieces would.
+`decomposition` says how for each operator; but `tabulation` makes some parts into tables.
 
 Where a part is undefined, its variable takes some value, and the condition above it is guarded.
 """
@@ -11,13 +10,13 @@ Where a part is undefined, its variable takes some value, and the condition abov
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import product
 from math import prod
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
-from encode.flatten.subexpressions import BENT, LINEAR, Subexpressions
+from encode.flatten.tabulation import WIDEST, Tabulator, where_true, with_results
 from encode.model.constraints import (
     COMPARISONS,
     OPPOSITES,
@@ -31,19 +30,10 @@ from encode.model.constraints import (
     sum_range,
 )
 from encode.model.domain import Domain
-from encode.model.evaluation import evaluate
-from encode.model.expressions import Expression, Operand, Variable, call, total
+from encode.model.expressions import Expression, Operand, Variable, total
 
-# Combinations of values. A larger table takes longer to list than its pieces take to propagate.
-LARGEST_TABLE = 70_000
-_WIDEST = 2000  # values of an operand, past which it is a number and never in a table
-_WIDEST_BENT = 100  # likewise in |x − y| or x · y, where bounds then say more than values do
 _SMALLEST_GROUP = 3  # tests on one variable in a sum, from which one term is smaller than theirs
-_LARGEST_EXTREME = 1000  # combinations. As comparisons, a minimum grows only with the values
-_LARGEST_HINGE = 50  # values of x in max(x − c, 0), past which x is a time that should slide
 _LARGEST_SUMSET = 5000  # combinations, past which a sum's domain is taken to have no holes
-
-_MIRRORED = str.maketrans("<>", "><")
 
 Truth = Literal | bool
 
@@ -53,7 +43,7 @@ class Form(NamedTuple):
     constant: int
 
 
-class Flattener:
+class Flattener(Tabulator):
     """Adds to `domains` and `primitives`. A subclass says how operators are decomposed."""
 
     of_integer: ClassVar[Callable[[Flattener, Expression, Variable | None], Operand]]
@@ -61,30 +51,22 @@ class Flattener:
     require: ClassVar[Callable[[Flattener, Operand], None]]
 
     def __init__(self, domains: list[Domain], primitives: list[Constraint]) -> None:
-        self.domains, self.primitives = domains, primitives
+        super().__init__(domains)
+        self.primitives = primitives
         self.directions: dict[tuple[int, int], range] = {}
         """For a variable of our own, the primitives that keep it from being too low (0) or high."""
         self.indicators: dict[int, Literal] = {}
         """The flags that stand for one literal."""
         self.modes: dict[int, Expression] = {}
         """For some 0-1 variables, the test on another variable that takes their place in sums."""
-        self.differing: set[int] = set()
-        """The members of AllDifferents, whose values are listed anyway."""
-        self.largest_table, self.keeps_resources = LARGEST_TABLE, False
-        self._parts = Subexpressions()
+        self.keeps_resources = False
         self._forms: dict[int, Form] = {}
         self._truths: dict[int, Truth] = {}
         self._complements: dict[tuple[int, int], tuple[Domain, Literal]] = {}
-        self._shared: dict[Hashable, Any] = {}
 
     def fresh(self, domain: Domain) -> Variable:
         self.domains.append(domain)
         return Variable("", domain, len(self.domains) - 1)
-
-    def shared(self, key: Hashable, make: Callable[[], Any]) -> Any:
-        if key not in self._shared:
-            self._shared[key] = make()
-        return self._shared[key]
 
     def clause(self, truths: Iterable[Truth]) -> None:
         if (literals := self._disjunction(truths)) is not None:
@@ -169,62 +151,6 @@ class Flattener:
         low, high = sum_range(terms, self.domains)
         return low + constant, high + constant
 
-    def scope(self, node: Operand) -> tuple[int, ...] | None:
-        """The variables of an expression, if there are at most two."""
-        return self._parts.shape(node).scope
-
-    def is_linear(self, node: Operand) -> bool:
-        return self._parts.shape(node).regularity == LINEAR
-
-    def fits_a_table(self, node: Operand, most: int = LARGEST_TABLE) -> bool:
-        if (scope := self.scope(node)) is None or (scope[1:] and self._is_separable(node)):
-            return False
-        sizes = [self.domains[variable].size for variable in scope]
-        bent = ("min", "max") if sizes[1:] else ("min", "max", "abs")
-        if isinstance(node, Expression) and node.op in bent:
-            hinge = _LARGEST_HINGE if all(map(self.is_linear, node.args)) else most
-            most = min(most, _LARGEST_EXTREME if sizes[1:] else hinge)
-        quantities = sizes[1:] and not self.differing.issuperset(scope)
-        widest = (
-            _WIDEST_BENT if quantities and self._parts.shape(node).regularity == BENT else _WIDEST
-        )
-        return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= widest
-
-    def _is_separable(self, node: Operand) -> bool:
-        """f(x) ≠ g(y) loses no strength by a table for each side, which other pairs can share."""
-        if isinstance(node, int) or node.op not in COMPARISONS or self.is_linear(node):
-            return False
-        return all(len(self.scope(term) or ()) < 2 for term in total(node.args).args)
-
-    def unfolded(self, node: Operand) -> Expression | None:
-        """A distance compared with a constant, as two comparisons, unless it fits a table."""
-        if isinstance(node, int) or node.op not in COMPARISONS:
-            return None
-        (distance, bound), op = node.args, node.op
-        if isinstance(distance, int):
-            distance, bound, op = bound, distance, op.translate(_MIRRORED)
-        if isinstance(distance, int) or distance.op != "abs" or not isinstance(bound, int):
-            return None
-        if (
-            self.fits_a_table(node, _WIDEST_BENT**2)
-            or bound < 0
-            or not self.is_linear(signed := distance.args[0])
-        ):
-            return None
-        sides = (call(op, side, bound) for side in (signed, -signed))
-        return call("or" if op in (">", ">=", "==") else "and", *sides)
-
-    def tabulated(self, node: Expression, kept: Callable[..., Any]) -> Any:
-        """`kept(rows, values)` over all values of the node's variables, once for each like node."""
-        scope = self.scope(node) or ()
-        domains = tuple(self.domains[variable] for variable in scope)
-
-        def compute() -> Any:
-            rows = list(product(*domains))
-            return kept(rows, evaluate(node, dict(zip(scope, zip(*rows))), len(rows)))
-
-        return self.shared((kept, self._parts.template(node, scope, {}), domains), compute)
-
     def _terms(self, node: Expression) -> Iterator[tuple[int, Form]]:
         """Tests on one variable are an at-most-one group, so together they make a single term."""
         groups = defaultdict(list)
@@ -247,7 +173,7 @@ class Flattener:
             return self._indicator(self.reify(node))
         if not self.fits_a_table(node):
             return self.form(self.of_integer(node, into))
-        rows, values = self.tabulated(node, _with_results)
+        rows, values = self.tabulated(node, with_results)
         if values.size == 1:
             return Form((), values.lowest)
         scope = self.scope(node) or ()
@@ -368,7 +294,7 @@ class Flattener:
     def _variable_for(self, form: Form) -> Variable:
         terms, constant = form
         own = [self.domains[variable] for _, variable in terms]
-        if len(terms) == 1 and (abs(terms[0][0]) == 1 or own[0].size <= _WIDEST):
+        if len(terms) == 1 and (abs(terms[0][0]) == 1 or own[0].size <= WIDEST):
             result = self.fresh(own[0].image(terms[0][0], constant))
             self.primitives.append(View(result.index, terms[0][1], terms[0][0], constant))
             return result
@@ -380,18 +306,3 @@ class Flattener:
         result = self.fresh(domain)
         self.linear(Form((*terms, (-1, result.index)), constant), "==")
         return result
-
-
-Rows = list[tuple[int, ...]]
-
-
-def where_true(rows: Rows, values: list[int | None]) -> frozenset[tuple[int, ...]]:
-    return frozenset(row for row, value in zip(rows, values) if value)
-
-
-def _with_results(
-    rows: Rows, values: list[int | None]
-) -> tuple[frozenset[tuple[int, ...]], Domain]:
-    spare = next((value for value in values if value is not None), 0)
-    results = [spare if value is None else value for value in values]
-    return frozenset((*row, value) for row, value in zip(rows, results)), Domain.of(set(results))

@@ -13,7 +13,7 @@ from encode.flatten.problem import Problem, Scope, sorted_prefix
 from encode.flatten.resources import Resource, expand
 from encode.memory import collector_paused
 from encode.model import AllDifferent, Before, Condition, Constraint, Domain, Goal, Linear, Model
-from encode.model.constraints import Clause, Literal, Objective, negated
+from encode.model.constraints import Capacity, Clause, Literal, Objective, Table, negated
 from encode.model.expressions import Operand, Variable
 from encode.model.model import check_model
 from encode.model.seating import Seating
@@ -58,7 +58,8 @@ class _Draft:
 
         root = Root(self.domains, self.primitives)
         root.keeps_resources = self.searched
-        root.differing.update(*(c.variables for c in self.stated if isinstance(c, AllDifferent)))
+        listing = (c for c in self.stated if isinstance(c, (AllDifferent, Capacity, Table)))
+        root.listed.update(*(each.variables for each in listing))
         return root
 
     @cached_property
@@ -163,8 +164,7 @@ def _linearise_loose_cycles(draft: _Draft) -> None:
     placed = set(sorted_prefix(len(draft.domains), orderings) if loose else ())
     for each in (each for each in loose if each.first not in placed):
         del draft.side[Before][each]
-        linear = Linear(((1, each.first), (-1, each.second)), "<=", 0)
-        draft.side.setdefault(Linear, {})[linear] = None
+        draft.side.setdefault(Linear, {})[linear := each.as_linear()] = None
         draft.replace(each, linear)
 
 

@@ -9,8 +9,9 @@ from math import prod
 
 from encode.errors import TooLargeError
 from encode.flatten import costs, decomposition
-from encode.flatten.flattening import LARGEST_TABLE, Flattener, where_true
+from encode.flatten.flattening import Flattener
 from encode.flatten.resources import Activity, Resource
+from encode.flatten.tabulation import LARGEST_TABLE, where_true
 from encode.flatten.tours import Tour
 from encode.model import library
 from encode.model.constraints import (
@@ -99,8 +100,17 @@ def _is_best_as_a_table(flattener: Flattener, node: Expression) -> bool:
 
 
 def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
-    """One linear comparison among the parts needs no truth value: it holds unless another does."""
+    """One linear comparison among the parts needs no truth value: it holds unless another does.
+
+    Nor does the conclusion of `p.implies(a & b)`, whose parts are each required under the premise.
+    """
     parts = tuple(each for part in parts for each in _disjuncts(flattener, part))
+    wide = [part for part in parts if len(flattener.scope(part) or ()) != 1]
+    conclusion = wide[0] if len(wide) == 1 and len(parts) <= 1 + _SHORT_PREMISE else 0
+    if isinstance(conclusion, Expression) and conclusion.op == "and":
+        premise = [part for part in parts if part is not conclusion]
+        require(flattener, call("and", *(call("or", *premise, x) for x in conclusion.args)))
+        return
     for position, part in enumerate(parts):
         if isinstance(part, Expression) and part.op == "not":
             part = opposite if (opposite := _opposite(part.args[0])) is not None else part

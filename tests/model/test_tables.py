@@ -13,9 +13,11 @@ COMPARISONS = [getattr(operator, name) for name in ("lt", "le", "gt", "ge", "eq"
 
 
 def spaced(step):
-    """With a step of 1, x has too many values for a table."""
+    """With a step of 1, they have too many combinations for a table."""
     model = Model()
-    return model, model.variable("x", range(-4, 99, step)), model.variable("y", range(0, 22, 2))
+    x, y = model.variable("x", range(-4, 99, step)), model.variable("y", range(0, 200, 2))
+    model.add(x < 9, y < 9)
+    return model, x, y
 
 
 @pytest.mark.parametrize("compare", COMPARISONS)
@@ -25,7 +27,7 @@ def test_a_distance_compared_with_a_constant_keeps_its_solutions(compare, step):
         model, x, y = spaced(step)
         test = compare(abs(x - y), bound)
         model.add(test ^ (model.variable("z", [1]) == 1) if nested else test)
-        pairs = product(x.domain, y.domain)
+        pairs = product(range(-4, 9, step), range(0, 9, 2))
         assert count(model).count == sum(compare(abs(a - b), bound) != nested for a, b in pairs)
         if bound > 0:
             assert bool(flatten(model).every(Table)) == (step > 1)
@@ -42,7 +44,7 @@ def test_wide_quantities_are_never_listed_in_pairs():
 
 def test_functions_of_one_variable_are_shared_by_the_pairs_and_counted():
     model = Model()
-    exams = [model.variable(f"exam{k}", range(57)) for k in range(20)]
+    exams = [model.variable(f"exam{k}", range(48)) for k in range(17)]
     model.add(a // 3 != b // 3 for a, b in combinations(exams, 2))
     assert len(flatten(model).every(Table)) == len(exams)
     result = solve(model)
