@@ -166,6 +166,41 @@ def routes(seed):
 
 
 @cache
+def appointments(seed):
+    """A tour with time windows, stated with `element` by successors or predecessors from 0 or 1."""
+    random, model, n = Random(seed), Model(), 6
+    backward, first, by_arcs = seed % 2, seed // 2 % 2, seed % 3 == 0
+    far = [[random.randint(1, 30) for _ in range(n)] for _ in range(n)]
+    windows = [range(1)] + [range(t, t + 70) for t in random.sample(range(60), n - 1)]
+    link = [model.variable(f"link{i}", range(first, n + first)) for i in range(n)]
+    time = [0, *(model.variable(f"time{i}", windows[i]) for i in range(1, n))]
+    model.circuit(nodes := [x - first for x in link])
+    rows = [*zip(*far)] if backward else far
+    legs = [model.element(row, x) for row, x in zip(rows, nodes)]
+    for i, x in enumerate(nodes):
+        if by_arcs:
+            arcs = [(j, *((j, i) if backward else (i, j))) for j in range(n) if j != i]
+            waits = [(j, time[b] >= time[a] + far[a][b], time[b] > 0) for j, a, b in arcs if b]
+            model.add((x == j).implies(wait & later) for j, wait, later in waits)
+        elif not backward:
+            model.add(model.element([500, *time[1:]], x) >= time[i] + legs[i])
+        elif i:
+            model.add(time[i] >= model.element(time, x) + legs[i])
+    model.minimize(sum(legs))
+
+    costs = {}
+    for order in permutations(range(1, n)):
+        steps, at = list(zip((0, *order), (*order, 0))), [0] * n
+        for i, j in steps[:-1]:
+            at[j] = max(at[i] + far[i][j], windows[j][0])
+        if all(t in window for t, window in zip(at, windows)):
+            links = dict(step[:: -1 if backward else 1] for step in steps)
+            values = *(links[i] + first for i in range(n)), *at[1:]
+            costs[values] = sum(far[i][j] for i, j in steps)
+    return model, costs
+
+
+@cache
 def punctual(seed):
     """Two jobs of two tasks that may wait only so long, and pay for ending early or late."""
     random, model, n = Random(seed), Model(), 4

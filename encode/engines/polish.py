@@ -59,8 +59,7 @@ class Sliding:
             held.update(*(each.variables for each in problem.side[kind]))
         for resource in problem.every(Resource):
             held.update([resource.limit], *(each[1:] for each in resource.activities))
-        linears = [*problem.every(Linear), *(view.as_linear() for view in problem.every(View))]
-        linears += [Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in problem.orderings]
+        linears = problem.linears()
         held.update(*(each.variables for each in linears if each.op == "!="))
         held.update(instance.once(disjunctions).amounts)
         free = {v for v, domain in enumerate(problem.domains) if domain.size > 2} - held

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping
+from itertools import chain, permutations
 from typing import NamedTuple
 
 from encode.flatten.problem import Problem
 from encode.flatten.tours import Tour
-from encode.model import Linear, View
+from encode.model import Clause, Linear, Table
+
+ZERO = -1
+"""In a rise, it stands for a variable that is always 0."""
 
 
 class Rise(NamedTuple):
@@ -19,39 +23,142 @@ class Rise(NamedTuple):
     gap: int
 
 
+Rises = dict[tuple[int, int], list[Rise]]
+Image = Mapping[int, int]
+"""A variable's value for each successor of a node."""
+
+
+def _decided(problem: Problem, tour: Tour) -> list[dict[int, Image]]:
+    """For each node, the variables that its successor decides, through views and tables."""
+    links = defaultdict[int, list[Linear | Table]](list)
+    equations = (each for each in problem.linears() if each.op == "==" and not each.unless)
+    for each in chain[Linear | Table](equations, problem.every(Table)):
+        for variable in each.variables if len(each.variables) == 2 else ():
+            links[variable].append(each)
+    found = []
+    for successor in tour.successors:
+        images: dict[int, Image] = {successor: {k: k for k in problem.domains[successor]}}
+        for x in (queue := [successor]):
+            for link in links[x]:
+                (y,) = {*link.variables} - {x}
+                if y not in images and (step := _function(link, x, images[x].values())):
+                    images[y] = {k: step.get(value, 0) for k, value in images[x].items()}
+                    queue.append(y)
+        found.append(images)
+    return found
+
+
+def _function(link: Linear | Table, x: int, values: Iterable[int]) -> dict[int, int] | None:
+    """The other variable's value for each of x, if there is only one."""
+    if isinstance(link, Linear):
+        (own, _), (other, _) = sorted(link.terms, key=lambda term: term[1] != x)
+        return {value: (link.bound - own * value) // other for value in values}
+    place = link.variables.index(x)
+    image = {row[place]: row[1 - place] for row in link.rows}
+    return image if len(image) == len(link.rows) else None
+
+
 def arc_costs(problem: Problem, tour: Tour) -> list[dict[int, int]]:
     """For each node and successor, that part of the cost which this successor alone decides."""
-    costs = {x: dict.fromkeys(problem.domains[x], 0) for x in tour.successors}
-    images = {x: (x, {value: value for value in own}) for x, own in costs.items()}
-    images |= {y: (x, image) for y, (x, image) in problem.functions().items() if x in costs}
-    for y, x, factor, offset in problem.every(View):
-        if x in images and y not in images:
-            images[y] = images[x][0], {k: factor * v + offset for k, v in images[x][1].items()}
-    for weight, variable in problem.cost_as_a_sum()[0]:
-        x, image = images.get(variable, (-1, {}))
-        for value in costs.get(x, ()):
-            costs[x][value] += weight * image.get(value, 0)
-    return [costs[x] for x in tour.successors]
+    weights = {variable: weight for weight, variable in problem.cost_as_a_sum()[0]}
+    return [
+        {
+            successor: sum(weights.get(v, 0) * image[successor] for v, image in images.items())
+            for successor in images[x]
+        }
+        for x, images in zip(tour.successors, _decided(problem, tour))
+    ]
 
 
-def rises(problem: Problem, tour: Tour) -> dict[tuple[int, int], list[Rise]]:
-    """For each arc, the differences that hold if it is taken."""
-    node_of = {x: node for node, x in enumerate(tour.successors)}
-    found = defaultdict[tuple[int, int], list[Rise]](list)
-    for each in problem.every(Linear):
-        if len(each.unless) == 1 and (x := each.unless[0].variable) in node_of:
-            for successor in problem.domains[x] - each.unless[0].values:
-                found[node_of[x], successor] += _as_rises(each)
-    return {arc: own for arc, own in found.items() if own}
+def rises(problem: Problem, tour: Tour) -> Rises:
+    """For each arc, the differences that hold if it is taken.
+
+    They may be stated for each arc, or with an `element`, as in t[next[i]] ≥ t[i] + d[next[i]].
+    """
+    guarded, firm = (defaultdict[int, list[Linear]](list) for _ in range(2))
+    linears = chain(problem.linears(), *map(_as_bounds, problem.every(Clause)))
+    for each in (each for each in linears if each.op != "!=" and not each.unless[1:]):
+        for variable in [each.unless[0].variable] if each.unless else each.variables:
+            (guarded if each.unless else firm)[variable].append(each)
+    decided = _decided(problem, tour)
+    rows = [[each for v in images for each in guarded[v]] for images in decided]
+    users = Counter(v for own in rows for v in {v for each in own for _, v in each.terms})
+    found = {}
+    for node, images in enumerate(decided):
+        results = {v for each in rows[node] for _, v in each.terms if users[v] == 1}
+        always = {each: None for v in (*results, *images) for each in firm[v] if not each.terms[4:]}
+        for successor, active in _active(problem, images, rows[node]).items():
+            items = dict(filter(None, (_item(each, results) for each in active)))
+            values = {v: image[successor] for v, image in images.items()}
+            values |= dict(filter(None, (_constant(each, results) for each in active)))
+            placed = (_placed(each, items, values) for each in (*active, *always))
+            if own := [rise for each in placed for rise in _as_rises(each)]:
+                found[node, successor] = own
+    return found
+
+
+def _as_bounds(clause: Clause) -> Iterator[Linear]:
+    """A clause of two literals, as bounds on either variable that the other guards."""
+    for (variable, values), guard in (
+        permutations(clause.literals) if len(clause.literals) == 2 else ()
+    ):
+        if values.size == 1:
+            yield Linear(((1, variable),), "==", values.lowest, (guard,))
+        elif len(values.runs) == 1:
+            yield Linear(((-1, variable),), "<=", -values.lowest, (guard,))
+            yield Linear(((1, variable),), "<=", values.highest, (guard,))
+
+
+def _active(
+    problem: Problem, images: Mapping[int, Image], rows: Iterable[Linear]
+) -> dict[int, list[Linear]]:
+    """For each successor, the rows whose guard it makes false."""
+    successors, active = {v: defaultdict[int, list[int]](list) for v in images}, defaultdict(list)
+    for variable, image in images.items():
+        for successor, value in image.items():
+            successors[variable][value].append(successor)
+    for each in rows:
+        ((variable, excused),) = each.unless
+        left, by_value = problem.domains[variable] - excused, successors[variable]
+        for value in left if left.size < len(by_value) else filter(left.__contains__, by_value):
+            for successor in by_value.get(value, ()):
+                active[successor].append(each)
+    return active
+
+
+def _item(row: Linear, results: Container[int]) -> tuple[int, int] | None:
+    """The result of an `element`, and the variable that this row chooses for it."""
+    if row.is_difference and (row.op, row.bound) == ("==", 0):
+        item, result = sorted((variable for _, variable in row.terms), key=results.__contains__)
+        return (result, item) if result in results and item not in results else None
+    return None
+
+
+def _constant(row: Linear, results: Container[int]) -> tuple[int, int] | None:
+    """Likewise, where the item is a constant."""
+    (weight, result), *others = row.terms
+    return (
+        (result, row.bound)
+        if (weight, row.op, others) == (1, "==", []) and result in results
+        else None
+    )
+
+
+def _placed(row: Linear, items: Mapping[int, int], values: Mapping[int, int]) -> Linear:
+    terms = tuple((weight, items.get(v, v)) for weight, v in row.terms if v not in values)
+    terms += ((-terms[0][0], ZERO),) if len(terms) == 1 else ()
+    return Linear(terms, row.op, row.bound - sum(w * values.get(v, 0) for w, v in row.terms))
 
 
 def _as_rises(linear: Linear) -> Iterator[Rise]:
-    if linear.is_difference and linear.op != "!=":
+    """An equation of two variables is taken only in the direction in which it does not fall."""
+    if linear.is_difference and len({variable for _, variable in linear.terms}) == 2:
         (_, lower), (_, upper) = sorted(linear.terms)
-        if linear.op == "==" and linear.bound > 0:
-            yield Rise(lower, upper, linear.bound)
-        else:
+        fixes = ZERO in (lower, upper)
+        if linear.op == "<=" or linear.bound <= 0 or fixes:
             yield Rise(upper, lower, -linear.bound)
+        if linear.op == "==" and (linear.bound >= 0 or fixes):
+            yield Rise(lower, upper, linear.bound)
 
 
 class Delay(NamedTuple):
@@ -65,13 +172,10 @@ class Delay(NamedTuple):
 def delays(problem: Problem, times: Container[int]) -> list[Delay]:
     """The terms of the cost that these variables hold up, through differences that always hold."""
     goal, before = problem.objective, defaultdict[int, list[tuple[int, int]]](list)
-    linears = (*problem.every(Linear), *(view.as_linear() for view in problem.every(View)))
-    for each in (each for each in linears if each.is_difference and not each.unless):
+    for each in (each for each in problem.linears() if each.is_difference and not each.unless):
         (_, lower), (_, upper) = sorted(each.terms)
         before[lower] += [(upper, -each.bound)] * (each.op != "!=")
         before[upper] += [(lower, each.bound)] * (each.op == "==")
-    for first, second, gap in problem.orderings:
-        before[second].append((first, gap))
     latest = [(1, v) for v in goal.variables] if goal and goal.bounds_each and goal.sign > 0 else []
     found = []
     for weight, variable in problem.cost_as_a_sum()[0] or latest:
@@ -94,7 +198,10 @@ class Loads(NamedTuple):
 
 def loads(problem: Problem, tour: Tour) -> Loads | None:
     """A variable for each of some nodes, which rises along every arc between two of them."""
-    along, domains = rises(problem, tour), problem.domains
+    between = (
+        (arc, [r for r in own if ZERO not in r[:2]]) for arc, own in rises(problem, tour).items()
+    )
+    along, domains = {arc: own for arc, own in between if own}, problem.domains
     carried = {node: own[0].later for (_, node), own in reversed(along.items())}
     demands = {}
     for node, load in carried.items():

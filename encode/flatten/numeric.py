@@ -32,8 +32,7 @@ def without_counting(problem: Problem, size_limit: int, mip: bool) -> Problem:
     for scope in [*problem.scopes, *(each.variables for each in capacities if each.each)]:
         size = _CLAUSES_A_PAIR * len(numeric.intersection(scope)) * len(scope) // 2
         check_size(size, size_limit, "comparing the pairs", "narrow the domains", scope)
-    linears: list[tuple[Any, Linear]] = [(view, view.as_linear()) for view in taken(View)]
-    linears += [(b, Linear(((1, b.first), (-1, b.second)), "<=", -b.gap)) for b in taken(Before)]
+    linears: list[tuple[Any, Linear]] = [(c, c.as_linear()) for c in taken(View) + taken(Before)]
     pairs = {
         (min(x, y), max(x, y)): AllDifferent(scope)
         for scope in reversed(problem.scopes)

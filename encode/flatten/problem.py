@@ -156,6 +156,11 @@ class Problem(NamedTuple):
     def every(self, kind: type[P]) -> Sequence[P]:
         return self.side.get(kind, ())
 
+    def linears(self) -> list[Linear]:
+        """With the views and the orderings, which are linear too."""
+        plain: list[View | Before] = [*self.every(View), *self.orderings]
+        return [*self.every(Linear), *(each.as_linear() for each in plain)]
+
     def has_only(self, *kinds: type) -> bool:
         """Whether there is nothing beside AllDifferents and these kinds."""
         return self.side.keys() <= set(kinds)

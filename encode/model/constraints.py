@@ -88,6 +88,9 @@ class Before(NamedTuple):
         relation = {0: "not after", 1: "before"}.get(self.gap, f"at least {self.gap} before")
         return f"{names[self.first]} is {relation} {names[self.second]}"
 
+    def as_linear(self) -> Linear:
+        return Linear(((1, self.first), (-1, self.second)), "<=", -self.gap)
+
 
 class Literal(NamedTuple):
     """The variable takes one of these values."""

@@ -184,7 +184,7 @@ def simplest(constraint: Constraint) -> Constraint:
 def as_linear_condition(constraint: Constraint) -> Linear | None:
     """A comparison of sums as one normalised row; None for any other constraint."""
     if isinstance(constraint, Before):
-        return Linear(((1, constraint.first), (-1, constraint.second)), "<=", -constraint.gap)
+        return constraint.as_linear()
     node = constraint.expression if isinstance(constraint, Condition) else None
     if isinstance(node, Expression) and node.op == "not" and isinstance(node.args[0], Expression):
         inner = node.args[0]

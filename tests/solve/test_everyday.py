@@ -16,7 +16,7 @@ from encode.engines.presolving import PRESOLVE
 from encode.engines.sat import compiled
 from encode.engines.task import Instance
 from encode.flatten import flatten
-from encode.flatten.arcs import loads
+from encode.flatten.arcs import ZERO, arc_costs, loads, rises
 from encode.flatten.tours import Tour
 from encode.model import Linear
 from encode.presolve.serial import serial_schedule
@@ -24,7 +24,16 @@ from encode.propagate.fixpoint import Network, cheap_filters
 from encode.settings import Settings
 from encode.solve import running
 from encode.solve.turns import reports_of, task_for
-from tests.schedules import crews, deliveries, investment, punctual, routes, schedule, tardiness
+from tests.schedules import (
+    appointments,
+    crews,
+    deliveries,
+    investment,
+    punctual,
+    routes,
+    schedule,
+    tardiness,
+)
 from tests.support import data, in_this_process, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::encode.ModelWarning", "error::RuntimeWarning")
@@ -79,7 +88,7 @@ def test_an_expanded_resource_has_exactly_the_solutions_of_brute_force():
         assert sorted(map(tuple, found)) == sorted(costs), seed
 
 
-@pytest.mark.parametrize("kind", [schedule, routes])
+@pytest.mark.parametrize("kind", [schedule, routes, appointments])
 @pytest.mark.parametrize("engine", [sat.SAT, sat.FROM_BELOW, mip.HIGHS], ids=lambda e: e.name)
 def test_each_complete_engine_proves_the_optimum(kind, engine, monkeypatch):
     monkeypatch.setattr(compiled, "_LARGE", 0)  # so that a better solution brings a new formula
@@ -119,6 +128,21 @@ def test_loads_are_found_from_the_rises_along_arcs():
     room = {problem.domains[7 + node].highest for node in customers}
     demands = {node: problem.domains[7 + node].lowest for node in customers}
     assert loads(problem, problem.every(Tour)[0]) == (demands, max(room))
+
+
+def test_the_costs_and_rises_of_arcs_are_found_however_they_are_stated():
+    for model, costs in solvable(appointments):
+        problem = instance(model).facts.problem
+        (tour,) = problem.every(Tour)
+        prices, along, unpriced = arc_costs(problem, tour), rises(problem, tour), set()
+        for values, cost in costs.items():
+            full = dict(enumerate(in_full(problem, values))) | {ZERO: 0}
+            arcs = [(node, full[x]) for node, x in enumerate(tour.successors)]
+            unpriced.add(cost - sum(prices[node][successor] for node, successor in arcs))
+            taken = [rise for arc in arcs for rise in along.get(arc, ())]
+            assert all(full[later] >= full[earlier] + gap for earlier, later, gap in taken)
+            assert len(taken) >= 3
+        assert len(unpriced) == 1
 
 
 def test_a_greedy_schedule_is_a_solution_and_is_nearly_always_found():
@@ -258,6 +282,7 @@ def test_the_log_says_which_activities_lack_room(caplog):
         (investment, local.LIST_SCHEDULING, 0.9),
         (routes, local.SEGMENT_MOVES, 0.9),
         (deliveries, local.SEGMENT_MOVES, 0.9),
+        (appointments, local.SEGMENT_MOVES, 0.9),
     ],
     ids=lambda each: getattr(each, "name", None),
 )

@@ -6,8 +6,9 @@ Whatever else the model says is left to propagation and the checker, which judge
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import count, pairwise
+from itertools import chain, count, pairwise, permutations
 from math import log
 from random import Random
 from statistics import fmean
@@ -15,8 +16,9 @@ from statistics import fmean
 from encode.engines.messages import Effort, LeftOut, Message, Solution
 from encode.engines.task import Task
 from encode.flatten import Problem
-from encode.flatten.arcs import arc_costs, delays, rises
+from encode.flatten.arcs import ZERO, Rise, Rises, arc_costs, delays, rises
 from encode.flatten.tours import Tour
+from encode.presolve import Facts
 
 _NEAR = 8  # successors of each node, the cheapest, that a move may give it
 _STEPS, _FIRST_MOVES, _GROWTH = 40, 10, 2  # temperatures; moves for each node at one, and later
@@ -26,30 +28,60 @@ _A_DELAY = 5e-7  # the further work of a move, for each time that has a cost
 _MOST_REJECTED = 6  # coolings whose best the checker rejects
 
 
+def _directed(facts: Facts, problem: Problem, tour: Tour) -> tuple[Rises, Rises]:
+    """What rises with the tour; and, by the reversed arc, what rises against it.
+
+    A node's own variable is the one that the arcs from it have in common.
+    """
+    ways = [defaultdict[tuple[int, int], list[Rise]](list) for _ in range(2)]
+    for own in (t for t in problem.every(Tour) if t == tour or _is_inverse(facts, tour, t)):
+        along = [(arc, rise) for arc, listed in rises(problem, own).items() for rise in listed]
+        uses = Counter((arc[0], variable) for arc, rise in along for variable in rise[:2])
+        for (node, successor), rise in along:
+            against = uses[node, rise.earlier] < uses[node, rise.later]
+            arc = (successor, node) if against else (node, successor)
+            ways[against == (own == tour)][arc].append(rise)
+    return ways[0], ways[1]
+
+
+def _is_inverse(facts: Facts, tour: Tour, other: Tour) -> bool:
+    """Whether the other lists predecessors, as one arc suggests. The checker has the last word."""
+    domains = facts.problem.domains
+    node, x = max(enumerate(tour.successors), key=lambda pair: domains[pair[1]].size)
+    taken = facts.network.fixed(domains, x, successor := domains[x].lowest)
+    alike = len(tour.successors) == len(other.successors)
+    return bool(alike and taken and taken[other.successors[successor]].hull == (node, node))
+
+
 class _Walk:
     """`order` ends with the node that it starts with, which never moves."""
 
-    def __init__(self, problem: Problem, tour: Tour, random: Random) -> None:
-        costs, n = arc_costs(problem, tour), len(tour.successors)
-        self.rises = rises(problem, tour)
-        self.hulls = {
-            v: problem.domains[v].hull for own in self.rises.values() for r in own for v in r[:2]
-        }
-        self.delays = delays(problem, self.hulls)
-        self.combined = sum if problem.cost_as_a_sum()[0] else max
-        self.random, reach = random, n if self.delays else _NEAR  # any arc may save time
-        self.near = [sorted(own, key=own.__getitem__)[:reach] for own in costs]
-        spans = [own[near[:_NEAR][-1]] - own[near[0]] for own, near in zip(costs, self.near)]
-        gaps = [rise.gap for own in self.rises.values() for rise in own]
+    def __init__(self, facts: Facts, tour: Tour, random: Random) -> None:
+        # An arc that propagation has removed still says how late it would make the next node.
+        problem, n = facts.problem._replace(domains=facts.original.domains), len(tour.successors)
+        costs, domains = arc_costs(problem, tour), facts.problem.domains
+        self.forward, self.backward = _directed(facts, problem, tour)
+        along = [*chain(*self.forward.values(), *self.backward.values())]
+        carried, gaps = {v for rise in along for v in rise[:2]}, [rise.gap for rise in along]
+        self.hulls = {v: (0, 0) if v == ZERO else domains[v].hull for v in carried}
+        self.delays = delays(facts.problem, self.hulls)
+        self.combined, self.random = sum if problem.cost_as_a_sum()[0] else max, random
+        allowed = [domains[x] for x in tour.successors]
+        self.barred = {(a, b) for a, b in permutations(range(n), 2) if b not in allowed[a]}
+        self.fine = max([1, *gaps])
+        """The excess for taking a barred arc."""
+        self.cost = [[own.get(node, max(own.values())) for node in range(n)] for own in costs]
+        self.symmetric = all(
+            self.cost[a][b] == self.cost[b][a] for a, b in permutations(range(n), 2)
+        )
+        self.near = [sorted(own, key=row.__getitem__) for own, row in zip(allowed, self.cost)]
+        spans = [row[near[:_NEAR][-1]] - row[near[0]] for row, near in zip(self.cost, self.near)]
         step = max((each.weight for each in self.delays), default=0) * fmean(gaps or [0])
         self.scale = self.price = max(sum(spans) / n + step / 2, 1)
-        barred = 1 + sum(max(map(abs, own.values())) for own in costs)
-        self.cost = [[own.get(node, barred) for node in range(n)] for own in costs]
-        self.symmetric = self.cost == [list(column) for column in zip(*self.cost)]
-        entered = {node for _, node in self.rises}
+        entered = {node for _, node in self.forward} or {node for _, node in self.backward}
         self.order, left = [min(range(n), key=lambda node: node in entered)], set(range(n))
-        while left := left - {self.order[-1]}:
-            self.order.append(min(left, key=self.cost[self.order[-1]].__getitem__))
+        while left := left - {last := self.order[-1]}:
+            self.order.append(next((k for k in self.near[last] if k in left), min(left)))
         self.order.append(self.order[0])
         self.excess, self.delay = self.timed(self.order)
         self.total = self.length(self.order) + self.delay
@@ -60,26 +92,31 @@ class _Walk:
 
     def timed(self, order: Sequence[int]) -> tuple[int, int]:
         """By how much the loads and times pass their limits, and what they cost."""
-        reached, excess, hulls = dict[int, int](), 0, self.hulls
-        for own in filter(None, map(self.rises.get, pairwise(order))) if self.rises else ():
+        reached, hulls = dict[int, int](), self.hulls
+        excess = self.fine * len(self.barred.intersection(pairwise(order))) if self.barred else 0
+        ahead = map(self.forward.get, pairwise(order)) if self.forward else ()
+        back = map(self.backward.get, pairwise(order[::-1])) if self.backward else ()
+        for own in filter(None, chain(ahead, back)):
             for earlier, later, gap in own:
                 lowest, highest = hulls[later]
                 value = reached.get(earlier, hulls[earlier][0]) + gap
                 if value > highest:
                     excess, value = excess + value - highest, highest
-                reached[later] = value if value > lowest else lowest
+                if value > reached.get(later, lowest):
+                    reached[later] = value
         costs = [
-            weight * max([floor, *[reached[x] + gap for x, gap in sources if x in reached]])
+            weight * max([floor, *[reached.get(x, hulls[x][0]) + gap for x, gap in sources]])
             for weight, floor, sources in self.delays
         ]
         return excess, self.combined(costs) if costs else 0
 
     def moves(self, many: int, temperature: float) -> None:
         c, draw, n = self.cost, self.random.random, len(self.order) - 1
+        reach = n + 1 if self.delays or self.best[0] is None else _NEAR  # any arc may save time
         for _ in range(many):
             o, kind, i = self.order, draw(), int(draw() * n)
             near = self.near[o[i]]
-            j = o.index(near[int(draw() * len(near))], 1)
+            j = o.index(near[int(draw() * min(len(near), reach))], 1)
             allowed = -temperature * log(1 - draw()) + self.price * self.excess + self.delay
             if kind < 0.35:  # reverse what lies after the first of the two, up to the second
                 i, j = (i, j) if i < j else (j, i)
@@ -129,7 +166,7 @@ def run(task: Task) -> Iterator[Message]:
     if any(node in problem.domains[x] for node, x in enumerate(tour.successors)):
         yield LeftOut("the tour may skip nodes")
         return
-    walk, judged, done = _Walk(problem, tour, Random(task.parameters.seed)), None, 0
+    walk, judged, done = _Walk(facts, tour, Random(task.parameters.seed)), None, 0
     for cooling in count():
         for step in range(_STEPS):
             temperature = walk.scale * _HOT * (_COLD / _HOT) ** (step / _STEPS)
@@ -142,7 +179,7 @@ def run(task: Task) -> Iterator[Message]:
                 if (done := done + many) >= _A_ROUND:
                     yield Effort(work=(_A_MOVE + _A_DELAY * len(walk.delays)) * done)
                     done = 0
-        if walk.best is not judged:
+        if walk.best is not judged and walk.best[0] is not None:
             judged, arcs = walk.best, pairwise(walk.best[1])
             given = {tour.successors[node]: successor for node, successor in arcs}
             values = facts.network.completed(problem, problem.domains, given)

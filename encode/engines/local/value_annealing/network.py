@@ -95,12 +95,10 @@ def _step(domain: Domain) -> float:
 
 
 def _as_linears(problem: Problem) -> Iterator[Linear]:
-    yield from (view.as_linear() for view in problem.every(View))
-    for terms, op, bound, unless in problem.every(Linear):
+    for terms, op, bound, unless in problem.linears():
         if op == "==" and unless:  # either half may push the result of an `element`
             yield Linear(negated(terms), op := "<=", -bound, unless)
         yield Linear(terms, op, bound, unless)
-    yield from (Linear(((1, x), (-1, y)), "<=", -gap) for x, y, gap in problem.orderings)
     yield from (Linear((), "<=", -1, clause.literals) for clause in problem.every(Clause))
 
 
