@@ -21,17 +21,19 @@ from experiments.present import table
 
 _LIMIT = 8
 # An input is everyday, of the Challenge, a public file, or one of `_GENERATED`; then its flags.
+_SAT, _LNS = ", with SAT alone", ", with SAT and large-neighbourhood search alone"
 _CASES = [
     ("greedy schedule", "jobshop/la27"),
-    ("greedy schedule", "project/j60_13_1"),
-    ("polishing", "blocking_shop"),
-    ("polishing", "project/j60_5_1"),
-    ("encoding again", "blocking_shop"),
-    ("encoding again", "project/j60_5_1"),
-    ("held orders", "blocking_shop"),
-    ("held orders", "project/j60_5_1"),
+    ("greedy schedule" + _LNS, "flexible/mk06"),
+    ("polishing" + _SAT, "total_flow"),
+    ("polishing" + _SAT, "unrelated_crews"),
+    ("encoding again" + _SAT, "jobshop/la24"),
+    ("encoding again" + _SAT, "project/j120_1_1"),
+    ("held orders" + _LNS, "blocking_shop"),
+    ("held orders" + _LNS, "jobshop/la24"),
+    ("big-M rows", "shop_with_big_m"),
     ("critical path", "jobshop/la27"),
-    ("critical path", "flexible/mk06"),
+    ("critical path", "flow_shop"),
     ("list scheduling", "project/j60_13_1"),
     ("list scheduling", "flexible/mk06"),
     ("list scheduling", "total_flow"),
@@ -92,6 +94,26 @@ def _total_flow() -> Model:
     return model
 
 
+def _flow_shop(big_m: bool) -> Model:
+    """Every job visits the machines in one order. A flag may say which of two comes first."""
+    model, random, jobs, machines = Model(), Random(0), 15, 8
+    times = [[random.randint(1, 99) for _ in range(jobs)] for _ in range(machines)]
+    horizon = sum(map(sum, times))
+    starts = [
+        [model.variable(f"s{k}_{j}", range(horizon)) for j in range(jobs)] for k in range(machines)
+    ]
+    ends = [[x + time for x, time in zip(*own)] for own in zip(starts, times)]
+    model.add(end <= x for own in zip(ends, starts[1:]) for end, x in zip(*own))
+    for k, (start, end) in enumerate(zip(starts, ends)):
+        if not big_m:
+            model.no_overlap(start, times[k])
+        for i, j in combinations(range(jobs), 2) if big_m else ():
+            lifted = 2 * horizon * model.variable(f"later{k}_{i}_{j}", [0, 1])
+            model.add(end[i] <= start[j] + lifted, end[j] <= start[i] + 2 * horizon - lifted)
+    model.minimize(model.maximum(ends[-1]))
+    return model
+
+
 def _blocking_shop() -> Model:
     """A job keeps its machine until it starts on the next."""
     model, random, jobs, machines = Model(), Random(0), 12, 8
@@ -149,6 +171,8 @@ def _project() -> Model:
 _GENERATED: dict[str, Callable[[], Model]] = {
     "total_flow": _total_flow,
     "weighted_starts": _project,
+    "flow_shop": lambda: _flow_shop(False),
+    "shop_with_big_m": lambda: _flow_shop(True),
     "blocking_shop": _blocking_shop,
     "unrelated_crews": _unrelated_crews,
     "committee": _committee,
@@ -192,6 +216,8 @@ def ablation(folder: Path) -> str:
     rows = []
     for part, case in _CASES:
         title = re.sub(r".*/|\.[a-z]\S*", "", case)
-        rows.append([part, title, without("nothing", case), without(part, case)])
+        name, _, engines = part.removesuffix(" alone").partition(", with ")
+        others = f"all but {engines}" if engines else "nothing"
+        rows.append([part, title, without(others, case), without(f"{others}+{name}", case)])
         print(*rows[-1], file=sys.stderr)
     return table(["turned off", "problem", "with it", "without it"], rows)

@@ -27,6 +27,7 @@ STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "counted loads": ("encode.presolve.bounds", "with_room_for_all", lambda _, least: least),
     "cuts of the relaxation": ("encode.engines.mip.search", "Search.relaxed", lambda *_: ()),
     "reduced costs": ("encode.engines.mip.relaxation", "Relaxation.fix", lambda *_: None),
+    "big-M rows": ("encode.presolve.steps", "with_guards", lambda row, _: row),
     "restated sums": ("encode.presolve.multipliers", "_PASSES", 0),
     "annotations": ("encode.frontends.flatzinc.translation", "guidance", lambda *_: Guidance()),
 }
@@ -40,6 +41,10 @@ def turn_off(part: str) -> None:
             owner = getattr(owner, each)
         getattr(owner, attribute)  # or it has been renamed
         setattr(owner, attribute, replacement)
+        return
+    if part.startswith("all but "):
+        kept = part.removeprefix("all but ").split(" and ")
+        portfolio.ENGINES[:] = [engine for engine in portfolio.ENGINES if engine.name in kept]
         return
     if not any(part in engine.name for engine in (*portfolio.OPENING, *portfolio.ENGINES)):
         raise SystemExit(f"no engine is named {part}")
