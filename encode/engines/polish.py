@@ -11,7 +11,6 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from encode.engines.disjunctions import disjunctions
 from encode.engines.task import Instance
 from encode.flatten.resources import Resource
 from encode.model import Before, Clause, Linear, Literal, View
@@ -61,7 +60,7 @@ class Sliding:
             held.update([resource.limit], *(each[1:] for each in resource.activities))
         linears = problem.linears()
         held.update(*(each.variables for each in linears if each.op == "!="))
-        held.update(instance.once(disjunctions).amounts)
+        held.update(instance.facts.disjunctions.amounts)
         free = {v for v, domain in enumerate(problem.domains) if domain.size > 2} - held
         for each in linears:
             if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:

@@ -15,6 +15,8 @@ from encode.presolve.facts import Facts
 from encode.propagate.fixpoint import Network, cheap_filters
 from encode.propagate.loads import overloaded
 
+_MOST_TERMS = 20  # of a sum, each of which takes a propagation to try
+
 
 def least_cost(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> int:
     least = goal.least_cost(problem.domains)
@@ -55,9 +57,25 @@ def crowds(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> dict[
 def with_room_for_all(facts: Facts, least: int) -> int:
     """The least bound, from `least` on, under which each resource has room for its load."""
     problem, goal = facts.problem, facts.problem.objective
-    if facts.failed or not (goal and goal.bounds_each and problem.every(Resource)):
+    if facts.failed or not (goal and goal.bounds_each and facts.room.has_resources):
         return least
-    return _least_that(lambda own: facts.network.run(own, goal.variables), problem, goal, least)
+    return _least_that(lambda own: facts.room.fits(own, goal.variables), problem, goal, least)
+
+
+def with_room_in_each_term(facts: Facts) -> Problem:
+    """Likewise for each term of a short sum, such as a makespan beside other costs."""
+    problem = facts.problem
+    terms = problem.cost_as_a_sum()[0] if problem.objective and not problem.whole else ()
+    if not (1 < len(terms) <= _MOST_TERMS and facts.room.has_resources):
+        return problem
+    domains = list(problem.domains)
+    for variable in (v for weight, v in terms if weight > 0 and domains[v].size > 2):
+        term, (low, high) = Objective("max", ((1, variable),), 1), domains[variable].hull
+        fits = partial(facts.room.fits, changed=[variable])
+        if not fits(term.within(problem.domains, low)):
+            domains[variable] = domains[variable].clip(_least_that(fits, problem, term, low), high)
+    narrowed = facts.network.run(domains, [v for _, v in terms])
+    return problem._replace(domains=narrowed or problem.domains)
 
 
 def overload(problem: Problem, most: int) -> Overload | None:

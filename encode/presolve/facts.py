@@ -8,6 +8,8 @@ from encode import graphs
 from encode.flatten import Problem, Scope
 from encode.overlap import Sunflower, capacity_sunflowers, difference_graph, grown_cliques
 from encode.presolve import symmetry
+from encode.presolve.disjunctions import Disjunctions, disjunctions
+from encode.presolve.machines import Room
 from encode.presolve.tightness import tight_sunflowers
 from encode.propagate.fixpoint import Network, cheap_filters
 
@@ -26,12 +28,20 @@ class Facts:
         """That propagation has shown that there are none."""
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: part for name, part in vars(self).items() if name != "network"}
+        return {name: part for name, part in vars(self).items() if name not in ("network", "room")}
 
     @cached_property
     def network(self) -> Network:
         """The filters of cheap propagation."""
         return Network(cheap_filters(self.problem))
+
+    @cached_property
+    def disjunctions(self) -> Disjunctions:
+        return disjunctions(self.problem)
+
+    @cached_property
+    def room(self) -> Room:
+        return Room(self.problem, self.network, self.disjunctions.pairs)
 
     @cached_property
     def graph(self) -> list[int]:

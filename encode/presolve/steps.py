@@ -18,7 +18,7 @@ from encode.model import Before, Capacity, Clause, Constraint, Domain, Linear, L
 from encode.model.constraints import negated
 from encode.overlap import Sunflower, maximal_scopes
 from encode.overlap.equalities import equal_and_different
-from encode.presolve import symmetry
+from encode.presolve import bounds, symmetry
 from encode.presolve.facts import Facts
 from encode.presolve.greedy import greedy_solution, recoloured
 from encode.presolve.guards import with_guards
@@ -58,6 +58,7 @@ def propagated(problem: Problem) -> Facts:
     side = {kind: own for kind, own in left.items() if own}
     facts = Facts(problem, problem._replace(domains=domains, side=side), False)
     facts.network = network
+    facts.problem = bounds.with_room_in_each_term(facts)
     log("presolve: propagation leaves {}", facts.problem)
     return facts
 

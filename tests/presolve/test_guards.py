@@ -4,7 +4,6 @@ from itertools import combinations, product
 from random import Random
 
 from encode import Model, solve
-from encode.engines.disjunctions import disjunctions
 from encode.engines.task import Instance
 from encode.flatten import flatten
 from encode.model import Domain, Linear
@@ -32,5 +31,6 @@ def test_a_machine_that_is_written_with_a_big_m_is_seen_as_pairs_of_tasks():
         model.add(starts[i] + lengths[i] <= starts[j] + 1000 * later)
         model.add(starts[j] + lengths[j] <= starts[i] + 1000 * (1 - later))
     model.minimize(sum(starts))
-    assert len(disjunctions(Instance(flatten(model, searched=True), Settings(), {})).pairs) == 6
+    facts = Instance(flatten(model, searched=True), Settings(), {}).facts
+    assert len(facts.disjunctions.pairs) == 6
     assert solve(model).objective == 0 + 2 + 5 + 9  # the shortest go first (Smith 1956)

@@ -11,7 +11,6 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from encode.engines.disjunctions import disjunctions
 from encode.engines.messages import Effort, LeftOut, Loading, Message, Solution, Stats
 from encode.engines.polish import Sliding
 from encode.engines.protocol import Engine, Kind, late
@@ -111,7 +110,7 @@ def _has_times_to_order(task: Task) -> bool:
     problem, goal = task.instance.facts.problem, task.problem.objective
     if not (goal and (goal.kind == "sum" or (goal.kind, goal.sign) == ("max", 1))):
         return False
-    competing = Resource in problem.side or bool(task.instance.once(disjunctions).pairs)
+    competing = Resource in problem.side or bool(task.instance.facts.disjunctions.pairs)
     return competing and bool(task.instance.once(Sliding).variables)
 
 

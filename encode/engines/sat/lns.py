@@ -10,7 +10,6 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from random import Random
 
 from encode.cnf import sums
-from encode.engines.disjunctions import is_an_order
 from encode.engines.messages import Message
 from encode.engines.sat.improving import Improving, improving
 from encode.engines.sat.incremental import Search
@@ -18,6 +17,7 @@ from encode.engines.sat.neighbourhoods import Arm, Arms
 from encode.engines.task import Task
 from encode.flatten.resources import Resource
 from encode.model import Linear
+from encode.presolve.disjunctions import is_an_order
 
 _CONFLICTS = 150  # for one neighbourhood. Many quick tries do better than a few thorough ones
 _UNAIDED = 3000  # conflicts in one call, where no other engine is left to find a first solution

@@ -10,13 +10,13 @@ from itertools import chain, cycle
 from random import Random
 from typing import Literal, NamedTuple
 
-from encode.engines.disjunctions import is_an_order
 from encode.engines.task import Task
 from encode.flatten import Problem
 from encode.flatten.resources import Resource
 from encode.flatten.tours import Tour
 from encode.model import Capacity, Domain, Linear
 from encode.model.constraints import Terms
+from encode.presolve.disjunctions import is_an_order
 
 Order = Callable[[Sequence[int], Sequence[int], Random], Iterable[int]]
 """From some variables and a solution, those variables in the order in which to free them."""

@@ -9,7 +9,6 @@ from itertools import chain, filterfalse, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from encode.engines.disjunctions import disjunctions
 from encode.engines.polish import Sliding
 from encode.engines.task import Instance
 from encode.flatten.resources import Resource
@@ -44,7 +43,7 @@ def modes(instance: Instance) -> list[Modes]:
     problem, times = instance.facts.problem, instance.once(Sliding).variables
     resources, domains = problem.every(Resource), problem.domains
     amounts = {v for own in resources for each in own.activities for v in each[1:]}
-    apart = instance.once(disjunctions)
+    apart = instance.facts.disjunctions
     amounts.update((own.limit for own in resources), apart.amounts)
     if all(domains[variable].size == 1 for variable in amounts):
         return []

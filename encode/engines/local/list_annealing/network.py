@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from encode.engines.disjunctions import Condition, disjunctions
 from encode.engines.local.adjacency import Lists
 from encode.engines.local.compiled import Array
 from encode.engines.local.list_annealing.modes import is_a_budget, modes
@@ -20,6 +19,7 @@ from encode.flatten.resources import Resource
 from encode.graphs import nearly_topological, spanning_forest, strong_components
 from encode.model import Linear
 from encode.model.constraints import Terms, negated
+from encode.presolve.disjunctions import Condition
 
 _LARGEST = 2**40  # of any number, so that sums of them fit in 64 bits
 _HURRY = 1.5  # the weight of the mean time, beside a makespan
@@ -68,7 +68,7 @@ class Reduction:
         self.values, self.groups = values, [each.near(values) for each in instance.once(modes)]
         self.resources, goal = sliding.problem.every(Resource), sliding.goal
         chosen = {variable for each in self.groups for variable in each.variables}
-        free, apart = chosen | sliding.variables, instance.once(disjunctions)
+        free, apart = chosen | sliding.variables, instance.facts.disjunctions
         self.pairs, self.flags = apart
         self.soft = {v: each for v, each in instance.once(penalties).items() if v not in chosen}
         rows = list(sliding.inequalities(values, free, {*self.flags, *self.soft}))

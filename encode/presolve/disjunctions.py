@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from encode.engines.task import Instance
+from encode.flatten import Problem
 from encode.model import Clause, Domain, Linear, Literal
 
 
@@ -53,8 +53,7 @@ def is_an_order(linear: Linear) -> bool:
     return bool(linear.unless) and linear.op == "<=" and linear.is_difference
 
 
-def disjunctions(instance: Instance) -> Disjunctions:
-    problem = instance.facts.problem
+def disjunctions(problem: Problem) -> Disjunctions:
     if not any(each.unless and _is_a_gap(each) for each in problem.every(Linear)):
         return Disjunctions()
     domains, used = problem.domains, {*problem.objective.variables} if problem.objective else set()
