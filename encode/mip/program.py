@@ -134,11 +134,15 @@ class Program(Matrix):
 
     def holding(self, literals: Iterable[Literal]) -> Sum:
         """A sum that is never negative, and can be positive only where a literal holds."""
-        found = []
+        found: Sum = []
         for x, values in literals:
-            found += ones(self.takes[x][v] for v in self.values[x] if v in values)
-            for run in (values & self.domains[x]).runs if x in self.numbers else ():
-                found += self._indicator(x, *run)
+            inside, takes = values & self.domains[x], self.takes[x]
+            if x in self.numbers:
+                found += (term for run in inside.runs for term in self._indicator(x, *run))
+            elif 2 * inside.size > len(takes):  # it is shorter to say what x is not
+                found += [(1, self.one), *ones((takes[v] for v in self.domains[x] - values), -1)]
+            else:
+                found += ones(takes[v] for v in inside)
         return found
 
     def _indicator(self, variable: int, first: int, last: int) -> Sum:
@@ -239,6 +243,12 @@ class Program(Matrix):
                 return None
             values.append(offset + sum(weight * (rounded[x] or 0) for weight, x in terms))
         return values
+
+
+def holding_size(problem: Problem, literals: Iterable[Literal]) -> int:
+    """About how many terms `holding` has."""
+    listed = ((problem.listed([x]), values.size) for x, values in literals)
+    return sum(1 + max(0, min(inside, size - inside)) for size, inside in listed)
 
 
 def merged(terms: Iterable[tuple[int, int]]) -> Sum:

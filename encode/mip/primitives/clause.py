@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from encode.flatten import Problem
-from encode.mip.program import Program, negated
+from encode.mip.program import Program, holding_size, negated
 from encode.model import Clause
 
 
@@ -15,4 +15,4 @@ def encode(program: Program, clauses: Sequence[Clause]) -> None:
 
 
 def estimate(problem: Problem, clauses: Sequence[Clause]) -> int:
-    return sum(problem.listed(clause.variables) + len(clause.literals) for clause in clauses)
+    return sum(holding_size(problem, clause.literals) for clause in clauses)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from encode.flatten import Problem
-from encode.mip.program import Program
+from encode.mip.program import Program, holding_size
 from encode.model import Linear
 from encode.model.constraints import negated, sum_range
 
@@ -31,4 +31,5 @@ def encode(program: Program, linears: Sequence[Linear]) -> None:
 
 
 def estimate(problem: Problem, linears: Sequence[Linear]) -> int:
-    return sum(problem.listed(each.variables) + len(each.terms) for each in linears)
+    sums = sum(problem.listed(v for _, v in each.terms) + len(each.terms) for each in linears)
+    return sums + sum(holding_size(problem, each.unless) for each in linears)
