@@ -72,6 +72,11 @@ def solve(highs: Any) -> None:
     thread.join()
 
 
+def use_interior_points(highs: Any) -> None:
+    highs.setOptionValue("solver", "ipm")
+    highs.setOptionValue("run_crossover", "off")
+
+
 def loaded(matrix: Matrix, relaxed: bool = False) -> Any:
     highs, n = highspy.Highs(), len(matrix.columns)
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}

@@ -32,19 +32,18 @@ class Separator:
             Loads(dict.fromkeys(range(n), 0), 1),
             *filter(None, [loads(problem, tour)]),
         ]
-        self._made: set[tuple[tuple[int, ...], int]] = set()
 
     def cuts(self, values: Sequence[float]) -> Iterator[Row]:
-        flow = np.append(values, 0)[self.arcs]
+        flow, sets = np.append(values, 0)[self.arcs], dict[tuple[int, ...], int]()
         for family in self.families:
             for nodes, entries in self._entered_too_seldom(flow + flow.T, family):
-                if entries == 1 and 2 * len(nodes) > self.size:
+                if 2 * len(nodes) > self.size:  # the rest is entered as often, and has fewer arcs
                     nodes = tuple(sorted({*range(self.size)}.difference(nodes)))
-                if (nodes, entries) not in self._made:
-                    self._made.add((nodes, entries))
-                    inside = self.arcs[np.ix_(nodes, nodes)]
-                    terms = merged(ones(inside[inside >= 0].tolist()))
-                    yield from [Row(terms, "<=", len(nodes) - entries)] if terms else ()
+                sets[nodes] = max(entries, sets.get(nodes, 0))
+        for nodes, entries in sets.items():
+            inside = self.arcs[np.ix_(nodes, nodes)]
+            terms = merged(ones(inside[inside >= 0].tolist()))
+            yield from [Row(terms, "<=", len(nodes) - entries)] if terms else ()
 
     def _entered_too_seldom(
         self, ties: np.ndarray, family: Loads

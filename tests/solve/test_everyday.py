@@ -112,8 +112,10 @@ def test_the_default_gives_the_optimum_and_can_prove_it(kind, tmp_path, monkeypa
         assert not proof or check(model, result, **proof).evidence == "proof"
 
 
-def test_reduced_costs_keep_the_optimum_when_a_solution_is_known():
-    for model, costs in solvable(routes):
+@pytest.mark.parametrize("kind", [routes, tardiness, investment])
+def test_reduced_costs_keep_the_optimum_when_a_solution_is_known(kind, monkeypatch):
+    monkeypatch.setattr("encode.engines.mip.search._MANY_ROWS", 0)  # for those of interior points
+    for model, costs in solvable(kind):
         task, best = task_for(instance(model)), min(costs.values())
         for _, message, _ in reports_of(mip.HIGHS, task, trusted=True):
             if task.shared.best.cost is None:  # as another engine might, once the plan is made
@@ -319,6 +321,14 @@ def test_a_cost_that_is_looked_up_needs_no_columns():
         sum(model.element([(7 * k * v + v**2) % 23 for v in range(9)], x[k]) for k in range(9))
     )
     assert to_mip(model).stats["variables"] <= 9 * 9 + 1
+
+
+def test_a_row_names_the_one_value_that_a_condition_bars_and_not_all_the_others():
+    model = Model()
+    x, y = (model.variable(name, range(9)) for name in "xy")
+    model.add((x != k) | (y != (k * k) % 9) for k in range(9))
+    lengths = [len(row["coefficients"]) for row in to_mip(model).problem.toDict()["constraints"]]
+    assert lengths.count(2) == 9 and lengths.count(9) == 2
 
 
 def test_wide_integers_that_differ_get_a_few_columns_and_their_values_can_still_be_read():

@@ -12,7 +12,7 @@ from encode.mip.matrix import Row
 from encode.mip.program import Program
 from encode.rounding import HIGHS
 
-_MOST_ROUNDS = 200
+_MOST_ROUNDS, _SLACK = 200, 0.5
 
 
 class Cutting(Protocol):
@@ -26,8 +26,10 @@ class Relaxation:
         self._solved: tuple[float, Sequence[float]] | None = None
 
     def bounds(self) -> Iterator[int | None]:
-        """One for each round of cuts. The cuts that are tight in the end join the program."""
-        solver, cuts = highs.loaded(self.program, relaxed=True), []
+        """One for each round of cuts. Slack ones are dropped, and those left join the program."""
+        solver, cuts = highs.loaded(self.program, relaxed=True), list[Row]()
+        if not self.separators:  # it is solved only once, so no basis is needed
+            highs.use_interior_points(solver)
         for _ in range(_MOST_ROUNDS):
             highs.solve(solver)
             if solver.getModelStatus().name != "kOptimal":
@@ -35,14 +37,16 @@ class Relaxation:
             solution, value = solver.getSolution(), solver.getInfo().objective_function_value
             self._solved = value, solution.col_dual
             yield HIGHS.least_integer(value)
-            if not (
-                new := [cut for each in self.separators for cut in each.cuts(solution.col_value)]
-            ):
+            sums = enumerate(solution.row_value[(first := len(self.program.rows)) :])
+            slack = {k for k, own in sums if own < cuts[k].bound - _SLACK}
+            cuts = [cut for k, cut in enumerate(cuts) if k not in slack]
+            values = solution.col_value
+            if not (new := [cut for each in self.separators for cut in each.cuts(values)]):
                 break
+            solver.deleteRows(len(slack), first + np.array(sorted(slack), np.int32))
             highs.add_rows(solver, new)
             cuts += new
-        activities = solution.row_value[len(self.program.rows) :]
-        self.program.rows += [cut for cut, own in zip(cuts, activities) if own > cut.bound - 0.5]
+        self.program.rows += cuts
 
     def fix(self, most: int) -> None:
         """Hold at its bound each column whose first step from there would cost more than `most`."""

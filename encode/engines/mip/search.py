@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from encode.engines.mip.relaxation import Cutting, Relaxation
 
 _WIDEST = 100_000  # values of one column. A wider integer is split into digits
+_MANY_ROWS = 3000  # past which the root of a search takes seconds
 _A_CLAUSE = 5e-7  # the work of building a program, for each clause that it is worth
 # Where engines take turns, a run has a budget of nodes, and cannot be resumed. Its work is reckoned
 # beforehand, by the program's size and so many nodes more for the root.
@@ -107,8 +108,12 @@ class Search:
         return None if bound is None else _capped(self.origin + self.scale * bound, most)
 
     def relaxed(self, separators: Sequence[Cutting], most: int | None) -> Iterator[int | None]:
-        """A bound for each round of cuts, for constraints that the program lacks."""
-        if self.solver == "highs" and self.exact and separators:
+        """A bound for each round of cuts, for constraints that the program lacks.
+
+        Beside other engines, a large program also gets one before its slow root is begun.
+        """
+        is_large = self.task.is_open and len(self.program.rows) > _MANY_ROWS
+        if self.solver == "highs" and self.exact and (separators or is_large):
             from encode.engines.mip.relaxation import Relaxation
 
             self._relaxation = Relaxation(self.program, separators)
