@@ -33,7 +33,7 @@ _CASES = [
     ("held orders" + _LNS, "jobshop/la24"),
     ("big-M rows", "shop_with_big_m"),
     ("critical path", "jobshop/la27"),
-    ("critical path", "flow_shop"),
+    ("critical path", "flexible/mk06"),
     ("list scheduling", "project/j60_13_1"),
     ("list scheduling", "flexible/mk06"),
     ("list scheduling", "total_flow"),

@@ -53,6 +53,35 @@ def schedule(seed):
 
 
 @cache
+def flexible(seed):
+    """Two jobs of two steps, each on one of three machines. A step may take as long on all."""
+    random, model, times = Random(seed), Model(), range(7)
+    lengths = [[random.randint(1, 3) for _ in range(3)] for _ in range(4)]
+    lengths = [own[:1] * 3 for own in lengths] if seed % 2 else lengths
+    options = [[0, 1, 2], *(random.sample(range(3), random.randint(1, 2)) for _ in range(3))]
+    start = [model.variable(f"start{k}", times) for k in range(4)]
+    machine = [model.variable(f"machine{k}", own) for k, own in enumerate(options)]
+    spent = [[t * (x == m) for m, t in enumerate(own)] for x, own in zip(machine, lengths)]
+    ends = [x + sum(own) for x, own in zip(start, spent)]
+    model.add(ends[0] <= start[1], ends[2] <= start[3])
+    for m in range(3):
+        if seed % 3:
+            model.no_overlap(start, [own[m] for own in spent])
+        else:
+            model.no_overlap(start, [own[m] for own in lengths], present=[x == m for x in machine])
+    model.minimize(model.maximum(ends[1], ends[3]))
+
+    costs = {}
+    for on, at in product(product(*options), product(times, repeat=4)):
+        until = [t + own[m] for t, own, m in zip(at, lengths, on)]
+        pairs = ((i, j) for i, j in combinations(range(4), 2) if on[i] == on[j])
+        in_turn = until[0] <= at[1] and until[2] <= at[3]
+        if in_turn and all(until[i] <= at[j] or until[j] <= at[i] for i, j in pairs):
+            costs[*at, *on] = max(until)
+    return model, costs
+
+
+@cache
 def tardiness(seed):
     """Four tasks in disjunctions with set-up times, or on a machine; and a lag and a budget."""
     random, model, n = Random(seed), Model(), 4

@@ -61,7 +61,9 @@ class Sliding:
         linears = problem.linears()
         held.update(*(each.variables for each in linears if each.op == "!="))
         held.update(instance.facts.disjunctions.amounts)
-        free = {v for v, domain in enumerate(problem.domains) if domain.size > 2} - held
+        # A variable that only clauses test is a choice, such as that of a machine.
+        numbers = set(goal.variables).union(*starts, (v for own in linears for _, v in own.terms))
+        free = {v for v in numbers if problem.domains[v].size > 2} - held
         for each in linears:
             if each.op == "<=" and (lower := [v for w, v in each.terms if w < 0 and v in free])[1:]:
                 others = [v for v in lower if signed.get(v, 0) <= 0]

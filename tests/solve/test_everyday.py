@@ -28,6 +28,7 @@ from tests.schedules import (
     appointments,
     crews,
     deliveries,
+    flexible,
     investment,
     punctual,
     routes,
@@ -275,7 +276,9 @@ def test_the_log_says_which_activities_lack_room(caplog):
 @pytest.mark.parametrize(
     ("kind", "engine", "share"),
     [
-        (schedule, local.CRITICAL_PATH, 0.3),  # it can change neither a mode nor a cumulative
+        (schedule, local.CRITICAL_PATH, 0.3),  # it cannot change a cumulative
+        (flexible, local.CRITICAL_PATH, 0.9),
+        (flexible, local.LIST_SCHEDULING, 0.9),
         (schedule, local.LIST_SCHEDULING, 0.9),
         (tardiness, local.LIST_SCHEDULING, 0.9),
         (punctual, local.LIST_SCHEDULING, 0.9),

@@ -2,6 +2,7 @@
 
 A move takes one of them to either end of its block, or one end into the block (Balas and
 Vazacopoulos 1998; Zhang et al. 2007). It is rated by the longest path through those that it passes.
+Or it takes one to its best place on another resource (Mastrolilli and Gambardella 2000).
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from encode.engines.local.random_numbers import below
 STEP, LEAST, GAINED_AT = range(3)
 """Positions in `totals`: the steps so far, the least length of a longest path, and its step."""
 NONE = -1  # the last node, which stands for no neighbour on a resource
+WAY = 2  # the column of `links` that has a node's row of `ways`
 TABU_SIZE = 2**16
 _TENURE = 4, 8  # the least steps for which an order may not be restored, and how many more
 _PATIENCE, _SHAKE = 6000, 6  # steps without a gain; then it goes back, and makes random moves
@@ -24,16 +26,18 @@ class Graph(NamedTuple):
     nodes: Array
     before: Lists
     after: Lists
-    """By node, rows (other, gap) for the precedences."""
+    """By node, rows (other, gap) for the precedences. Those `after` add their row in `before`."""
     floor: Array
     last: Array
     """By node, the least that its head and its tail can be."""
     length: Array
+    ways: Lists
+    """By node, rows (resource, length). The gaps after a node change with its length."""
 
 
 class State(NamedTuple):
     links: Array
-    """By node, the previous and the next on its resource."""
+    """By node, the previous and the next on its resource, and its way."""
     kept: Array
     best: Array
     """The links and the heads of the best schedule."""
@@ -43,6 +47,8 @@ class State(NamedTuple):
     order: Array
     waiting: Array
     """Room for sorting, and then for a path and its heads."""
+    first: Array
+    """By resource, its first node."""
     tabu: Array
     """By a hash of two nodes, the step until which the first may not be put before the second."""
     totals: Array
@@ -59,10 +65,12 @@ def search(graph: Graph, state: State, steps: int) -> bool:
         if longest < totals[LEAST]:
             totals[LEAST], totals[GAINED_AT] = longest, totals[STEP]
             for v in graph.nodes:
-                state.best[v], kept[v, 0], kept[v, 1] = state.head[v], links[v, 0], links[v, 1]
+                state.best[v], kept[v, WAY] = state.head[v], links[v, WAY]
+                kept[v, 0], kept[v, 1] = links[v, 0], links[v, 1]
         elif longest == NONE_YET or not idle:
             for v in graph.nodes:
                 links[v, 0], links[v, 1] = kept[v, 0], kept[v, 1]
+                _choose(graph, state, v, kept[v, WAY])
             continue
         shaking = idle <= _SHAKE and totals[STEP] - totals[GAINED_AT] > _PATIENCE
         if not _move(graph, state, _trace(graph, state, longest), shaking):
@@ -146,17 +154,19 @@ def _move(graph: Graph, state: State, count: int, shaking: bool) -> bool:
                 for k in (
                     range(min(a, b), max(a, b) + 1) if rating >= state.totals[LEAST] else range(0)
                 ):
-                    if k != a and state.tabu[_hash(path, max(k, a), min(k, a))] > step:
+                    if k != a and state.tabu[_hash(path[max(k, a)], path[min(k, a)])] > step:
                         rating = NONE_YET
                 ties = 1 if rating < least else ties + (rating == least)
                 if rating <= least and not below(random, ties):
                     least, source, target = rating, a, b
         first = last + 1
+    until = step + _TENURE[0] + below(random, _TENURE[1])
+    if _reassign(graph, state, count, least, ties, shaking, until):
+        return True
     if not ties:
         return False
-    until = step + _TENURE[0] + below(random, _TENURE[1])
     for k in range(min(source, target), max(source, target) + 1):
-        state.tabu[_hash(path, min(source, k), max(source, k))] = until
+        state.tabu[_hash(path[min(source, k)], path[max(source, k)])] = until
     v, side = path[source], int(source < target)
     links[links[v, 0], 1], links[links[v, 1], 0] = links[v, 1], links[v, 0]
     links[v, 1 - side], links[v, side] = path[target], links[path[target], side]
@@ -165,8 +175,80 @@ def _move(graph: Graph, state: State, count: int, shaking: bool) -> bool:
 
 
 @inlined
-def _hash(path: Array, early: int, late: int) -> int:
-    return int(path[early] * 40503 + path[late]) % TABU_SIZE
+def _reassign(
+    graph: Graph, state: State, count: int, least: int, ties: int, shaking: bool, until: int
+) -> bool:
+    """Move a node of the path to another resource, if that is rated no worse than `least`."""
+    links, (start, ways), step = state.links, graph.ways, state.totals[STEP]
+    chosen, way, earlier, later, listed = NONE, 0, NONE, NONE, False
+    for v in state.order[:count]:
+        for row in range(start[v], start[v + 1]):
+            if ways[row, 0] == ways[links[v, WAY], 0]:
+                continue
+            if not listed:
+                listed = _list_the_first(graph, state)
+            rating, a, b = _best_place(graph, state, v, ways[row, 0], ways[row, 1])
+            if rating == NONE_YET:
+                continue
+            barred = rating >= state.totals[LEAST] and state.tabu[_hash(v, -2 - row)] > step
+            # Longer work crowds other paths, which the rating does not see.
+            rating += (ways[row, 1] - graph.length[v]) // 2
+            rating = NONE_YET if shaking or barred else rating
+            ties = 1 if rating < least else ties + (rating == least)
+            if rating <= least and not below(state.random, ties):
+                least, chosen, way, earlier, later = rating, v, row, a, b
+    if (v := chosen) == NONE:
+        return False
+    for row in range(start[v], start[v + 1]):
+        state.tabu[_hash(v, -2 - row)] = until
+    links[links[v, 0], 1], links[links[v, 1], 0] = links[v, 1], links[v, 0]
+    links[v, 0], links[v, 1], links[earlier, 1], links[later, 0] = earlier, later, v, v
+    _choose(graph, state, v, way)
+    return True
+
+
+@inlined
+def _list_the_first(graph: Graph, state: State) -> bool:
+    for resource in range(len(state.first)):
+        state.first[resource] = NONE
+    for v in graph.nodes:
+        if state.links[v, 0] == NONE and state.links[v, WAY] != NONE:
+            state.first[graph.ways.rows[state.links[v, WAY], 0]] = v
+    return True
+
+
+@inlined
+def _best_place(
+    graph: Graph, state: State, v: int, resource: int, length: int
+) -> tuple[int, int, int]:
+    """The longest path through a node there, and its two neighbours. That makes no cycle."""
+    head, tail, own = state.head, state.tail, graph.length[v]
+    ready = _through(graph.before, head, v, graph.floor[v])
+    rest = _through(graph.after, tail, v, -NONE_YET) - own
+    best, earlier, later = (NONE_YET, NONE, NONE), NONE, state.first[resource]
+    while True:
+        if later == NONE or head[later] + graph.length[later] > ready or tail[later] <= tail[v]:
+            begins = max(ready, head[earlier] + graph.length[earlier])
+            rating = begins + max(length + max(rest, tail[later]), graph.last[v])
+            best = (rating, earlier, later) if rating < best[0] else best
+        if later == NONE or (head[later] >= head[v] + own and tail[later] <= rest):
+            return best
+        earlier, later = later, state.links[later, 1]
+
+
+@inlined
+def _choose(graph: Graph, state: State, v: int, way: int) -> None:
+    if way != state.links[v, WAY]:
+        before, after, more = graph.before, graph.after, graph.ways.rows[way, 1] - graph.length[v]
+        state.links[v, WAY], graph.length[v] = way, graph.ways.rows[way, 1]
+        for row in range(after.start[v], after.start[v + 1]):
+            after.rows[row, 1] += more
+            before.rows[after.rows[row, 2], 1] += more
+
+
+@inlined
+def _hash(early: int, late: int) -> int:
+    return int(early * 40503 + late) % TABU_SIZE
 
 
 @inlined

@@ -8,7 +8,6 @@ from itertools import count
 from math import ceil, exp, inf
 
 from encode.engines.local.list_annealing import metropolis
-from encode.engines.local.list_annealing.modes import modes
 from encode.engines.local.list_annealing.network import Network, Reduction
 from encode.engines.local.list_annealing.placing import (
     BEST,
@@ -18,6 +17,7 @@ from encode.engines.local.list_annealing.placing import (
     RISES,
     new_state,
 )
+from encode.engines.local.modes import modes
 from encode.engines.messages import Effort, LeftOut, Message, Solution
 from encode.engines.task import Best, Task
 

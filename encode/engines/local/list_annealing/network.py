@@ -11,8 +11,8 @@ import numpy as np
 
 from encode.engines.local.adjacency import Lists
 from encode.engines.local.compiled import Array
-from encode.engines.local.list_annealing.modes import is_a_budget, modes
 from encode.engines.local.list_annealing.penalties import penalties
+from encode.engines.local.modes import is_a_budget, modes
 from encode.engines.polish import Rule, Sliding
 from encode.engines.task import Instance
 from encode.flatten.resources import Resource
