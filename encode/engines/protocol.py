@@ -32,6 +32,8 @@ class Engine(NamedTuple):
     """It calls a solver that no budget keeps short, and that only a child can be sure to stop."""
     clashes: tuple[str, ...] = ()
     """If the host has loaded one of these modules, it needs a new interpreter and not a fork."""
+    credit: float = 0.0
+    """What it starts with, up to 1. One that handles only what it is good at need not earn that."""
 
 
 def late(module: str, task: Task) -> Iterator[Message]:

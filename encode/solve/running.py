@@ -123,7 +123,7 @@ def _in_parallel(
                 _in_a_child, task, entry if reports is None else None if fresh else reports
             )
             entries[child := children.add(job, fresh)] = entry
-            scheduler.enter(child, entry.engine.kind, first=reports is not None)
+            scheduler.enter(child, entry.engine.kind, reports is not None, entry.engine.credit)
             return child
 
         first = opening and enter(Entry(portfolio.first(task)), opening)

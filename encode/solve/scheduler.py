@@ -31,9 +31,9 @@ _NOTABLE = 0.1  # of the gap, which a bound must close to earn full credit
 
 
 class _Account:
-    def __init__(self, kind: Kind, due: float, first: bool) -> None:
+    def __init__(self, kind: Kind, due: float, first: bool, credit: float) -> None:
         self.kind, self.due, self.first = kind, due, first
-        self.credit, self.patience, self.added = 0.0, 0.0, _LEAD if first else _TRIAL
+        self.credit, self.patience, self.added = credit, 0.0, _LEAD if first else _TRIAL
         self.prepared = 0.0
 
 
@@ -44,9 +44,9 @@ class Scheduler(Generic[K]):
         self._accounts: dict[K, _Account] = {}
         self._usual, self._solved = 1.0, False
 
-    def enter(self, key: K, kind: Kind, first: bool = False) -> None:
+    def enter(self, key: K, kind: Kind, first: bool = False, credit: float = 0.0) -> None:
         now = min((account.due for account in self._accounts.values()), default=0.0)
-        self._accounts[key] = _Account(kind, now, first)
+        self._accounts[key] = _Account(kind, now, first, credit)
 
     def leave(self, key: K) -> None:
         self._accounts.pop(key, None)

@@ -123,3 +123,15 @@ def test_the_engine_that_has_the_best_solution_keeps_its_share_for_a_while():
 
     soon, late = ran(300), ran(20_000)
     assert soon["improving"] > 4 * soon["idle"] and late["improving"] < 2 * late["idle"]
+
+
+def test_credit_at_the_start_brings_early_turns_and_then_fades():
+    scheduler, ran = Scheduler(), []
+    scheduler.enter("plain", Kind.IMPROVING)
+    scheduler.enter("trusted", Kind.IMPROVING, credit=1)
+    scheduler.reward("another", Best(), KNOWN)
+    for _ in range(8000):
+        ran += scheduler.chosen(1)
+        scheduler.charge(ran[-1], 0.05)
+    assert ran[:20].count("trusted") >= 14
+    assert 400 < ran[-1000:].count("trusted") < 550

@@ -137,22 +137,25 @@ VARIABLE_EJECTION = _engine(
 VALUE_ANNEALING = _engine("value annealing", _annealing, _has_more)
 KEMPE_ANNEALING = _engine(
     "Kempe annealing", partial(_compiled, "kempe_annealing.phases"), _has_seats_or_costs
-)
+)._replace(credit=1)
 CRITICAL_PATH = Engine(
     "local search (critical path)",
     Kind.IMPROVING,
     partial(_compiled, "critical_path.descents"),
     _has_a_makespan,
+    credit=1,
 )
 LIST_SCHEDULING = Engine(
     "local search (list scheduling)",
     Kind.IMPROVING,
     partial(_compiled, "list_annealing.cooling"),
     _has_times_to_order,
+    credit=1,
 )
 SEGMENT_MOVES = Engine(
     "local search (segment moves)",
     Kind.IMPROVING,
     partial(late, "local.segment_moves"),
     _has_a_tour,
+    credit=1,
 )
