@@ -19,7 +19,8 @@ NONE = -1  # the last node, which stands for no neighbour on a resource
 WAY = 2  # the column of `links` that has a node's row of `ways`
 TABU_SIZE = 2**16
 _TENURE = 4, 8  # the least steps for which an order may not be restored, and how many more
-_PATIENCE, _SHAKE = 6000, 6  # steps without a gain; then it goes back, and makes random moves
+_PATIENCE, _SHAKE = 6000, 6  # steps without a gain, and the random moves that then follow
+_SHAKES_A_RETURN = 4  # to the best schedule. More frequent returns keep it in one valley
 
 
 class Graph(NamedTuple):
@@ -61,18 +62,18 @@ def search(graph: Graph, state: State, steps: int) -> bool:
     totals, links, kept = state.totals, state.links, state.kept
     for _ in range(steps):
         totals[STEP] += 1
-        longest, idle = _measure(graph, state), (totals[STEP] - totals[GAINED_AT]) % _PATIENCE
+        longest, idle = _measure(graph, state), totals[STEP] - totals[GAINED_AT]
         if longest < totals[LEAST]:
-            totals[LEAST], totals[GAINED_AT] = longest, totals[STEP]
+            totals[LEAST], totals[GAINED_AT], idle = longest, totals[STEP], 0
             for v in graph.nodes:
                 state.best[v], kept[v, WAY] = state.head[v], links[v, WAY]
                 kept[v, 0], kept[v, 1] = links[v, 0], links[v, 1]
-        elif longest == NONE_YET or not idle:
+        elif longest == NONE_YET or not idle % (_SHAKES_A_RETURN * _PATIENCE):
             for v in graph.nodes:
                 links[v, 0], links[v, 1] = kept[v, 0], kept[v, 1]
                 _choose(graph, state, v, kept[v, WAY])
             continue
-        shaking = idle <= _SHAKE and totals[STEP] - totals[GAINED_AT] > _PATIENCE
+        shaking = idle > _PATIENCE and idle % _PATIENCE <= _SHAKE
         if not _move(graph, state, _trace(graph, state, longest), shaking):
             return False
     return True
