@@ -34,6 +34,8 @@ _CASES = [
     ("big-M rows", "shop_with_big_m"),
     ("critical path", "jobshop/la27"),
     ("critical path", "flexible/mk06"),
+    ("shaving", "jobshop/la24"),
+    ("shaving", "shop_with_big_m"),
     ("list scheduling", "project/j60_13_1"),
     ("list scheduling", "flexible/mk06"),
     ("list scheduling", "total_flow"),

@@ -11,6 +11,7 @@ from encode.engines.local import CRITICAL_PATH, LIST_SCHEDULING, variable_ejecti
 from encode.engines.local.kempe_annealing import placement, schedule
 from encode.engines.local.value_annealing import schedule as value_annealing
 from encode.engines.local.vertex_tabu import evolution
+from encode.engines.shaving import SHAVING
 from encode.engines.task import Best, Instance
 from encode.flatten import flatten
 from encode.settings import Settings
@@ -33,5 +34,6 @@ if __name__ == "__main__":
     model.minimize("max")
     shop = task_for(Instance(flatten(model, searched=True), Settings(), {}))
     list(islice(reports_of(LIST_SCHEDULING, shop), 30))
-    list(islice(reports_of(CRITICAL_PATH, shop), 3))
+    for engine in (CRITICAL_PATH, SHAVING):
+        list(islice(reports_of(engine, shop), 3))
     print(json.dumps({"status": "compiled"}))

@@ -32,8 +32,8 @@ class Engine(NamedTuple):
     """It calls a solver that no budget keeps short, and that only a child can be sure to stop."""
     clashes: tuple[str, ...] = ()
     """If the host has loaded one of these modules, it needs a new interpreter and not a fork."""
-    credit: float = 0.0
-    """What it starts with, up to 1. One that handles only what it is good at need not earn that."""
+    specialist: bool = False
+    """It handles only what it is good at, so it starts with credit, and may take the lead."""
 
 
 def late(module: str, task: Task) -> Iterator[Message]:

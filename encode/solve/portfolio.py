@@ -6,6 +6,7 @@ from encode.engines import local, mip, sat
 from encode.engines.completion import HINT, RANDOM_START
 from encode.engines.presolving import PRESOLVE
 from encode.engines.protocol import Engine, Kind
+from encode.engines.shaving import SHAVING
 from encode.engines.squeezed_core import SQUEEZED_CORE
 from encode.engines.task import Task
 from encode.engines.weighted_hall import WEIGHTED_HALL
@@ -20,6 +21,7 @@ ENGINES = [
     local.CRITICAL_PATH,
     local.LIST_SCHEDULING,
     local.SEGMENT_MOVES,
+    SHAVING,
     sat.LNS,
     local.KEMPE_ANNEALING,
     local.VARIABLE_EJECTION,

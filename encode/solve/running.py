@@ -123,7 +123,7 @@ def _in_parallel(
                 _in_a_child, task, entry if reports is None else None if fresh else reports
             )
             entries[child := children.add(job, fresh)] = entry
-            scheduler.enter(child, entry.engine.kind, reports is not None, entry.engine.credit)
+            scheduler.enter(child, entry.engine.kind, reports is not None, entry.engine.specialist)
             return child
 
         first = opening and enter(Entry(portfolio.first(task)), opening)

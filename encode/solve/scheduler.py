@@ -24,17 +24,18 @@ _FADING = 0.7  # seconds of its own, over which an engine's credit halves at fir
 _TRIAL, _ON_TRIAL = 2.0, 0.4  # the weight that is added at the start, and seconds until it halves
 _SLOW_START = 1.0  # seconds. An improving engine that prepares for longer is helped to get it done
 # The first engine has what presolve found, and usually gives the last proof. It loses this share of
-# its added weight whenever another does better, and regains that weight in so many seconds.
+# its added weight whenever another does better, and regains that weight in so many seconds. A
+# specialist has that lead instead, for as long as the best bound is its own.
 _LEAD, _OVERTAKEN, _REGAINED = 6.0, 0.2, 2.5
 _USUAL = 0.7  # of a large improvement, which the next must match to earn full credit
 _NOTABLE = 0.1  # of the gap, which a bound must close to earn full credit
 
 
 class _Account:
-    def __init__(self, kind: Kind, due: float, first: bool, credit: float) -> None:
-        self.kind, self.due, self.first = kind, due, first
-        self.credit, self.patience, self.added = credit, 0.0, _LEAD if first else _TRIAL
-        self.prepared = 0.0
+    def __init__(self, kind: Kind, due: float, first: bool, specialist: bool) -> None:
+        self.kind, self.due, self.first, self.specialist = kind, due, first, specialist
+        self.credit, self.added = float(specialist), _LEAD if first else _TRIAL
+        self.leads, self.patience, self.prepared = first, 0.0, 0.0
 
 
 class Scheduler(Generic[K]):
@@ -44,12 +45,13 @@ class Scheduler(Generic[K]):
         self._accounts: dict[K, _Account] = {}
         self._usual, self._solved = 1.0, False
 
-    def enter(self, key: K, kind: Kind, first: bool = False, credit: float = 0.0) -> None:
+    def enter(self, key: K, kind: Kind, first: bool = False, specialist: bool = False) -> None:
         now = min((account.due for account in self._accounts.values()), default=0.0)
-        self._accounts[key] = _Account(kind, now, first, credit)
+        self._accounts[key] = _Account(kind, now, first, specialist)
 
     def leave(self, key: K) -> None:
-        self._accounts.pop(key, None)
+        if (account := self._accounts.pop(key, None)) and account.leads:
+            self._give_the_lead(None)
 
     def chosen(self, workers: int) -> list[K]:
         """One that could use only its own core saves nothing up, or it would never give way."""
@@ -65,7 +67,7 @@ class Scheduler(Generic[K]):
             floor = _SEEKING if seeking else _FLOORS[account.kind]
             account.due += work / (floor + account.added + _FULL_CREDIT * account.credit)
             regained = min(account.added + _LEAD * work / _REGAINED, _LEAD)
-            account.added = regained if account.first else account.added * 0.5 ** (work / _ON_TRIAL)
+            account.added = regained if account.leads else account.added * 0.5 ** (work / _ON_TRIAL)
             # It falls as 1 / t, so an engine that paid long ago still beats one that never did.
             account.credit /= 1 + account.credit * work / _FADING
 
@@ -80,12 +82,12 @@ class Scheduler(Generic[K]):
     def wait(self, key: K, work: float) -> None:
         """Charge for a turn in which it could not search, and so has used none of its trial."""
         self.charge(key, work)
-        if (account := self._accounts.get(key)) and not account.first:
+        if (account := self._accounts.get(key)) and not account.leads:
             account.added = _TRIAL
 
     def reward(self, key: K, before: Best, after: Best) -> None:
         """The engine's report has made this difference."""
-        gain, self._solved = 0.0, after.solution is not None
+        account, gain, self._solved = self._accounts.get(key), 0.0, after.solution is not None
         if after.solution is not before.solution:
             step = 1 if before.cost is None or after.cost is None else before.cost - after.cost
             self._usual = max(step, _USUAL * self._usual, 1)
@@ -95,7 +97,12 @@ class Scheduler(Generic[K]):
         elif after.bound is not None and before.bound is not None and after.bound > before.bound:
             gap = abs(after.bound) if after.cost is None else after.cost - before.bound
             gain = (after.bound - before.bound) / max(_NOTABLE * gap, 1)
-        if account := self._accounts.get(key):
+            self._give_the_lead(account if account and account.specialist else None)
+        if account:
             account.credit = min(1.0, account.credit + gain)
-        for other in (own for own in self._accounts.values() if own.first and own is not account):
+        for other in (own for own in self._accounts.values() if own.leads and own is not account):
             other.added *= 1 - _OVERTAKEN * min(gain, 1)
+
+    def _give_the_lead(self, specialist: _Account | None) -> None:
+        for each in self._accounts.values():
+            each.leads = each is specialist if specialist else each.first

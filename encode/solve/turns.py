@@ -120,7 +120,7 @@ def in_turns(task: Task, opening: Iterator[Report] | None = None) -> Iterator[Re
             waiting = False
             for entry in portfolio.others(task):
                 kinds[own := started(entry, task)] = entry.engine.kind
-                scheduler.enter(own, entry.engine.kind, credit=entry.engine.credit)
+                scheduler.enter(own, entry.engine.kind, specialist=entry.engine.specialist)
         idle = report and isinstance(report.message, Idle)
         (scheduler.wait if idle else scheduler.charge)(reports, work)
         shared.own = shared.own._replace(company=waiting or len(kinds) > 1)

@@ -128,10 +128,24 @@ def test_the_engine_that_has_the_best_solution_keeps_its_share_for_a_while():
 def test_credit_at_the_start_brings_early_turns_and_then_fades():
     scheduler, ran = Scheduler(), []
     scheduler.enter("plain", Kind.IMPROVING)
-    scheduler.enter("trusted", Kind.IMPROVING, credit=1)
+    scheduler.enter("trusted", Kind.IMPROVING, specialist=True)
     scheduler.reward("another", Best(), KNOWN)
     for _ in range(8000):
         ran += scheduler.chosen(1)
         scheduler.charge(ran[-1], 0.05)
     assert ran[:20].count("trusted") >= 14
     assert 400 < ran[-1000:].count("trusted") < 550
+
+
+def test_a_specialist_leads_for_as_long_as_the_best_bound_is_its_own():
+    scheduler, best = Scheduler(), KNOWN
+    for name in ("first", "specialist", "other"):
+        scheduler.enter(name, Kind.COMPLETE, name == "first", name == "specialist")
+    for prover, leader in [("specialist", "specialist"), ("other", "first")]:
+        scheduler.reward(prover, best, best := best._replace(bound=best.bound + 1))
+        ran = Counter()
+        for _ in range(2000):
+            (name,) = scheduler.chosen(1)
+            scheduler.charge(name, 0.05)
+            ran[name] += 1
+        assert ran[leader] > 1400

@@ -28,7 +28,7 @@ WIDEST = 100_000
 """The most values that a search may list for one variable."""
 _MOST_VALUES = 20_000_000  # in all domains
 _MOST_VERTICES = 8000  # so that tabu's count of neighbours stays apart from a barred colour
-_NUMBA = 0.6  # the work of importing it, and of reading compiled code from its cache
+NUMBA = 0.6  # the work of importing it, and of reading compiled code from its cache
 
 
 def is_list_colouring(problem: Problem) -> bool:
@@ -69,7 +69,7 @@ def _narrowed(instance: Instance) -> Problem | None:
 
 
 def _search(module: str, task: Task) -> Iterator[Message]:
-    yield Loading(_NUMBA)
+    yield Loading(NUMBA)
     if problem := task.instance.once(_narrowed):
         found = _loaded(module).solutions(problem, task.parameters.seed, lambda: task.shared.best)
         yield from reported(task, found)
@@ -82,7 +82,7 @@ def _annealing(task: Task) -> Iterator[Message]:
 
 
 def _compiled(module: str, task: Task) -> Iterator[Message]:
-    yield Loading(_NUMBA)
+    yield Loading(NUMBA)
     yield from _loaded(module).run(task)
 
 
@@ -137,25 +137,25 @@ VARIABLE_EJECTION = _engine(
 VALUE_ANNEALING = _engine("value annealing", _annealing, _has_more)
 KEMPE_ANNEALING = _engine(
     "Kempe annealing", partial(_compiled, "kempe_annealing.phases"), _has_seats_or_costs
-)._replace(credit=1)
+)._replace(specialist=True)
 CRITICAL_PATH = Engine(
     "local search (critical path)",
     Kind.IMPROVING,
     partial(_compiled, "critical_path.descents"),
     _has_a_makespan,
-    credit=1,
+    specialist=True,
 )
 LIST_SCHEDULING = Engine(
     "local search (list scheduling)",
     Kind.IMPROVING,
     partial(_compiled, "list_annealing.cooling"),
     _has_times_to_order,
-    credit=1,
+    specialist=True,
 )
 SEGMENT_MOVES = Engine(
     "local search (segment moves)",
     Kind.IMPROVING,
     partial(late, "local.segment_moves"),
     _has_a_tour,
-    credit=1,
+    specialist=True,
 )
