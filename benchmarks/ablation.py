@@ -32,12 +32,12 @@ _CASES = [
     ("held orders" + _LNS, "blocking_shop"),
     ("held orders" + _LNS, "jobshop/la24"),
     ("big-M rows", "shop_with_big_m"),
+    ("big-M rows", "landings"),
     ("critical path", "jobshop/la27"),
     ("critical path", "flexible/mk06"),
     ("shaving", "jobshop/la24"),
     ("shaving", "shop_with_big_m"),
     ("list scheduling", "project/j60_13_1"),
-    ("list scheduling", "flexible/mk06"),
     ("list scheduling", "total_flow"),
     ("list scheduling", "unrelated_crews"),
     ("value annealing", "roster/Instance7"),
@@ -48,6 +48,8 @@ _CASES = [
     ("counted loads", "project/j60_13_1"),
     ("loads of resources", "total_flow"),
     ("loads of resources", "weighted_starts"),
+    ("highs", "roster/Instance4"),
+    ("highs", "tour/st70"),
     ("segment moves", "tour/st70"),
     ("segment moves", "routes/E-n33-k4"),
     ("cuts of the relaxation", "tour/st70"),
@@ -96,8 +98,8 @@ def _total_flow() -> Model:
     return model
 
 
-def _flow_shop(big_m: bool) -> Model:
-    """Every job visits the machines in one order. A flag may say which of two comes first."""
+def _flow_shop() -> Model:
+    """Every job visits the machines in one order. A flag says which of two comes first."""
     model, random, jobs, machines = Model(), Random(0), 15, 8
     times = [[random.randint(1, 99) for _ in range(jobs)] for _ in range(machines)]
     horizon = sum(map(sum, times))
@@ -107,12 +109,21 @@ def _flow_shop(big_m: bool) -> Model:
     ends = [[x + time for x, time in zip(*own)] for own in zip(starts, times)]
     model.add(end <= x for own in zip(ends, starts[1:]) for end, x in zip(*own))
     for k, (start, end) in enumerate(zip(starts, ends)):
-        if not big_m:
-            model.no_overlap(start, times[k])
-        for i, j in combinations(range(jobs), 2) if big_m else ():
+        for i, j in combinations(range(jobs), 2):
             lifted = 2 * horizon * model.variable(f"later{k}_{i}_{j}", [0, 1])
             model.add(end[i] <= start[j] + lifted, end[j] <= start[i] + 2 * horizon - lifted)
     model.minimize(model.maximum(ends[-1]))
+    return model
+
+
+def _landings() -> Model:
+    """Aircraft share a runway, and pay for landing early or late. A big M keeps them apart."""
+    model, random, n = Model(), Random(0), 25
+    times = [model.variable(f"t{i}", range(3000)) for i in range(n)]
+    for (i, x), (j, y) in combinations(enumerate(times), 2):
+        lifted, gap = 4000 * model.variable(f"later{i}_{j}", [0, 1]), random.choice([30, 60, 90])
+        model.add(x + gap <= y + lifted, y + gap <= x + 4000 - lifted)
+    model.minimize(sum(random.randint(1, 3) * abs(x - random.randint(200, 2200)) for x in times))
     return model
 
 
@@ -173,8 +184,8 @@ def _project() -> Model:
 _GENERATED: dict[str, Callable[[], Model]] = {
     "total_flow": _total_flow,
     "weighted_starts": _project,
-    "flow_shop": lambda: _flow_shop(False),
-    "shop_with_big_m": lambda: _flow_shop(True),
+    "shop_with_big_m": _flow_shop,
+    "landings": _landings,
     "blocking_shop": _blocking_shop,
     "unrelated_crews": _unrelated_crews,
     "committee": _committee,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from encode.deadline import Deadline
 from encode.engines.messages import Bound, Exhausted, Idle, Message, Solution, Stats
 from encode.flatten import Problem
+from encode.memory import collector_paused
 from encode.model import Objective
 from encode.model.guidance import Guidance
 from encode.presolve import Facts, Plan, bounds, steps
@@ -33,7 +34,8 @@ class Instance(NamedTuple):
 
     def once(self, work: Callable[[Instance], T]) -> T:
         if work not in self.known:
-            self.known[work] = work(self)
+            with collector_paused():
+                self.known[work] = work(self)
         found: T = self.known[work]
         return found
 

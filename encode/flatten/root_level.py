@@ -104,6 +104,9 @@ def _any(flattener: Flattener, parts: tuple[Operand, ...]) -> None:
 
     Nor does the conclusion of `p.implies(a & b)`, whose parts are each required under the premise.
     """
+    if all(len(flattener.scope(part) or ()) == 1 for part in parts):
+        flattener.clause([flattener.reify(part) for part in parts])
+        return
     parts = tuple(each for part in parts for each in _disjuncts(flattener, part))
     wide = [part for part in parts if len(flattener.scope(part) or ()) != 1]
     conclusion = wide[0] if len(wide) == 1 and len(parts) <= 1 + _SHORT_PREMISE else 0

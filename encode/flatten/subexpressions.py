@@ -27,14 +27,22 @@ class Subexpressions:
     def __init__(self) -> None:
         self._nodes: dict[int, tuple[Expression, Shape]] = {}
         self._numbers: dict[Hashable, int] = {}
+        self._tests: dict[tuple[str, int, int], Shape] = {}
 
     def shape(self, node: Operand) -> Shape:
         if isinstance(node, int):
             return Shape(2 * node + 1, (), LINEAR)
-        if (known := self._nodes.get(id(node))) is None:
-            # The node is kept, so that no other object can come to have its id.
-            known = self._nodes[id(node)] = node, self._new_shape(node)
-        return known[1]
+        if known := self._nodes.get(id(node)):
+            return known[1]
+        x, value = node.args if node.op in COMPARISONS else (None, None)
+        if type(x) is not Variable or type(value) is not int:
+            shape = self._new_shape(node)
+        elif (test := (node.op, x.index, value)) in self._tests:  # most nodes are like `x == 3`
+            shape = self._tests[test]
+        else:
+            shape = self._tests[test] = self._new_shape(node)
+        self._nodes[id(node)] = node, shape  # it is kept, so that no other object can get its id
+        return shape
 
     def _new_shape(self, node: Expression) -> Shape:
         if isinstance(node, Variable):

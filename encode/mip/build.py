@@ -7,6 +7,7 @@ from typing import Protocol
 from encode.errors import check_size
 from encode.flatten import Problem
 from encode.flatten.problem import by_encoding
+from encode.memory import collector_paused
 from encode.mip import compact, decomposition, direct, side
 from encode.mip.program import Program
 from encode.presolve import Plan
@@ -44,6 +45,7 @@ def estimate(plan: Plan, settings: Settings) -> int:
     return size
 
 
+@collector_paused()
 def build(
     plan: Plan, settings: Settings, widest: int = WIDEST_COLUMN, traced: bool = False
 ) -> Program:

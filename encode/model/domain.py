@@ -17,6 +17,7 @@ Run = tuple[int, int]
 # Python refuses to convert integers of several thousand digits to and from text.
 _MOST_DIGITS = 300
 _TOO_BIG = 10**_MOST_DIGITS
+_REMEMBERED = 1024  # results of an operator, since a model makes the same few tests again and again
 
 
 def integer(value: Any, role: str) -> int:
@@ -141,6 +142,7 @@ class Domain:
         (a, b), (c, d), (e, f), (g, h) = self.runs[0], other.runs[0], self.runs[-1], other.runs[-1]
         return (a <= d and c <= b) or (e <= h and g <= f) or bool(self & other)
 
+    @lru_cache(maxsize=_REMEMBERED)  # noqa: B019
     def __and__(self, other: Domain) -> Domain:
         if len(other.runs) == 1:
             return self.clip(*other.runs[0])
@@ -149,6 +151,7 @@ class Domain:
         few, many = (self, other) if len(self.runs) < len(other.runs) else (other, self)
         return Domain(chain.from_iterable(starmap(many._runs_within, few.runs)))
 
+    @lru_cache(maxsize=_REMEMBERED)  # noqa: B019
     def __sub__(self, other: Domain) -> Domain:
         if not self.runs or not other.runs:
             return self

@@ -19,6 +19,7 @@ from encode.engines.local.adjacency import Lists, Triples
 from encode.engines.local.compiled import Array
 from encode.engines.local.value_annealing.followers import UP, followers
 from encode.flatten import Problem
+from encode.memory import collector_paused
 from encode.model import Before, Capacity, Clause, Domain, Linear, Table, View
 from encode.model.constraints import negated
 from encode.overlap.value_limits import ONE_EACH, ValueLimits
@@ -102,6 +103,7 @@ def _as_linears(problem: Problem) -> Iterator[Linear]:
     yield from (Linear((), "<=", -1, clause.literals) for clause in problem.every(Clause))
 
 
+@collector_paused()
 def network(problem: Problem) -> Network | None:
     """None if the problem has anything that is not understood, or is too large."""
     goal = problem.objective
