@@ -22,7 +22,10 @@ def test_a_closed_pipe_loses_no_answer(tmp_path):
     assert json.loads((tmp_path / "saved.json").read_text())["objective"] == -324
 
 
-def test_a_signal_waits_until_the_files_are_saved():
+def test_a_signal_waits_until_the_files_are_saved(request):
+    # A shell's background job inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     steps = []
     with pytest.raises(KeyboardInterrupt), signals.held_back():
         signal.raise_signal(signal.SIGINT)
