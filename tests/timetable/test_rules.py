@@ -13,7 +13,7 @@ import pytest
 from benchmarks import judge
 from encode import InputError, check, explain, read, solve, solve_all
 from encode.engines.local.kempe_annealing import metropolis, phases, placement, schedule
-from encode.engines.sat import budgeted
+from encode.engines.sat import budgeted, incremental
 from encode.solve import running
 from encode.timetable import times
 from tests.jobs import Job
@@ -144,6 +144,19 @@ def test_a_seed_gives_one_answer_and_no_claim_of_optimality(ring, monkeypatch):
     assert first.values == again.values != other.values
     assert first.status == "satisfiable" and first.bound < first.objective
     assert solve(read(ring, periods=40, spread="proximity")).status == "optimal"
+
+
+@pytest.mark.parametrize(("waits", "builds"), [(0, 1), (10**9, 0)])
+def test_no_formula_is_built_if_the_annealing_answers_during_the_wait(
+    ring, monkeypatch, waits, builds
+):
+    built, build = [], incremental.compile_once
+    monkeypatch.setattr(incremental, "compile_once", lambda *own: built.append(own) or build(*own))
+    monkeypatch.setattr(running, "stream", in_this_process)
+    monkeypatch.setattr(budgeted, "_WAITS_A_SECOND", waits)
+    model = read(ring, periods=40, seats=40, spread="proximity")
+    assert solve(model, workers=1).status == "optimal"
+    assert sum(instance.problem.objective is None for instance, *_ in built) == builds
 
 
 def test_without_numba_it_says_so_and_goes_on(ring, monkeypatch):

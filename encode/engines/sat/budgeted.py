@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice, takewhile
 
-from encode.engines.messages import Exhausted, Message, Solution
+from encode.engines.messages import Exhausted, Loading, Message, Solution
 from encode.engines.sat.binary_search import binary_search
 from encode.engines.sat.optimisation import Optimisation, decide
 from encode.engines.task import Instance, Task
@@ -24,6 +24,7 @@ _CONFLICTS = 20_000  # for each attempt to prove a cost optimal, unless there is
 # Of a period and a room: those past which no cost will be proved, and those that a wait is worth.
 _MOST_CHOICES, _CHOICES_A_WAIT = 20_000, 200
 _LAST_WAITS = 3000  # for the annealing, where the formula is too large and no limit would end it
+_WAITS_A_SECOND = 20
 
 
 def run(task: Task) -> Iterator[Message]:
@@ -63,6 +64,9 @@ def _first_solution(task: Task, choices: int) -> Iterator[Message]:
     try:
         for message in attempts():
             yield message
+            if isinstance(message, Loading) and not message.built:
+                # A build cannot be stopped or given back, so the annealing first gets as long.
+                yield from islice(waiting, int(_WAITS_A_SECOND * message.work))
             if task.shared.best.solution is not None:
                 return
     except TooLargeError:
