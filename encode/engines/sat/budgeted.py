@@ -24,7 +24,7 @@ _CONFLICTS = 20_000  # for each attempt to prove a cost optimal, unless there is
 # Of a period and a room: those past which no cost will be proved, and those that a wait is worth.
 _MOST_CHOICES, _CHOICES_A_WAIT = 20_000, 200
 _LAST_WAITS = 3000  # for the annealing, where the formula is too large and no limit would end it
-_WAITS_A_SECOND = 20
+_WAITS_A_SECOND = 20  # of a build's work, since an idle turn lasts about a slice of the scheduler
 
 
 def run(task: Task) -> Iterator[Message]:
@@ -65,7 +65,7 @@ def _first_solution(task: Task, choices: int) -> Iterator[Message]:
         for message in attempts():
             yield message
             if isinstance(message, Loading) and not message.built:
-                # A build cannot be stopped or given back, so the annealing first gets as long.
+                # A build cannot be stopped, so the annealing first gets about as long.
                 yield from islice(waiting, int(_WAITS_A_SECOND * message.work))
             if task.shared.best.solution is not None:
                 return
