@@ -27,8 +27,6 @@ _CASES = [
     ("greedy schedule" + _LNS, "flexible/mk06"),
     ("polishing" + _SAT, "total_flow"),
     ("polishing" + _SAT, "unrelated_crews"),
-    ("encoding again" + _SAT, "jobshop/la24"),
-    ("encoding again" + _SAT, "project/j120_1_1"),
     ("held orders" + _LNS, "blocking_shop"),
     ("held orders" + _LNS, "jobshop/la24"),
     ("big-M rows", "shop_with_big_m"),

@@ -13,7 +13,6 @@ from encode.engines import local, mip, sat
 from encode.engines.messages import Bound, Exhausted, LeftOut, Solution
 from encode.engines.polish import Sliding
 from encode.engines.presolving import PRESOLVE
-from encode.engines.sat import compiled
 from encode.engines.task import Instance
 from encode.flatten import flatten
 from encode.flatten.arcs import ZERO, arc_costs, loads, rises
@@ -91,8 +90,7 @@ def test_an_expanded_resource_has_exactly_the_solutions_of_brute_force():
 
 @pytest.mark.parametrize("kind", [schedule, routes, appointments])
 @pytest.mark.parametrize("engine", [sat.SAT, sat.FROM_BELOW, mip.HIGHS], ids=lambda e: e.name)
-def test_each_complete_engine_proves_the_optimum(kind, engine, monkeypatch):
-    monkeypatch.setattr(compiled, "_LARGE", 0)  # so that a better solution brings a new formula
+def test_each_complete_engine_proves_the_optimum(kind, engine):
     for seed in SEEDS:
         model, costs = kind(seed)
         best = min(costs.values(), default=None)

@@ -26,9 +26,6 @@ def binary_search(state: Optimisation) -> Iterator[Message]:
         return
     probes, budget = Bisection(state.least, state.most), PROBE_BUDGET
     while probes:
-        if search.is_stale and (search := (yield from state.load(most := probes.most))) is None:
-            yield from task.refuted(most)
-            return
         best = task.shared.best
         if best.bound is not None and probes.target < best.bound:
             probes.restart(best.bound)  # another engine's bound guides us, but is not relied on

@@ -14,11 +14,6 @@ from encode.presolve import Plan
 from encode.presolve.integers import with_forms
 from encode.settings import Settings
 
-_LARGE = (
-    100_000  # clauses, below which what a solver has learnt is worth more than a smaller formula
-)
-_STALE = 0.65  # of the range of costs that a formula was built for
-
 
 class Layout(NamedTuple):
     """What is known of a formula before it is built."""
@@ -36,15 +31,6 @@ class Layout(NamedTuple):
         )
         plan = with_forms(plan._replace(problem=problem), instance.settings, "solver")
         return Layout(plan, tours, estimate(plan, instance.settings))
-
-    def is_stale(self, instance: Instance, most: int | None) -> bool:
-        """Whether the solutions up to that cost need a much smaller formula."""
-        goal, own = self.plan.problem.objective, self.plan.problem.domains
-        if most is None or not (goal and goal.bounds_each and self.size.whole > _LARGE):
-            return False
-        least = goal.least_cost(instance.facts.problem.domains)
-        dearest = max(goal.sign * own[v].hull[goal.sign > 0] for v in goal.variables)
-        return instance.auto and most - least < _STALE * (dearest - least)
 
 
 class Compiled(NamedTuple):

@@ -44,8 +44,7 @@ def load(
     """
     instance = task.instance
     known: Compiled | None = instance.known.get(Compiled)
-    usable = known and known.covers(most_cost) and not known.layout.is_stale(instance, most_cost)
-    if known and usable and most_cost == task.most_cost:
+    if known and known.covers(most_cost) and most_cost == task.most_cost:
         layout, literals = known.layout, known.literals(instance.settings)
     elif plan := instance.plan(most_cost):
         if flags := sum(
@@ -73,7 +72,6 @@ class Search:
     ) -> None:
         self.task, self.plan, self.tours, instance = task, layout.plan, layout.tours, task.instance
         self.literals, self.formula = literals, literals.formula
-        self._layout = layout
         self._guide: object = None
         name = task.parameters.solver or DEFAULT_SAT_SOLVER
         self.solver = SatSolver(name, self.formula, instance.proof)
@@ -204,11 +202,6 @@ class Search:
     def polished(self) -> list[int]:
         values, task = self.solution(), self.task
         return task.instance.once(Sliding).polished(values) if task.is_open else values
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether the best solution would now leave a much smaller formula."""
-        return self.task.is_open and self._layout.is_stale(self.task.instance, self.task.most_cost)
 
     def decide(self) -> Iterator[Message]:
         """Find one solution, or all."""

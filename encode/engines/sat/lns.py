@@ -72,19 +72,19 @@ class _Holding:
 
 def run(task: Task) -> Iterator[Message]:
     yield from task.shared.until(lambda best: best.solution)
-    random, arms = Random(task.parameters.seed), Arms(task)
-    while state := (yield from improving(task)):
-        holding = _Holding(state.search)
-        while not state.search.is_stale:
-            if (values := task.shared.best.solution) is None:
-                if (yield from state.solve((), _UNAIDED)) is False:
-                    return
-                continue
-            arm, started = arms.chosen(), state.search.work
-            gained, verdict = yield from _descend(state, holding.held(arm, values, random))
-            if verdict is False and not state.search.solver.core():
-                return  # nothing is better, whatever is held
-            arms.learn(arm, verdict is False, gained, state.search.work - started)
+    if (state := (yield from improving(task))) is None:
+        return
+    random, arms, holding = Random(task.parameters.seed), Arms(task), _Holding(state.search)
+    while True:
+        if (values := task.shared.best.solution) is None:
+            if (yield from state.solve((), _UNAIDED)) is False:
+                return
+            continue
+        arm, started = arms.chosen(), state.search.work
+        gained, verdict = yield from _descend(state, holding.held(arm, values, random))
+        if verdict is False and not state.search.solver.core():
+            return  # nothing is better, whatever is held
+        arms.learn(arm, verdict is False, gained, state.search.work - started)
 
 
 def _descend(
