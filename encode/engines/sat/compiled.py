@@ -10,9 +10,15 @@ from encode.cnf.formula import Formula, Lits
 from encode.cnf.literals import Literals
 from encode.engines.task import Instance
 from encode.flatten.tours import Tour, split
+from encode.model import Capacity, Linear
 from encode.presolve import Plan
 from encode.presolve.integers import with_forms
 from encode.settings import Settings
+
+_A_CLAUSE = 1.5e-7  # the work of building one in bulk
+# The rest is built one piece at a time: a primitive, a bit of a term of a sum, and a value of a
+# variable in a capacity with weights.
+_A_PRIMITIVE, _A_BIT, _A_LOAD = 3e-5, 4e-6, 6e-5
 
 
 class Layout(NamedTuple):
@@ -31,6 +37,19 @@ class Layout(NamedTuple):
         )
         plan = with_forms(plan._replace(problem=problem), instance.settings, "solver")
         return Layout(plan, tours, estimate(plan, instance.settings))
+
+    @property
+    def work(self) -> float:
+        """That of building it."""
+        problem = self.plan.problem
+        terms = (variable for each in problem.every(Linear) for _, variable in each.terms)
+        weighted = (each for each in problem.every(Capacity) if len(set(each.weights)) > 1)
+        return (
+            _A_CLAUSE * self.size.whole
+            + _A_PRIMITIVE * sum(map(len, problem.side.values()))
+            + _A_BIT * sum((problem.domains[variable].size - 1).bit_length() for variable in terms)
+            + _A_LOAD * sum(problem.cells(each.variables) for each in weighted)
+        )
 
 
 class Compiled(NamedTuple):

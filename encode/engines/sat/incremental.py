@@ -17,14 +17,11 @@ from encode.engines.sat.compiled import Compiled, Layout, compile_once
 from encode.engines.task import Task
 from encode.flatten.resources import Resource
 from encode.log import log
-from encode.model import Capacity
 from encode.settings import DEFAULT_SAT_SOLVER
 
 _A_CLAUSE, _A_PROPAGATION, _A_CONFLICT, _A_VARIABLE = 5e-7, 1e-7, 2e-5, 5e-8
 """The work of loading each, and of the parts of a call."""
-_A_NEW_CLAUSE = 1.5e-7  # the work of building one. A large formula is mostly built in bulk
 _A_FLAG = 1e-4  # the work of expanding a resource, for each flag that it adds
-_A_LOAD = 6e-5  # and of summing a capacity with weights, for one value of one variable
 _CLAUSES_A_CONFLICT = 150  # building and loading this many takes about as long as one conflict
 # A solver can be asked for its effort only between calls, and each call restarts its schedules,
 # which can double its work. A budget is at least so many conflicts, and a share of those so far.
@@ -52,9 +49,7 @@ def load(
         ):
             yield Loading(_A_FLAG * flags, built=False)
         layout = Layout.of(instance, plan)
-        weighted = (own for own in plan.problem.every(Capacity) if len(set(own.weights)) > 1)
-        loads = sum(plan.problem.cells(own.variables) for own in weighted)
-        yield Loading(_A_NEW_CLAUSE * layout.size.whole + _A_LOAD * loads, built=False)
+        yield Loading(layout.work, built=False)
         literals = compile_once(instance, layout, most_cost)
     else:
         return None
