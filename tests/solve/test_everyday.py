@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from itertools import accumulate, islice, permutations, product
+from itertools import accumulate, islice, pairwise, permutations, product
 from random import Random
 
 import pulp
@@ -297,6 +297,19 @@ def test_an_improving_engine_gives_only_solutions_and_mostly_the_best(kind, engi
             steps = {sat.LNS: 400, local.LIST_SCHEDULING: 50}.get(engine, 12)
             hits.append(reached(engine, model, start, steps)[0] == min(costs.values()))
     assert len(hits) > 3 and sum(hits) >= share * len(hits)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_segment_moves_change_the_order_of_towns_that_have_many_stops(seed):
+    random, model, nodes = Random(seed), Model(), range(70)
+    towns = [(random.randrange(1000), random.randrange(1000)) for _ in range(7)]
+    far = [[abs(a - c) + abs(b - d) for c, d in towns] for a, b in towns]
+    after = [model.variable(f"after{i}", [j for j in nodes if j != i]) for i in nodes]
+    model.circuit(after)
+    model.minimize(sum(model.element([far[i % 7][j % 7] for j in nodes], after[i]) for i in nodes))
+    tours = (pairwise([0, *order, 0]) for order in permutations(range(1, 7)))
+    shortest = min(sum(far[a][b] for a, b in tour) for tour in tours)
+    assert reached(local.SEGMENT_MOVES, model, steps=30)[0] == shortest
 
 
 @pytest.mark.parametrize(("sense", "extreme"), list(product(["minimize", "maximize"], [max, min])))

@@ -20,7 +20,9 @@ from encode.flatten.arcs import ZERO, Rise, Rises, arc_costs, delays, rises
 from encode.flatten.tours import Tour
 from encode.presolve import Facts
 
-_NEAR = 8  # successors of each node, the cheapest, that a move may give it
+# A move may give a node one of its cheapest successors. One whose arc is long may go so many times
+# as far down its list, or a tour could never change how it joins two clusters.
+_NEAR, _FURTHER = 8, 2
 _STEPS, _FIRST_MOVES, _GROWTH = 40, 10, 2  # temperatures; moves for each node at one, and later
 _HOT, _COLD = 0.5, 0.03  # as shares of the mean cost of a near arc, above the cheapest
 _A_ROUND, _A_MOVE = 4000, 4e-6  # moves between reports, and the work of one
@@ -75,6 +77,7 @@ class _Walk:
             self.cost[a][b] == self.cost[b][a] for a, b in permutations(range(n), 2)
         )
         self.near = [sorted(own, key=row.__getitem__) for own, row in zip(allowed, self.cost)]
+        self.rank = [defaultdict(int, zip(near, count())) for near in self.near]
         spans = [row[near[:_NEAR][-1]] - row[near[0]] for row, near in zip(self.cost, self.near)]
         step = max((each.weight for each in self.delays), default=0) * fmean(gaps or [0])
         self.scale = self.price = max(sum(spans) / n + step / 2, 1)
@@ -115,8 +118,8 @@ class _Walk:
         reach = n + 1 if self.delays or self.best[0] is None else _NEAR  # any arc may save time
         for _ in range(many):
             o, kind, i = self.order, draw(), int(draw() * n)
-            near = self.near[o[i]]
-            j = o.index(near[int(draw() * min(len(near), reach))], 1)
+            near, further = self.near[o[i]], _FURTHER * self.rank[o[i]][o[i + 1]]
+            j = o.index(near[int(draw() * min(len(near), max(reach, further)))], 1)
             allowed = -temperature * log(1 - draw()) + self.price * self.excess + self.delay
             if kind < 0.35:  # reverse what lies after the first of the two, up to the second
                 i, j = (i, j) if i < j else (j, i)
