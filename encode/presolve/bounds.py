@@ -15,7 +15,8 @@ from encode.presolve.facts import Facts
 from encode.propagate.fixpoint import Network, cheap_filters
 from encode.propagate.loads import overloaded
 
-_MOST_TERMS = 20  # of a sum, each of which takes a propagation to try
+# The effort of propagation for the terms that lose no value, and for all of them.
+_IN_VAIN, _MOST_EFFORT = 15_000, 200_000
 
 
 def least_cost(problem: Problem, goal: Objective, cliques: Sequence[Scope]) -> int:
@@ -62,20 +63,27 @@ def with_room_for_all(facts: Facts, least: int) -> int:
     return _least_that(lambda own: facts.room.fits(own, goal.variables), problem, goal, least)
 
 
-def with_room_in_each_term(facts: Facts) -> Problem:
-    """Likewise for each term of a short sum, such as a makespan beside other costs."""
+def with_terms_shaved(facts: Facts) -> Problem:
+    """Each term of a sum loses the cheap values that propagation or a count of loads refutes.
+
+    A penalty that is stated by cases, or a makespan beside other costs, often has many of them.
+    """
     problem = facts.problem
     terms = problem.cost_as_a_sum()[0] if problem.objective and not problem.whole else ()
-    if not (1 < len(terms) <= _MOST_TERMS and facts.room.has_resources):
-        return problem
-    domains = list(problem.domains)
-    for variable in (v for weight, v in terms if weight > 0 and domains[v].size > 2):
-        term, (low, high) = Objective("max", ((1, variable),), 1), domains[variable].hull
-        fits = partial(facts.room.fits, changed=[variable])
-        if not fits(term.within(problem.domains, low)):
-            domains[variable] = domains[variable].clip(_least_that(fits, problem, term, low), high)
-    narrowed = facts.network.run(domains, [v for _, v in terms])
-    return problem._replace(domains=narrowed or problem.domains)
+    wide = [(w, v) for w, v in terms if terms[1:] and problem.domains[v].size > 2]
+    allowed = _IN_VAIN
+    for weight, variable in sorted(wide, key=lambda t: -abs(t[0]) * problem.domains[t[1]].size):
+        if (before := facts.room.effort) > min(allowed, _MOST_EFFORT):
+            break
+        own, domains = ((1, variable),), problem.domains
+        term = Objective("max", own, 1) if weight > 0 else Objective("min", own, -1)
+        fits, least = partial(facts.room.fits, changed=[variable]), term.least_cost(domains)
+        if domains[variable].size > 1 and not fits(term.within(domains, least)):
+            left = term.within(domains, _least_that(fits, problem, term, least + 1) - 1)
+            left[variable] = domains[variable] - left[variable]
+            problem = problem._replace(domains=facts.network.run(left, [variable]) or domains)
+            allowed += facts.room.effort - before
+    return problem
 
 
 def overload(problem: Problem, most: int) -> Overload | None:

@@ -36,6 +36,10 @@ class Room:
         self._network, self._new = network.plus(resource.filters(implied)), len(implied)
         self.has_resources = bool(implied or problem.every(Resource))
 
+    @property
+    def effort(self) -> int:
+        return self._network.effort
+
     def fits(self, domains: Sequence[Domain], changed: Iterable[int]) -> bool:
         return self._network.run([*domains, *self._amounts], changed, self._new) is not None
 

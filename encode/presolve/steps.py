@@ -58,7 +58,7 @@ def propagated(problem: Problem) -> Facts:
     side = {kind: own for kind, own in left.items() if own}
     facts = Facts(problem, problem._replace(domains=domains, side=side), False)
     facts.network = network
-    facts.problem = bounds.with_room_in_each_term(facts)
+    facts.problem = bounds.with_terms_shaved(facts)
     log("presolve: propagation leaves {}", facts.problem)
     return facts
 

@@ -19,7 +19,8 @@ class Network:
     """Filters, and which of them to wake when a variable changes."""
 
     def __init__(self, filters: Sequence[Filter]) -> None:
-        self.filters = filters
+        self.filters, self.effort = filters, 0
+        """How many domains its filters have read."""
         self.watchers: defaultdict[int, list[int]] = defaultdict(list)
         for number, each in enumerate(filters):
             for variable in each.variables:
@@ -50,6 +51,7 @@ class Network:
             number = queue.popleft()
             variables, narrow, idempotent = self.filters[number]
             runs[number] += 1
+            self.effort += len(variables)
             if runs[number] > _MOST_RUNS_OF_A_FILTER:
                 continue
             if not idempotent:

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import warnings
+from itertools import combinations, islice
 
 import pytest
 
@@ -17,6 +18,7 @@ from encode.engines.task import Instance, Parameters, Shared
 from encode.flatten import flatten
 from encode.settings import Settings
 from encode.solve import portfolio, running, turns
+from encode.solve.scheduler import HEAD_START
 from tests.solve import toy_engine
 from tests.support import FAULTS, PATIENCE, ROOT, in_this_process, run
 
@@ -142,6 +144,18 @@ def test_the_formula_is_built_once_for_all_solvers(monkeypatch):
         reports = turns.reports_of(engine, task._replace(shared=Shared(polite=True)), trusted=True)
         optima.add(max(each.cost for _, each, _ in reports if isinstance(each, Bound)))
     assert len(built) == 1 and optima == {solve(model, solver="cbc").objective}
+
+
+def test_many_small_constraints_are_priced_as_a_slow_build_though_their_clauses_are_few():
+    def work(constraints):
+        model = Model()
+        x = [model.variable(f"x{k}", range(10**6)) for k in range(200)]
+        pairs = islice(combinations(x, 2), constraints)
+        model.add((a + 9 <= b) | (b + 7 <= a) for a, b in pairs)
+        instance = Instance(flatten(model), Settings(), {})
+        return compiled.Layout.of(instance, instance.plan()).work
+
+    assert work(100) < HEAD_START < running._LONG_BUILD < work(4000)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::encode.ModelWarning")
