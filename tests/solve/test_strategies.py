@@ -1,7 +1,8 @@
 """The searches that improve a solution or a bound, each alone and against brute force."""
 
 from functools import cache
-from itertools import permutations
+from itertools import permutations, product
+from operator import mul
 from random import Random
 
 import pytest
@@ -12,7 +13,6 @@ from encode.engines import mip, sat
 from encode.engines.messages import Bound, Effort, Exhausted, Solution
 from encode.engines.protocol import Engine, Kind
 from encode.engines.sat import core_guided, incremental, lns
-from encode.engines.sat.improving import Improving
 from encode.engines.task import Instance
 from encode.flatten import flatten
 from encode.settings import Settings
@@ -101,13 +101,13 @@ def test_alone_it_reaches_the_optimum_of_brute_force(engine, objective_encoding)
 
 def test_a_refuted_neighbourhood_is_no_bound(monkeypatch):
     """The search goes on to better solutions after neighbourhoods have been refuted."""
-    verdicts, plain = [], Improving.solve
+    verdicts, plain = [], lns._better
 
-    def watched(self, assumptions, conflicts):
-        verdicts.append((yield from plain(self, assumptions, conflicts)))
+    def watched(*words):
+        verdicts.append((yield from plain(*words)))
         return verdicts[-1]
 
-    monkeypatch.setattr(Improving, "solve", watched)
+    monkeypatch.setattr(lns, "_better", watched)
     improved = 0
     for seed in range(20):
         verdicts.clear()
@@ -124,6 +124,39 @@ def test_cores_raise_a_bound_that_counting_does_not():
     model.minimize({each: 100 + k for k, each in enumerate(x)})
     task, found = claims(sat.CORE_GUIDED, model)
     assert task.instance.least_cost == 0 and found[Bound][-1].cost == sum(range(100, 160, 2))
+
+
+def covering(seed):
+    """Weighted flags, of which some sets need several; and every solution, the cheapest first."""
+    random, model = Random(seed), Model()
+    x = [model.variable(f"x{k}", range(2)) for k in range(10)]
+    needs = [(random.sample(range(10), 6), random.randint(2, 4)) for _ in range(5)]
+    model.add(sum(x[k] for k in own) >= least for own, least in needs)
+    weights = [random.randint(1, 9) for _ in x]
+    model.minimize(dict(zip(x, weights)))
+    rows = product(range(2), repeat=10)
+    rows = (row for row in rows if all(sum(row[k] for k in own) >= n for own, n in needs))
+    return model, sorted((sum(map(mul, row, weights)), list(row)) for row in rows)
+
+
+@pytest.mark.parametrize("changed", [{"_HIGHEST_COUNT": 1}, {"_PATIENCE": 0}], ids=str)
+def test_cores_end_at_the_optimum_once_the_cost_has_a_limit(changed, monkeypatch):
+    monkeypatch.setattr(core_guided, *next(iter(changed.items())))
+    for model, ranked in map(covering, range(15)):
+        _, found = claims(sat.CORE_GUIDED, model)
+        assert found[Solution][-1] == max(each.cost for each in found[Bound]) == ranked[0][0]
+        assert found[Solution] == sorted(set(found[Solution]), reverse=True)
+
+
+@pytest.mark.parametrize("rank", [0, 1, 20])
+def test_cores_need_no_limit_on_the_cost_beside_a_good_solution(rank, monkeypatch):
+    monkeypatch.delattr(incremental.Search, "cost_at_most")
+    for model, ranked in map(covering, range(15)):
+        task = task_for(Instance(flatten(model), Settings(), {}))
+        task.shared.note(Solution(ranked[rank][1]), task.problem.objective)
+        *_, last = reports_of(sat.CORE_GUIDED, task, trusted=True)
+        assert isinstance(last.message, Exhausted)
+        assert task.shared.best.cost == task.shared.best.bound == ranked[0][0]
 
 
 def test_both_can_share_a_formula(objective_encoding, monkeypatch):

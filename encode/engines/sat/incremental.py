@@ -9,6 +9,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 from encode.cnf import auto, compact
 from encode.cnf.cost import CostLimits
+from encode.cnf.formula import FALSE, TRUE
 from encode.cnf.literals import Literals
 from encode.cnf.solvers import SatSolver
 from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution, Stats
@@ -19,6 +20,8 @@ from encode.flatten.resources import Resource
 from encode.log import log
 from encode.settings import DEFAULT_SAT_SOLVER
 
+QUICKEST_CALLS = "minisat22"
+"""The solver for an engine that calls it often and briefly."""
 _A_CLAUSE, _A_PROPAGATION, _A_CONFLICT, _A_VARIABLE = 5e-7, 1e-7, 2e-5, 5e-8
 """The work of loading each, and of the parts of a call."""
 _A_FLAG = 1e-4  # the work of expanding a resource, for each flag that it adds
@@ -78,6 +81,7 @@ class Search:
         """The conflicts after which the cost gets a stronger encoding, if there is one."""
         self._news: tuple[int | None, int] = None, 0  # the best cost, and the conflicts until then
         self._limits: CostLimits | None = None
+        self._within = TRUE
         self._speed = math.inf  # conflicts a second, in the last call
         self._calls_made, self._reported = 0, 0.0
         self.sizes = Stats(encoding=instance.settings.encoding, solver=name)
@@ -218,6 +222,15 @@ class Search:
             self._limits.refine(most)
             self.refine_at = self.conflicts + _CONFLICTS_TO_REFINE
         return self._limits.at_most(limit)
+
+    def beat_the_best(self) -> None:
+        """From now on, allow only what costs less than any solution so far."""
+        least, most = self.task.instance.least_cost, self.task.most_cost
+        if most is not None:
+            within = self.cost_at_most(most, least, most) if most >= least else FALSE
+            if within != self._within:
+                self.formula.add_clause([within])
+                self._within = within
 
     def _proof(self) -> tuple[bytes, bytes]:
         from encode.cnf.dimacs import write_dimacs

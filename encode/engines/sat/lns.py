@@ -10,9 +10,8 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from random import Random
 
 from encode.cnf import sums
-from encode.engines.messages import Message
-from encode.engines.sat.improving import Improving, improving
-from encode.engines.sat.incremental import Search
+from encode.engines.messages import Message, Solution
+from encode.engines.sat.incremental import QUICKEST_CALLS, Search, load
 from encode.engines.sat.neighbourhoods import Arm, Arms
 from encode.engines.task import Task
 from encode.flatten.resources import Resource
@@ -72,32 +71,40 @@ class _Holding:
 
 def run(task: Task) -> Iterator[Message]:
     yield from task.shared.until(lambda best: best.solution)
-    if (state := (yield from improving(task))) is None:
+    search = yield from load(task.with_solver(QUICKEST_CALLS), task.most_cost, None)
+    if search is None:
         return
-    random, arms, holding = Random(task.parameters.seed), Arms(task), _Holding(state.search)
+    random, arms, holding = Random(task.parameters.seed), Arms(task), _Holding(search)
     while True:
         if (values := task.shared.best.solution) is None:
-            if (yield from state.solve((), _UNAIDED)) is False:
+            if (yield from _better(search, (), _UNAIDED)) is False:
                 return
             continue
-        arm, started = arms.chosen(), state.search.work
-        gained, verdict = yield from _descend(state, holding.held(arm, values, random))
-        if verdict is False and not state.search.solver.core():
+        arm, started = arms.chosen(), search.work
+        gained, verdict = yield from _descend(search, holding.held(arm, values, random))
+        if verdict is False and not search.solver.core():
             return  # nothing is better, whatever is held
-        arms.learn(arm, verdict is False, gained, state.search.work - started)
+        arms.learn(arm, verdict is False, gained, search.work - started)
 
 
-def _descend(
-    state: Improving, held: list[int]
-) -> Generator[Message, None, tuple[int, bool | None]]:
+def _descend(search: Search, held: list[int]) -> Generator[Message, None, tuple[int, bool | None]]:
     """Ask for twice the last gain, or else for any. Gives its gain, and how it ended."""
-    shared, least, gained, leap = state.task.shared, state.task.instance.least_cost, 0, 0
+    shared, least, gained, leap = search.task.shared, search.task.instance.least_cost, 0, 0
     while True:
         cost, limit = shared.best.cost or 0, []
         if leap > 1 and cost > least:
-            limit = [state.search.cost_at_most(max(cost - leap, least), least, cost - 1)]
-        verdict = yield from state.solve([*held, *limit], _CONFLICTS)
+            limit = [search.cost_at_most(max(cost - leap, least), least, cost - 1)]
+        verdict = yield from _better(search, [*held, *limit], _CONFLICTS)
         if not verdict and not limit:
             return gained, verdict
         leap = 2 * (cost - (shared.best.cost or 0)) if verdict else 0
         gained += leap // 2
+
+
+def _better(
+    search: Search, held: Sequence[int], conflicts: int
+) -> Generator[Message, None, bool | None]:
+    search.beat_the_best()
+    if verdict := (yield from search.solve(held, conflicts)):
+        yield Solution(search.polished(), search.stats())
+    return verdict
