@@ -195,6 +195,25 @@ def routes(seed):
 
 
 @cache
+def outing(seed):
+    """A tour from node 0 that may skip the others. A visit has a prize, and travel a budget."""
+    random, model, n = Random(seed), Model(), 7
+    far = [[random.randint(1, 60) * (i != j) for j in range(n)] for i in range(n)]
+    far = [[far[min(i, j)][max(i, j)] for j in range(n)] for i in range(n)] if seed % 2 else far
+    prizes, budget, fare = random.sample(range(5, 60), n), random.randint(60, 140), seed % 3
+    after = [model.variable(f"after{i}", range(i == 0, n)) for i in range(n)]
+    model.circuit(after, skip=True)
+    model.add((travel := sum(map(model.element, far, after))) <= budget)
+    model.minimize(fare * travel - sum(prizes[i] * (after[i] != i) for i in range(n)))
+
+    costs = {}
+    for order in (own for size in range(1, n) for own in permutations(range(1, n), size)):
+        if (length := sum(far[i][j] for i, j in zip((0, *order), (*order, 0)))) <= budget:
+            costs[order] = fare * length - sum(prizes[i] for i in (0, *order))
+    return model, costs
+
+
+@cache
 def appointments(seed):
     """A tour with time windows, stated with `element` by successors or predecessors from 0 or 1."""
     random, model, n = Random(seed), Model(), 6

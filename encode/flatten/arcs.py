@@ -1,4 +1,4 @@
-"""What each arc of a tour costs, and what it forces: a load or a time that rises along it."""
+"""What each arc of a tour forces: a load or a time that rises along it."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ Image = Mapping[int, int]
 """A variable's value for each successor of a node."""
 
 
-def _decided(problem: Problem, tour: Tour) -> list[dict[int, Image]]:
+def decided_by(problem: Problem, tour: Tour) -> list[dict[int, Image]]:
     """For each node, the variables that its successor decides, through views and tables."""
     links = defaultdict[int, list[Linear | Table]](list)
     equations = (each for each in problem.linears() if each.op == "==" and not each.unless)
@@ -58,18 +58,6 @@ def _function(link: Linear | Table, x: int, values: Iterable[int]) -> dict[int, 
     return image if len(image) == len(link.rows) else None
 
 
-def arc_costs(problem: Problem, tour: Tour) -> list[dict[int, int]]:
-    """For each node and successor, that part of the cost which this successor alone decides."""
-    weights = {variable: weight for weight, variable in problem.cost_as_a_sum()[0]}
-    return [
-        {
-            successor: sum(weights.get(v, 0) * image[successor] for v, image in images.items())
-            for successor in images[x]
-        }
-        for x, images in zip(tour.successors, _decided(problem, tour))
-    ]
-
-
 def rises(problem: Problem, tour: Tour) -> Rises:
     """For each arc, the differences that hold if it is taken.
 
@@ -80,7 +68,7 @@ def rises(problem: Problem, tour: Tour) -> Rises:
     for each in (each for each in linears if each.op != "!=" and not each.unless[1:]):
         for variable in [each.unless[0].variable] if each.unless else each.variables:
             (guarded if each.unless else firm)[variable].append(each)
-    decided = _decided(problem, tour)
+    decided = decided_by(problem, tour)
     rows = [[each for v in images for each in guarded[v]] for images in decided]
     users = Counter(v for own in rows for v in {v for each in own for _, v in each.terms})
     found = {}

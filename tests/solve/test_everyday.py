@@ -15,7 +15,8 @@ from encode.engines.polish import Sliding
 from encode.engines.presolving import PRESOLVE
 from encode.engines.task import Instance
 from encode.flatten import flatten
-from encode.flatten.arcs import ZERO, arc_costs, loads, rises
+from encode.flatten.arc_sums import ArcSums
+from encode.flatten.arcs import ZERO, loads, rises
 from encode.flatten.tours import Tour
 from encode.model import Linear
 from encode.presolve.serial import serial_schedule
@@ -29,6 +30,7 @@ from tests.schedules import (
     deliveries,
     flexible,
     investment,
+    outing,
     punctual,
     routes,
     schedule,
@@ -135,7 +137,7 @@ def test_the_costs_and_rises_of_arcs_are_found_however_they_are_stated():
     for model, costs in solvable(appointments):
         problem = instance(model).facts.problem
         (tour,) = problem.every(Tour)
-        prices, along, unpriced = arc_costs(problem, tour), rises(problem, tour), set()
+        prices, along, unpriced = ArcSums(problem, tour).costs(), rises(problem, tour), set()
         for values, cost in costs.items():
             full = dict(enumerate(in_full(problem, values))) | {ZERO: 0}
             arcs = [(node, full[x]) for node, x in enumerate(tour.successors)]
@@ -286,6 +288,7 @@ def test_the_log_says_which_activities_lack_room(caplog):
         (routes, local.SEGMENT_MOVES, 0.9),
         (deliveries, local.SEGMENT_MOVES, 0.9),
         (appointments, local.SEGMENT_MOVES, 0.9),
+        (outing, local.SEGMENT_MOVES, 0.9),
     ],
     ids=lambda each: getattr(each, "name", None),
 )
