@@ -11,6 +11,7 @@ import pytest
 from encode import Model, check, solve, to_mip
 from encode.engines import local, mip, sat
 from encode.engines.messages import Bound, Exhausted, LeftOut, Solution
+from encode.engines.mip.search import loaded
 from encode.engines.polish import Sliding
 from encode.engines.presolving import PRESOLVE
 from encode.engines.task import Instance
@@ -375,3 +376,23 @@ def test_the_critical_path_alone_reaches_the_published_optimum_of_a_job_shop():
         model.no_overlap(*zip(*own))
     model.minimize(model.maximum(ends))
     assert reached(local.CRITICAL_PATH, model, in_turn[:-1], 200)[0] == 930
+
+
+def test_cuts_for_a_tour_that_skips_lose_no_tour_and_often_raise_the_relaxation():
+    raised = 0
+    for model, costs in solvable(outing):
+        steps = loaded(task_for(instance(model)), None)
+        with pytest.raises(StopIteration) as loading:
+            while True:
+                next(steps)
+        search = loading.value.value
+        rows, takes = len(search.program.rows), search.program.takes
+        bounds = list(search.relaxed(search._separators(), None))
+        assert bounds[-1] <= min(costs.values()) == reached(mip.HIGHS, model)[0]
+        raised += bounds[0] < bounds[-1]
+        for order in costs:
+            arcs = dict(pairwise([0, *order, 0]))
+            taken = {takes[x][arcs.get(k, k)] for k, x in enumerate(search.tours[0].successors)}
+            for cut in search.program.rows[rows:]:
+                assert sum(weight for weight, column in cut.terms if column in taken) <= cut.bound
+    assert raised >= 3

@@ -124,7 +124,8 @@ class Search:
         return [
             Separator(self.program, problem, tour)
             for tour in self.tours
-            if all(takes[x] and node not in takes[x] for node, x in enumerate(tour.successors))
+            if all(takes[x] for x in tour.successors)
+            if any(node not in takes[x] for node, x in enumerate(tour.successors))
             if all(column >= 0 for x in tour.successors for column in takes[x].values())
         ]
 
