@@ -115,7 +115,7 @@ def test_the_default_gives_the_optimum_and_can_prove_it(kind, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize("kind", [routes, tardiness, investment])
-def test_reduced_costs_keep_the_optimum_when_a_solution_is_known(kind, monkeypatch):
+def test_the_relaxation_keeps_the_optimum_when_a_solution_is_known(kind, monkeypatch):
     monkeypatch.setattr("encode.engines.mip.search._MANY_ROWS", 0)  # for those of interior points
     for model, costs in solvable(kind):
         task, best = task_for(instance(model)), min(costs.values())

@@ -22,7 +22,7 @@ from encode.presolve.integers import with_forms
 from encode.rounding import LARGEST_COST
 
 if TYPE_CHECKING:
-    from encode.engines.mip.relaxation import Cutting, Relaxation
+    from encode.engines.mip.relaxation import Cutting
 
 _WIDEST = 100_000  # values of one column. A wider integer is split into digits
 _MANY_ROWS = 3000  # past which the root of a search takes seconds
@@ -60,7 +60,6 @@ class Search:
         self.stats = Stats(encoding=task.instance.settings.encoding, solver=self.solver)
         self.stats |= {"variables": len(program.columns), "rows": len(program.rows)}
         self._offered: list[int] | None = None
-        self._relaxation: Relaxation | None = None
         if goal := plan.problem.objective:
             terms = objective_terms(program, self.problem, goal)
             self.cost, self.base = program.sum_of(tuple((goal.sign * w, v) for w, v in terms))
@@ -114,10 +113,9 @@ class Search:
         """
         is_large = self.task.is_open and len(self.program.rows) > _MANY_ROWS
         if self.solver == "highs" and self.exact and (separators or is_large):
-            from encode.engines.mip.relaxation import Relaxation
+            from encode.engines.mip.relaxation import bounds
 
-            self._relaxation = Relaxation(self.program, separators)
-            yield from (self._least(bound, most) for bound in self._relaxation.bounds())
+            yield from (self._least(bound, most) for bound in bounds(self.program, separators))
 
     def _separators(self) -> list[Separator]:
         problem, takes = self.problem, self.program.takes
@@ -145,8 +143,6 @@ class Search:
         while True:
             if self.nodes:
                 yield Run(False, None, None, 0), None  # so that the run is charged before it starts
-            if self._relaxation and (cost := self.task.shared.best.cost) is not None:
-                self._relaxation.fix((cost - self.origin) // self.scale)
             cuts = []
             for run in self._called(max(deadline.left, 0.01) if deadline.limited else None):
                 solution = self._solution(run)
