@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from itertools import combinations, pairwise
 from math import dist
@@ -58,9 +59,9 @@ def _flow_shop() -> Model:
     return model
 
 
-def _blocking_shop() -> Model:
+def _blocking_shop(jobs: int, machines: int) -> Model:
     """A job keeps its machine until it starts on the next."""
-    model, random, jobs, machines = Model(), Random(0), 12, 8
+    model, random = Model(), Random(0)
     tasks, ends = [list[tuple[Any, Any]]() for _ in range(machines)], []
     for job in range(jobs):
         times = [
@@ -76,18 +77,23 @@ def _blocking_shop() -> Model:
     return model
 
 
-def _unrelated_crews() -> Model:
-    """A task's length depends on its crew, and the tasks of a crew are kept apart by pairs."""
-    model, random, n = Model(), Random(0), 20
-    starts = [model.variable(f"s{i}", range(20_000 * n)) for i in range(n)]
-    crews = [model.variable(f"crew{i}", range(4)) for i in range(n)]
-    ends = [
-        x + model.element(random.sample(range(2000, 20_000), 4), c) for x, c in zip(starts, crews)
-    ]
-    model.add(ends[i] <= starts[random.randrange(i + 1, n)] for i in range(n - 1))
-    for i, j in combinations(range(n), 2):
-        model.add((crews[i] != crews[j]) | (ends[i] <= starts[j]) | (ends[j] <= starts[i]))
-    model.minimize(model.maximum(ends))
+def _railway() -> Model:
+    """Trains cross a line in both directions, in seconds, and may wait in any section.
+
+    Every other section is a station, with a track for each direction.
+    """
+    model, random, trains, sections = Model(), Random(0), 14, 9
+    tracks, arrivals = defaultdict[tuple[int, int], list[Any]](list), []
+    for train in range(trains):
+        times = [model.variable(f"t{train}_{k}", range(86_400)) for k in range(sections + 1)]
+        for k, (enters, leaves) in enumerate(pairwise(times)):
+            model.add([enters + random.randint(120, 600) <= leaves])
+            section = k if train % 2 else sections - 1 - k
+            tracks[section, train % 2 * (section % 2)].append((enters, leaves + 60))
+        arrivals.append(times[-1])
+    pairs = (pair for own in tracks.values() for pair in combinations(own, 2))
+    model.add((b <= c) | (d <= a) for (a, b), (c, d) in pairs)
+    model.minimize(model.maximum(arrivals))
     return model
 
 
@@ -178,8 +184,9 @@ MODELS: dict[str, Callable[[], Model]] = {
     "weighted_starts": _project,
     "shop_with_big_m": _flow_shop,
     "tardiness": _tardiness,
-    "blocking_shop": _blocking_shop,
-    "unrelated_crews": _unrelated_crews,
+    "blocking_shop": lambda: _blocking_shop(12, 8),
+    "small_blocking_shop": lambda: _blocking_shop(8, 6),
+    "railway": _railway,
     "shared_tools": _shared_tools,
     "matching": _matching,
     "orienteering": _orienteering,

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from encode.engines import local, mip, sat
 from encode.engines.completion import HINT, RANDOM_START
+from encode.engines.dive import DIVE
 from encode.engines.presolving import PRESOLVE
 from encode.engines.protocol import Engine, Kind
 from encode.engines.shaving import SHAVING
@@ -18,6 +19,7 @@ OPENING = [HINT, RANDOM_START, PRESOLVE, SQUEEZED_CORE]
 ENGINES = [
     sat.SAT,
     sat.BUDGETED,
+    DIVE,
     local.CRITICAL_PATH,
     local.LIST_SCHEDULING,
     local.SEGMENT_MOVES,

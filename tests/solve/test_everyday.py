@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from itertools import accumulate, islice, pairwise, permutations, product
+from itertools import accumulate, combinations, islice, pairwise, permutations, product
 from random import Random
 
 import pulp
@@ -10,6 +10,7 @@ import pytest
 
 from encode import Model, check, solve, to_mip
 from encode.engines import local, mip, sat
+from encode.engines.dive import DIVE
 from encode.engines.messages import Bound, Exhausted, LeftOut, Solution
 from encode.engines.mip.search import loaded
 from encode.engines.polish import Sliding
@@ -396,3 +397,22 @@ def test_cuts_for_a_tour_that_skips_lose_no_tour_and_often_raise_the_relaxation(
             for cut in search.program.rows[rows:]:
                 assert sum(weight for weight, column in cut.terms if column in taken) <= cut.bound
     assert raised >= 3
+
+
+@pytest.mark.parametrize("kind", [schedule, tardiness, crews, routes, outing])
+def test_a_dive_gives_only_solutions_and_does_give_some(kind):
+    found = [reached(DIVE, model)[0] in costs.values() for model, costs in solvable(kind)]
+    assert any(found) and not any(reached(DIVE, m)[0] for m, own in map(kind, SEEDS) if not own)
+
+
+def test_a_dive_orders_jobs_that_block_their_machines_whatever_the_horizon():
+    model, random, stays = Model(), Random(0), defaultdict(list)
+    for job in range(6):
+        times = [model.variable(f"t{job}_{k}", range(10**9)) for k in range(5)]
+        for machine, (start, end) in zip(random.sample(range(4), 4), pairwise(times)):
+            model.add(start + random.randint(1, 1000) <= end)
+            stays[machine].append((start, end))
+    pairs = (pair for own in stays.values() for pair in combinations(own, 2))
+    model.add((b <= c) | (d <= a) for (a, b), (c, d) in pairs)
+    model.minimize("max")
+    assert reached(DIVE, model)[0] <= 6 * 4 * 1000
