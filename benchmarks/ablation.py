@@ -31,9 +31,9 @@ class Case(NamedTuple):
 
 CASES = [
     Case("greedy schedule", ["jobshop/la27", "flexible/mk06"], "SAT", 2),
-    Case("the dive", ["blocking_shop", "railway"], seconds=8),
+    Case("the dive", ["blocking_shop"], seconds=8),
+    Case("the dive", ["tdtsp"], seconds=1),
     Case("polishing", ["long_total_flow", "small_blocking_shop"], "SAT", 3),
-    Case("held orders", ["blocking_shop", "railway"], seconds=8),
     Case("big-M rows", ["shop_with_big_m", "tardiness"], seconds=3),
     Case("critical path", ["jobshop/la27", "flexible/mk06"]),
     Case("list scheduling", ["project/j60_13_1", "total_flow"], seconds=3),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable
 from itertools import combinations, pairwise
 from math import dist
@@ -74,26 +73,6 @@ def _blocking_shop(jobs: int, machines: int) -> Model:
         ends.append(times[-1])
     model.add((b <= c) | (d <= a) for own in tasks for (a, b), (c, d) in combinations(own, 2))
     model.minimize(model.maximum(ends))
-    return model
-
-
-def _railway() -> Model:
-    """Trains cross a line in both directions, in seconds, and may wait in any section.
-
-    Every other section is a station, with a track for each direction.
-    """
-    model, random, trains, sections = Model(), Random(0), 14, 9
-    tracks, arrivals = defaultdict[tuple[int, int], list[Any]](list), []
-    for train in range(trains):
-        times = [model.variable(f"t{train}_{k}", range(86_400)) for k in range(sections + 1)]
-        for k, (enters, leaves) in enumerate(pairwise(times)):
-            model.add([enters + random.randint(120, 600) <= leaves])
-            section = k if train % 2 else sections - 1 - k
-            tracks[section, train % 2 * (section % 2)].append((enters, leaves + 60))
-        arrivals.append(times[-1])
-    pairs = (pair for own in tracks.values() for pair in combinations(own, 2))
-    model.add((b <= c) | (d <= a) for (a, b), (c, d) in pairs)
-    model.minimize(model.maximum(arrivals))
     return model
 
 
@@ -186,7 +165,6 @@ MODELS: dict[str, Callable[[], Model]] = {
     "tardiness": _tardiness,
     "blocking_shop": lambda: _blocking_shop(12, 8),
     "small_blocking_shop": lambda: _blocking_shop(8, 6),
-    "railway": _railway,
     "shared_tools": _shared_tools,
     "matching": _matching,
     "orienteering": _orienteering,

@@ -22,7 +22,6 @@ STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "rewarded turns": ("encode.solve.scheduler", "_FULL_CREDIT", 0),
     "greedy schedule": ("encode.presolve.serial", "serial_schedule", lambda _: None),
     "polishing": ("encode.engines.polish", "Sliding.polished", lambda _, values: values),
-    "held orders": (f"{_SAT}.lns", "_Holding._choices", lambda self, *words: self._values(*words)),
     "counted loads": ("encode.presolve.bounds", "with_room_for_all", lambda _, least: least),
     "cuts of the relaxation": ("encode.engines.mip.search", "Search.relaxed", lambda *_: ()),
     "implied machines": ("encode.presolve.machines", "machines", lambda *_: []),

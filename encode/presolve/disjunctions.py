@@ -48,11 +48,6 @@ class Disjunctions(NamedTuple):
         return {variable for variable in own if variable is not None}
 
 
-def is_an_order(linear: Linear) -> bool:
-    """A difference that holds only if it is chosen."""
-    return bool(linear.unless) and linear.op == "<=" and linear.is_difference
-
-
 def disjunctions(problem: Problem) -> Disjunctions:
     if not any(each.unless and _is_a_gap(each) for each in problem.every(Linear)):
         return Disjunctions()

@@ -8,15 +8,13 @@ from functools import partial
 from heapq import heappop, heappush
 from itertools import chain, cycle
 from random import Random
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from encode.engines.task import Task
 from encode.flatten import Problem
-from encode.flatten.resources import Resource
 from encode.flatten.tours import Tour
-from encode.model import Capacity, Domain, Linear
+from encode.model import Capacity, Domain
 from encode.model.constraints import Terms
-from encode.presolve.disjunctions import is_an_order
 
 Order = Callable[[Sequence[int], Sequence[int], Random], Iterable[int]]
 """From some variables and a solution, those variables in the order in which to free them."""
@@ -32,8 +30,6 @@ _FADING = 0.9  # of every record at each gain, since what paid early may pay no 
 class Neighbourhood(NamedTuple):
     variables: Sequence[int]
     order: Order
-    keeps: Literal["values", "order"] = "values"
-    """What the variables keep that are not freed."""
 
 
 class Arm:
@@ -74,11 +70,6 @@ class Arms:
 
 def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list[Neighbourhood]:
     found, linked = [], partial(_linked, graph := _Graph(problem))
-    times = {v for each in problem.every(Linear) if is_an_order(each) for _, v in each.terms}
-    times.update(each.start for resource in problem.every(Resource) for each in resource.activities)
-    if len(times) >= _SMALLEST_FAMILY:
-        own = _run_of_values, _at_random, _run_of_positions, linked
-        found += [Neighbourhood(sorted(times), order, "order") for order in own]
     orders: list[Order] = [
         _at_random,
         _run_of_positions,
@@ -91,14 +82,10 @@ def neighbourhoods(problem: Problem, decisions: Sequence[Sequence[int]]) -> list
     if len(terms := problem.cost_as_a_sum()[0]) >= _SMALLEST_FAMILY:
         orders.insert(0, partial(_near_a_cost, terms, problem.domains, graph))
     for family in families:
-        # Times that keep their values leave no room, unless there are other choices to make.
-        mostly_times = problem.every(Resource) and 2 * len(times.intersection(family)) > len(family)
-        found += [Neighbourhood(family, order) for order in (() if mostly_times else orders)]
+        found += [Neighbourhood(family, order) for order in orders]
     for tour in problem.every(Tour)[:_MOST_FAMILIES]:
         found.append(Neighbourhood(tour.variables, partial(_along, tour)))
-    return found + [Neighbourhood(problem.shown, _at_random)] * all(
-        each.keeps != "values" for each in found
-    )
+    return found or [Neighbourhood(problem.shown, _at_random)]
 
 
 def _families(problem: Problem, decisions: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:
