@@ -29,7 +29,7 @@ class Case(NamedTuple):
     seconds: int = 5
 
 
-CASES = [
+_CASES = [
     Case("greedy schedule", ["jobshop/la27", "flexible/mk06"], "SAT", 2),
     Case("the dive", ["blocking_shop"], seconds=8),
     Case("the dive", ["tdtsp"], seconds=1),
@@ -93,7 +93,7 @@ def gains(ours: Sequence[Outcome], others: Sequence[Outcome]) -> list[str]:
     return [kind for kind in kinds if all(getattr(a, kind) < getattr(b, kind) for a, b in pairs)]
 
 
-def ablation(folder: Path, cases: Sequence[Case] = CASES) -> str:
+def ablation(folder: Path) -> str:
     install(folder)
     models = {each.name: each.files for each in instances() + instances("challenge-wide.tsv")}
 
@@ -119,7 +119,7 @@ def ablation(folder: Path, cases: Sequence[Case] = CASES) -> str:
         return sorted(Outcome.of(script("without", part, *words, once=True)) for _ in range(_RUNS))
 
     rows = []
-    for part, problems, engines, seconds in cases:
+    for part, problems, engines, seconds in _CASES:
         others = f"all but {engines}" if engines else "nothing"
         for problem in problems:
             on, off = (without(each, problem, seconds) for each in (others, f"{others}+{part}"))

@@ -27,9 +27,8 @@ def _run(task: Task) -> Iterator[Message]:
             if not narrowed or failures > _MOST_FAILURES:
                 return
             domains = narrowed
-            if (
-                work := work + _A_READ * (network.effort - before) + _A_COPY * len(domains)
-            ) > _A_ROUND:
+            work = work + _A_READ * (network.effort - before) + _A_COPY * len(domains)
+            if work > _A_ROUND:
                 yield Effort(work=work)
                 if not _lacks_a_solution(task):
                     return

@@ -19,7 +19,8 @@ class Network:
     """Filters, and which of them to wake when a variable changes."""
 
     def __init__(self, filters: Sequence[Filter]) -> None:
-        self.filters, self.effort = filters, 0
+        self.filters = filters
+        self.effort = 0
         """How many domains its filters have read."""
         self.watchers: defaultdict[int, list[int]] = defaultdict(list)
         for number, each in enumerate(filters):

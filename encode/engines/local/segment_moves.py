@@ -146,8 +146,11 @@ class _Walk:
             near, further = self.near[o[i := int(draw() * n)]], self.rank[o[i]][o[i + 1]]
             node = near[int(draw() * min(len(near), max(reach, _FURTHER * further)))]
             allowed = -temperature * log(1 - draw()) + self.price * self.excess + self.delay
-            if self.optional and (node not in o or draw() < _DROPPING):
-                self._exchange(i, [node] * (node not in o), kind < 0.5 or node in o, allowed)
+            if self.optional and node not in o:
+                self._exchange(i, [node], kind < 0.5, allowed)
+                continue
+            if self.optional and draw() < _DROPPING:
+                self._exchange(i, [], True, allowed)
                 continue
             j = o.index(node, 1)
             if kind < 0.35:  # reverse what lies after the first of the two, up to the second
