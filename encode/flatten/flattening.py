@@ -12,7 +12,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import product
 from math import prod
 from typing import ClassVar, NamedTuple
 
@@ -299,8 +298,10 @@ class Flattener(Tabulator):
             self.primitives.append(View(result.index, terms[0][1], terms[0][0], constant))
             return result
         if prod(domain.size for domain in own) <= _LARGEST_SUMSET:
-            images = (domain.image(weight, 0) for (weight, _), domain in zip(terms, own))
-            domain = Domain.of({sum(parts) + constant for parts in product(*images)})
+            sums = {constant}
+            for (weight, _), values in zip(terms, own):
+                sums = {part + weight * value for value in values for part in sums}
+            domain = Domain.holding(sums)
         else:
             domain = Domain.between(*(end + constant for end in sum_range(terms, self.domains)))
         result = self.fresh(domain)

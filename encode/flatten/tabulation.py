@@ -7,8 +7,9 @@ times and amounts. docs/encoding.md gives the rule in words.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from itertools import product
+from itertools import compress, product
 from math import prod
+from operator import add
 from typing import Any
 
 from encode.flatten.subexpressions import BENT, LINEAR, Subexpressions
@@ -108,10 +109,10 @@ class Tabulator:
 
 
 def where_true(rows: Rows, values: list[int | None]) -> frozenset[tuple[int, ...]]:
-    return frozenset(row for row, value in zip(rows, values) if value)
+    return frozenset(compress(rows, values))
 
 
 def with_results(rows: Rows, values: list[int | None]) -> tuple[frozenset[tuple[int, ...]], Domain]:
     spare = next((value for value in values if value is not None), 0)
     results = [spare if value is None else value for value in values]
-    return frozenset((*row, value) for row, value in zip(rows, results)), Domain.of(set(results))
+    return frozenset(map(add, rows, zip(results))), Domain.holding(set(results))

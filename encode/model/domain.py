@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from functools import lru_cache
 from itertools import chain, starmap
 from typing import Any
@@ -80,8 +80,14 @@ class Domain:
             raise InputError(f"a domain is a collection of integers, not {brief(values)}")
         if isinstance(values, range) and values[10**7 :]:
             raise InputError("a range with a step may hold at most 10,000,000 values")
-        numbers = (integer(value, "a value") for value in values)
-        return Domain.merging((number, number) for number in numbers)
+        return Domain.holding({integer(value, "a value") for value in values})
+
+    @staticmethod
+    def holding(values: Set[int]) -> Domain:
+        """As `of`, for what is known to be a set of integers."""
+        lows = sorted([value for value in values if value - 1 not in values])
+        highs = sorted([value for value in values if value + 1 not in values])
+        return Domain(zip(lows, highs), len(values))
 
     @staticmethod
     def merging(runs: Iterable[Run]) -> Domain:
@@ -128,10 +134,12 @@ class Domain:
     def image(self, factor: int, offset: int) -> Domain:
         """factor · v + offset, for each value v."""
         if abs(factor) != 1:
-            return Domain.merging((factor * v + offset,) * 2 for v in self)
+            return Domain.holding({factor * v + offset for v in self})
         if factor < 0:
-            return Domain((offset - high, offset - low) for low, high in reversed(self.runs))
-        return Domain((low + offset, high + offset) for low, high in self.runs)
+            runs = [(offset - high, offset - low) for low, high in reversed(self.runs)]
+        else:
+            runs = [(low + offset, high + offset) for low, high in self.runs]
+        return Domain(runs, self.size)
 
     def meets(self, other: Domain) -> bool:
         """Whether they share a value, which the ends mostly show without intersecting them."""
@@ -177,6 +185,8 @@ class Domain:
         return after > 0 and value <= self.runs[after - 1][1]
 
     def __iter__(self) -> Iterator[int]:
+        if len(self.runs) == 1:
+            return iter(range(self.lowest, self.highest + 1))
         return chain.from_iterable(range(low, high + 1) for low, high in self.runs)
 
     def __len__(self) -> int:

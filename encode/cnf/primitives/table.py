@@ -7,14 +7,14 @@ Strength: domain consistent, except for a dense table of two or three columns.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from itertools import count, pairwise, product, repeat
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import count, repeat
 from math import prod
-from operator import itemgetter
 
 import numpy as np
 
-from encode.cnf.formula import TRUE, Circuit, Lits
+from encode.cnf.formula import TRUE, Circuit, Ints, Lits
 from encode.cnf.literals import Literals
 from encode.flatten import Problem
 from encode.model import Domain, Table
@@ -26,11 +26,12 @@ Wires = list[list[int]]
 
 def encode(literals: Literals, tables: Sequence[Table]) -> None:
     formula, alike = literals.formula, defaultdict(list)
+    columns_of = cache(lambda rows: list(zip(*rows)))
     for table in tables:
         domains = tuple(literals.domains[variable] for variable in table.variables)
         alike[table.rows, domains].append(table)
     for (rows, domains), own in alike.items():
-        if (circuit := _circuit(rows, domains)) is None:
+        if not rows or (domains and not (circuit := _circuit(columns_of(rows), domains))):
             formula.add_contradiction()
         elif domains:
             cells = ([literals.exactly[literals.cells(v)] for v in each.variables] for each in own)
@@ -50,33 +51,41 @@ def estimate(problem: Problem, tables: Sequence[Table]) -> int:
     return size
 
 
-def _circuit(allowed: Collection[tuple[int, ...]], domains: Sequence[Domain]) -> Circuit | None:
+def _circuit(cells: Sequence[Sequence[int]], domains: Sequence[Domain]) -> Circuit | None:
     """Each value needs a row that supports it; None if no row lies within the domains."""
     numbers, inputs = count(1), sum(domain.size for domain in domains)
     wire_of = [dict(zip(domain, numbers)) for domain in domains]
-    rows = np.empty((len(allowed), len(domains)), np.int32)
-    for column, of in enumerate(wire_of):
-        rows[:, column] = list(map(of.get, map(itemgetter(column), allowed), repeat(0)))
+    rows = np.empty((len(cells[0]), len(domains)), np.int32)
+    for k, (column, of) in enumerate(zip(cells, wire_of)):
+        rows[:, k] = np.fromiter(map(of.get, column, repeat(0)), np.int32, len(rows))
     if not len(rows := rows[rows.all(axis=1)]):
         return None
-    rows = rows[np.lexsort(rows.T[::-1])] if domains else rows
+    rows = rows[np.lexsort(rows.T[::-1])]
     columns, sizes = [list(of.values()) for of in wire_of], sorted(map(len, wire_of))
-    if len(sizes) == 3 and sizes[1] * sizes[2] <= 4 * len(rows):
-        return Circuit.of(inputs, _dense_triples(columns, rows.tolist()))
     if len(sizes) == 2:
         return Circuit.of(inputs, _pairs(columns, rows.tolist()))
-    return _supports(inputs, rows)
+    if len(sizes) == 3 and sizes[1] * sizes[2] <= 4 * len(rows):
+        return Circuit(inputs, _dense_triples(columns, rows), rows[0, :0])
+    return Circuit(inputs + len(rows), _supports(inputs, rows), rows[0, :0])
 
 
-def _supports(inputs: int, rows: Lits) -> Circuit:
+def _implications(premises: Lits, owners: Ints, options: Lits) -> list[Lits]:
+    """For each row of premises, a clause: together they imply one of the options that it owns."""
+    options = options[np.argsort(owners, kind="stable")]
+    widths = np.bincount(owners, minlength=len(premises))
+    starts, blocks = widths.cumsum() - widths, []
+    for width in dict.fromkeys(widths.tolist()):
+        own = widths == width
+        blocks.append(np.hstack([-premises[own], options[starts[own, None] + np.arange(width)]]))
+    return blocks
+
+
+def _supports(inputs: int, rows: Lits) -> list[Lits]:
     """A new wire for each row implies its cells, and each value needs one of its rows."""
-    cells = rows.ravel()
-    chosen = np.arange(inputs + 1, inputs + len(rows) + 1, dtype=np.int32).repeat(rows.shape[1])
-    by_cell = chosen[np.argsort(cells, kind="stable")].tolist()
-    spans = pairwise(np.bincount(cells, minlength=inputs + 1).cumsum().tolist())
-    supports = ([-wire, *by_cell[start:end]] for wire, (start, end) in enumerate(spans, 1))
-    circuit = Circuit.of(inputs + len(rows), supports)
-    return circuit._replace(blocks=[np.column_stack([-chosen, cells]), *circuit.blocks])
+    wires, cells = np.arange(1, inputs + len(rows) + 1, dtype=np.int32), rows.ravel()
+    chosen = wires[inputs:].repeat(rows.shape[1])
+    needed = _implications(wires[:inputs, None], cells.astype(np.intp) - 1, chosen)
+    return [np.column_stack([-chosen, cells]), *needed]
 
 
 def _pairs(columns: Wires, rows: Wires) -> Iterator[list[int]]:
@@ -93,14 +102,15 @@ def _pairs(columns: Wires, rows: Wires) -> Iterator[list[int]]:
                 yield [-wire, *partners[wire]]
 
 
-def _dense_triples(columns: Wires, rows: Wires) -> Iterator[list[int]]:
+def _dense_triples(columns: Wires, rows: Lits) -> list[Lits]:
     """Any two values leave the third column only its partners.
 
     That prunes later than row variables would, but a solver is much faster without them.
     """
-    for column in range(3):
-        first, second = (k for k in range(3) if k != column)
-        partners = defaultdict(list)
-        for row in rows:
-            partners[row[first], row[second]].append(row[column])
-        yield from ([-a, -b, *partners[a, b]] for a, b in product(columns[first], columns[second]))
+    premises, owners, start = [], [], 0
+    for first, second in ((1, 2), (0, 2), (0, 1)):
+        a, b = (np.array(columns[k], np.int32) for k in (first, second))
+        premises.append(np.column_stack([a.repeat(len(b)), np.tile(b, len(a))]))
+        owners.append(start + (rows[:, first] - a[0]) * len(b) + rows[:, second] - b[0])
+        start += len(a) * len(b)
+    return _implications(np.vstack(premises), np.concatenate(owners), rows.T.ravel())
