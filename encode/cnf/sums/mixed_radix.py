@@ -44,7 +44,7 @@ def at_most(formula: Formula, terms: Sum, bound: int, budget: int) -> bool:
         # With the tare, the count reaches k · radix exactly when this column carries k.
         tare = -limit % radix
         cuts = range(radix - tare, total.values[-1] + 1, radix)
-        carry = [Node(list(range(len(cuts) + 1)))]
+        carry = [Node(range(len(cuts) + 1))]
         columns.append((inputs, total, cuts, carry[0]))
         if last:
             break

@@ -10,19 +10,25 @@ Strength: bounds consistent.
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Hashable, Iterable, Sequence
-from itertools import chain, pairwise
-from operator import neg
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import lru_cache
+from itertools import chain, count, pairwise
+from operator import itemgetter, neg
 
 from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.integers import Order, Sum, range_of
+
+Values = tuple[int, ...]
+Picker = Callable[[list[int]], tuple[int, ...]]
 
 
 class Node:
     """A number that is not negative. Its first and last values stand for all beyond them."""
 
-    def __init__(self, values: list[int], at_least: Sequence[int] = (), parts: Sequence[Node] = ()):
-        self.values, self.parts, self.at_least = values, parts, at_least
+    def __init__(
+        self, values: Iterable[int], at_least: Sequence[int] = (), parts: Sequence[Node] = ()
+    ):
+        self.values, self.parts, self.at_least = tuple(values), parts, at_least
         """Whether it reaches each value, and then FALSE. Empty until it is built."""
         self._tied = set[bool]()
 
@@ -44,10 +50,12 @@ class Node:
         return [at_least[bisect_left(values, bound)] for bound in bounds]
 
     def build(self, formula: Formula, both_ways: bool) -> Node:
-        for part in self.parts if both_ways not in self._tied else ():
+        if both_ways in self._tied:
+            return self
+        for part in self.parts:
             part.build(formula, both_ways)
         if not self.at_least:
-            inner = [formula.variable() for _ in self.values[1:]]
+            inner = formula.variables(len(self.values) - 1)
             formula.define_plain(2, [*chain(*zip(map(neg, inner[1:]), inner))])
             self.at_least = [TRUE, *inner, FALSE]
         for down in sorted({False, both_ways} - self._tied) if self.parts else ():
@@ -55,28 +63,40 @@ class Node:
         return self
 
     def _tie(self, formula: Formula, down: bool) -> None:
-        """a ≥ i and b ≥ j imply a sum ≥ i + j; or, going down, the same with ≤."""
-        (a, b), low, high = self.parts, self.values[0], self.values[-1]
-        total = dict(self._open_bounds(down))
-        beyond, pairs, triples = (total[low], total[high]), list[int](), list[int]()
-        others = b._open_bounds(down)
-        for i, x in a._open_bounds(down):
-            for j, y in others:
-                if (z := total.get(i + j) or beyond[i + j > high]) == TRUE:
-                    continue
-                if x != TRUE != y:
-                    triples += -x, -y, z
-                elif x != y:
-                    pairs += -min(x, y), z
-                else:
-                    formula.define(z)
-        formula.define_plain(2, pairs)
-        formula.define_plain(3, triples)
+        """Sums have few shapes, so the clauses of each are worked out once."""
+        a, b = self.parts
+        if (shape := (a.values, b.values, self.values, down)) not in formula.shared:
+            formula.shared[shape] = _addition(*shape)
+        premises, own = [*a.at_least[1:-1], *b.at_least[1:-1]], self.at_least[1:-1]
+        wires = [0, *premises, *map(neg, own)] if down else [0, *map(neg, premises), *own]
+        for width, pick in formula.shared[shape]:
+            if TRUE in premises or FALSE in premises:
+                formula.define_all(zip(*[iter(pick(wires))] * width))
+            else:
+                formula.define_plain(width, pick(wires))
         self._tied.add(down)
 
-    def _open_bounds(self, down: bool) -> list[tuple[int, int]]:
-        literals = map(neg, self.at_least[1:]) if down else self.at_least
-        return [bound for bound in zip(self.values, literals) if bound[1] != FALSE]
+
+def _addition(a: Values, b: Values, sums: Values, down: bool) -> list[tuple[int, Picker]]:
+    """a ≥ i and b ≥ j imply a sum ≥ i + j; or, going down, the same with ≤.
+
+    Gives the clauses of each width, to pick from the wires. A bound that always holds has no wire.
+    """
+    numbers = count(1)
+    first, second, total = (
+        {value: 0 if value == own[-down] else next(numbers) for value in own}
+        for own in (a, b, sums)
+    )
+    beyond, pairs, triples = (total[sums[0]], total[sums[-1]]), list[int](), list[int]()
+    for i, x in first.items():
+        for j, y in second.items():
+            if not (z := total.get(i + j, beyond[i + j > sums[0]])):
+                continue
+            if x and y:
+                triples += x, y, z
+            else:
+                pairs += x or y, z
+    return [(width, itemgetter(*own)) for width, own in ((2, pairs), (3, triples)) if own]
 
 
 class Planner:
@@ -97,8 +117,7 @@ class Planner:
             self.left -= len(parts[0].values) * len(parts[1].values)
             if self.left < 0:
                 return None
-            sums = {i + j for i in parts[0].values for j in parts[1].values}
-            values = sorted({low if v < low else v if v < high else high for v in sums})
+            values = _sums(parts[0].values, parts[1].values, low, high)
             self.formula.shared[key] = Node(values, parts=parts)
         else:
             self.left -= _unbuilt(self.formula.shared[key])
@@ -148,6 +167,12 @@ class Tree:
         formula.add_clauses((-own, -over) for own, _, _, over in cases)
         if op == "==":
             formula.add_clauses((more, met) for _, more, met, _ in cases)
+
+
+@lru_cache(maxsize=256)
+def _sums(a: Values, b: Values, low: int, high: int) -> Values:
+    sums = {i + j for i in a for j in b}
+    return tuple(sorted({low if v < low else v if v < high else high for v in sums}))
 
 
 def top(nodes: Sequence[Node]) -> int:

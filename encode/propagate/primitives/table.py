@@ -36,10 +36,14 @@ class _Columns:
         for k in sorted(range(len(own)), key=lambda k: own[k].size):
             domain, occurring = own[k], self.occurring[k]
             few = domain.size <= 4 * len(occurring)
-            inside = occurring.intersection(domain if few else filter(domain.__contains__, occurring))
+            inside = occurring.intersection(
+                domain if few else filter(domain.__contains__, occurring)
+            )
             if len(inside) < len(occurring):
                 if not any(valid := list(map(inside.__contains__, columns[k]))):
                     return None
                 columns = [tuple(compress(column, valid)) for column in columns]
         kept = self.occurring if columns is self.columns else map(set, columns)
-        return [d if len(values) == d.size else Domain.holding(values) for d, values in zip(own, kept)]
+        return [
+            d if len(values) == d.size else Domain.holding(values) for d, values in zip(own, kept)
+        ]
