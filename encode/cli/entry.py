@@ -64,7 +64,7 @@ def run() -> NoReturn:
     """The installed command. It owns the process, so it can tune it."""
     # No linear algebra is done, and starting its threads is a good part of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(5_000_000)
     signals.stop_on_signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -13,6 +13,7 @@ from encode.errors import check_size
 from encode.flatten import Problem
 from encode.flatten.blame import culprit
 from encode.flatten.problem import by_encoding
+from encode.memory import collector_paused
 from encode.overlap.shares import shares
 from encode.presolve import Plan
 from encode.settings import AT_MOST_ONE, CNF_ENCODINGS, Settings
@@ -61,6 +62,7 @@ def check(plan: Plan, settings: Settings, size: Size) -> None:
     check_size(size.whole, settings.size_limit, f"the {name}CNF", settings.cheaper(), largest)
 
 
+@collector_paused()
 def build(
     plan: Plan,
     settings: Settings,

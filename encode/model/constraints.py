@@ -29,11 +29,11 @@ OPPOSITES = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 
 
 def negated(terms: Terms) -> Terms:
-    return tuple((-coefficient, variable) for coefficient, variable in terms)
+    return tuple([(-coefficient, variable) for coefficient, variable in terms])
 
 
 def sum_range(terms: Terms, domains: Sequence[Domain]) -> tuple[int, int]:
-    return weighted_range((weight, domains[variable].hull) for weight, variable in terms)
+    return weighted_range([(weight, domains[variable].hull) for weight, variable in terms])
 
 
 def weighted_range(terms: Iterable[tuple[int, tuple[int, int]]]) -> tuple[int, int]:
@@ -246,7 +246,7 @@ class Linear(NamedTuple):
         """The same constraint with `<=`, `==` or `!=`."""
         if self.op in (">", ">="):
             return Linear(negated(self.terms), "<=", -self.bound - (self.op == ">"), self.unless)
-        return self._replace(op="<=", bound=self.bound - 1) if self.op == "<" else self
+        return Linear(self.terms, "<=", self.bound - 1, self.unless) if self.op == "<" else self
 
 
 class Table(NamedTuple):

@@ -104,11 +104,12 @@ class Domain:
         return Domain.merging({run for domain in domains for run in domain.runs})
 
     def clip(self, lowest: int, highest: int) -> Domain:
-        if not self.runs or (lowest <= self.runs[0][0] and self.runs[-1][1] <= highest):
+        if not self.runs or (lowest <= self.lowest and self.highest <= highest):
             return self
         if len(self.runs) == 1:
-            return Domain.between(max(self.runs[0][0], lowest), min(self.runs[0][1], highest))
-        return Domain(self._runs_within(lowest, highest))
+            return Domain.between(max(self.lowest, lowest), min(self.highest, highest))
+        runs = self._runs_within(lowest, highest)
+        return Domain.between(*runs[0]) if len(runs) == 1 else Domain(runs)
 
     def _runs_within(self, lowest: int, highest: int) -> list[Run]:
         first, last = bisect_right(self.runs, (lowest,)), bisect_right(self.runs, (highest + 1,))
@@ -147,15 +148,20 @@ class Domain:
             return False
         if len(self.runs) == len(other.runs) == 1:
             return self.lowest <= other.highest and other.lowest <= self.highest
+        if other.size == 1:
+            return other.lowest in self
         (a, b), (c, d), (e, f), (g, h) = self.runs[0], other.runs[0], self.runs[-1], other.runs[-1]
         return (a <= d and c <= b) or (e <= h and g <= f) or bool(self & other)
 
-    @lru_cache(maxsize=_REMEMBERED)  # noqa: B019
     def __and__(self, other: Domain) -> Domain:
         if len(other.runs) == 1:
-            return self.clip(*other.runs[0])
-        if len(self.runs) == 1 or self.runs == other.runs:
-            return other.clip(*self.runs[0]) if len(self.runs) == 1 else self
+            return self.clip(other.lowest, other.highest)
+        return other.clip(self.lowest, self.highest) if len(self.runs) == 1 else self._with(other)
+
+    @lru_cache(maxsize=_REMEMBERED)  # noqa: B019
+    def _with(self, other: Domain) -> Domain:
+        if self.runs == other.runs:
+            return self
         few, many = (self, other) if len(self.runs) < len(other.runs) else (other, self)
         return Domain(chain.from_iterable(starmap(many._runs_within, few.runs)))
 

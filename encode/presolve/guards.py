@@ -15,8 +15,8 @@ from encode.model.constraints import sum_range
 def with_guards(linear: Linear, domains: Sequence[Domain]) -> Linear:
     """The same constraint. M is big beside the range of the terms that are not flags."""
     terms, op, bound, unless = linear
-    numbers = tuple((weight, v) for weight, v in terms if domains[v].size > 2)
-    if op != "<=" or not 0 < len(numbers) < len(terms):
+    numbers = tuple([term for term in terms if domains[term[1]].size > 2]) if op == "<=" else ()
+    if not 0 < len(numbers) < len(terms):
         return linear
     low, high = sum_range(numbers, domains)
     flags = [(w, v) for w, v in terms if domains[v].size == 2 and 2 * abs(w) >= high - low]

@@ -236,8 +236,10 @@ def _always_holds(constraint: Constraint, domains: Sequence[Domain]) -> bool:
             if values.size >= domains[x].size and not domains[x] - values:
                 return True
         return False
-    own = [domains[variable] for variable in constraint.variables]
-    if len(sizes := [d.size for d in own if d.size > 1]) > 1 or sum(sizes) > _MOST_NUMBERED:
+    variables = constraint.variables
+    sizes = [size for variable in variables if (size := domains[variable].size) > 1]
+    if sizes[1:] or sum(sizes) > _MOST_NUMBERED:
         return False
-    rows: Iterator[Any] = (dict(zip(constraint.variables, row)) for row in product(*own))
+    own = product(*(domains[variable] for variable in variables))
+    rows: Iterator[Any] = (dict(zip(variables, row)) for row in own)
     return all(map(constraint.holds, rows))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import filterfalse
 
 from encode.flatten import Problem, flatten
 from encode.model import ByName, Domain, Model
@@ -62,12 +63,12 @@ class Network:
                 return None
             for variable, domain in () if narrowed is own else zip(variables, narrowed):
                 if domain.size < domains[variable].size:
-                    if not domain:
+                    if not domain.size:
                         return None
                     domains[variable] = domain
-                    woken = [other for other in self.watchers[variable] if other not in queued]
-                    queue += woken
-                    queued.update(woken)
+                    if woken := list(filterfalse(queued.__contains__, self.watchers[variable])):
+                        queue += woken
+                        queued.update(woken)
             if idempotent:
                 queued.remove(number)
         return domains

@@ -31,12 +31,12 @@ def encode(literals: Literals, tables: Sequence[Table]) -> None:
         domains = tuple(literals.domains[variable] for variable in table.variables)
         alike[table.rows, domains].append(table)
     for (rows, domains), own in alike.items():
-        if not rows or (domains and not (circuit := _circuit(columns_of(rows), domains))):
-            formula.add_contradiction()
-        elif domains:
+        if rows and domains and (circuit := _circuit(columns_of(rows), domains)):
             cells = ([literals.exactly[literals.cells(v)] for v in each.variables] for each in own)
             inputs = np.array(list(map(np.concatenate, cells)))
             formula.stamp(circuit, np.where(inputs == TRUE, np.int32(formula.true), inputs))
+        elif domains or not rows:
+            formula.add_contradiction()
         formula.ledger.used("supports")
         formula.ledger.share([(table, 1, 1) for table in own])
 

@@ -24,15 +24,18 @@ _FOR_AN_OBJECTIVE = 400_000  # clauses. There is only one, and every proof of op
 
 def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
     """sum `op` bound, for `<=`, `==` or `!=`."""
-    bound -= sum(weight * x.domain.lowest for weight, x in terms if x.domain.size == 1)
-    terms = [(weight, x) for weight, x in terms if x.domain.size > 1 and weight]
-    (low, high), divisor = range_of(terms), gcd(*(weight for weight, _ in terms))
+    if fixed := [
+        weight * x.domain.lowest for weight, x in terms if x.domain.size == 1 or not weight
+    ]:
+        bound, terms = bound - sum(fixed), [(w, x) for w, x in terms if x.domain.size > 1 and w]
+    (low, high), divisor = range_of(terms), gcd(*[weight for weight, _ in terms])
     never_equal = not low <= bound <= high or (divisor and bound % divisor)
     if not terms or (not low <= bound < high if op == "<=" else never_equal):
         if not COMPARISONS[op](low, bound):
             formula.add_clause([])
         return
-    terms, bound = [(weight // divisor, x) for weight, x in terms], bound // divisor
+    if divisor > 1:
+        terms, bound = [(weight // divisor, x) for weight, x in terms], bound // divisor
     if terms[2:] or (terms[1:] and terms[0][0] != -terms[1][0]):  # a difference only compares
         if formula.at_most_one != "auto" and named.as_at_most_one(formula, terms, op, bound):
             return

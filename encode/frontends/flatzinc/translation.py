@@ -23,6 +23,7 @@ from encode.frontends.flatzinc.builtins import BUILTINS, check_argument, weighte
 from encode.frontends.flatzinc.definitions import definitions, names_in
 from encode.frontends.flatzinc.output_model import Aliases
 from encode.frontends.flatzinc.syntax import INFINITY, Item, Value
+from encode.memory import collector_paused
 from encode.model import Domain, Model
 from encode.model.expressions import Expression, Operand, call, total
 from encode.model.originals import Original
@@ -43,6 +44,7 @@ class Output(NamedTuple):
 
 
 class Translation:
+    @collector_paused()
     def __init__(self, source: Source, aliases: Aliases | None = None) -> None:
         self._aliases = aliases or {}
         self.source, self.model = source, Model()

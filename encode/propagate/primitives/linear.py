@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from encode.model import Domain, Linear
-from encode.model.constraints import weighted_range
 from encode.propagate.filters import Filter, Narrowed
 
 
@@ -24,15 +23,16 @@ def _guarded(linear: Linear) -> Filter:
 
 def _unless(linear: Linear, places: list[tuple[int, Domain]], own: Sequence[Domain]) -> Narrowed:
     """Enforce the sum once no guard can hold, and the last guard once the sum cannot."""
-    count = len(linear.terms)
-    guards = [(k, values) for k, values in places if own[k].meets(values)]
-    if not guards:
-        summed = _narrowed(linear, own[:count])
-        return summed and [*summed, *own[count:]]
-    if guards[1:] or _may_hold(linear, own[:count]):
-        return own
-    ((k, values),) = guards
-    return [*own[:k], own[k] & values, *own[k + 1 :]]
+    last = None
+    for place in places:
+        if own[place[0]].meets(place[1]):
+            if last:
+                return own
+            last = place
+    if not last:
+        return _narrowed(linear, own)
+    k, values = last
+    return own if _may_hold(linear, own) else [*own[:k], own[k] & values, *own[k + 1 :]]
 
 
 def _may_hold(linear: Linear, own: Sequence[Domain]) -> bool:
@@ -43,7 +43,12 @@ def _may_hold(linear: Linear, own: Sequence[Domain]) -> bool:
 
 
 def _range(linear: Linear, own: Sequence[Domain]) -> tuple[int, int]:
-    return weighted_range([(weight, d.hull) for (weight, _), d in zip(linear.terms, own)])
+    """As `sum_range`, for domains in the order of the terms. Any of guards come after those."""
+    low = high = 0
+    for (weight, _), domain in zip(linear.terms, own):
+        low += weight * (domain.lowest if weight > 0 else domain.highest)
+        high += weight * (domain.highest if weight > 0 else domain.lowest)
+    return low, high
 
 
 def _narrowed(linear: Linear, own: Sequence[Domain]) -> Narrowed:
@@ -54,22 +59,25 @@ def _narrowed(linear: Linear, own: Sequence[Domain]) -> Narrowed:
     up, down = linear.bound - low, high - (linear.bound if linear.op == "==" else low)
     if up < 0 or down < 0:
         return None
-    if min(up, down) >= high - low:
+    if (slack := min(up, down)) >= high - low:
         return own
     narrowed = list(own)
-    for k, ((weight, _), domain) in enumerate(zip(linear.terms, own)):
-        (least, most), (rise, fall) = domain.hull, (up, down) if weight > 0 else (down, up)
-        narrowed[k] = domain.clip(most - fall // abs(weight), least + rise // abs(weight))
+    for k, (weight, _) in enumerate(linear.terms):
+        least, most = own[k].hull
+        if abs(weight) * (most - least) > slack:
+            rise, fall = (up, down) if weight > 0 else (down, up)
+            narrowed[k] = own[k].clip(most - fall // abs(weight), least + rise // abs(weight))
     return narrowed
 
 
 def _different(linear: Linear, own: Sequence[Domain]) -> Narrowed:
-    weights = [weight for weight, _ in linear.terms]
-    unfixed = [k for k, domain in enumerate(own) if domain.size > 1]
-    rest = linear.bound - sum(w * d.lowest for w, d in zip(weights, own) if d.size == 1)
-    if not unfixed:
-        return own if rest else None
-    value, remainder = divmod(rest, weights[unfixed[0]])
-    if len(unfixed) > 1 or remainder:
-        return own
-    return [domain.without([value]) if domain.size > 1 else domain for domain in own]
+    rest, unfixed = linear.bound, []
+    for k, (weight, _) in enumerate(linear.terms):
+        if own[k].size > 1:
+            unfixed.append((k, weight))
+        else:
+            rest -= weight * own[k].lowest
+    if len(unfixed) != 1:
+        return own if unfixed or rest else None
+    ((k, weight),) = unfixed
+    return own if rest % weight else [*own[:k], own[k].without([rest // weight]), *own[k + 1 :]]

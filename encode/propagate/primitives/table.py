@@ -36,8 +36,8 @@ class _Columns:
         for k in sorted(range(len(own)), key=lambda k: own[k].size):
             domain, occurring = own[k], self.occurring[k]
             few = domain.size <= 4 * len(occurring)
-            inside = occurring.intersection(
-                domain if few else filter(domain.__contains__, occurring)
+            inside = (
+                occurring.intersection(domain) if few else {v for v in occurring if v in domain}
             )
             if len(inside) < len(occurring):
                 if not any(valid := list(map(inside.__contains__, columns[k]))):
