@@ -34,6 +34,8 @@ class Engine(NamedTuple):
     """If the host has loaded one of these modules, it needs a new interpreter and not a fork."""
     specialist: bool = False
     """It handles only what it is good at, so it starts with credit, and may take the lead."""
+    shares_the_formula: bool = False
+    """It can load the formula of the first engine, so it waits for that and builds no other."""
 
 
 def late(module: str, task: Task) -> Iterator[Message]:

@@ -17,6 +17,8 @@ from encode.shared_value import SharedValue
 
 T = TypeVar("T")
 Subsolver = Callable[["Task"], Generator[Message, None, None]]
+FORMULA = "formula"
+"""Its key among what is `known` of an instance."""
 
 
 class Instance(NamedTuple):

@@ -9,7 +9,7 @@ from encode.engines.presolving import PRESOLVE
 from encode.engines.protocol import Engine, Kind
 from encode.engines.shaving import SHAVING
 from encode.engines.squeezed_core import SQUEEZED_CORE
-from encode.engines.task import Task
+from encode.engines.task import FORMULA, Task
 from encode.engines.weighted_hall import WEIGHTED_HALL
 from encode.log import log
 
@@ -64,3 +64,11 @@ def others(task: Task) -> list[Entry]:
     improving = [e for e in able if e.kind is Kind.IMPROVING and not task.problem.whole]
     spare += [Entry(e, seed) for seed in range(1, task.parameters.workers) for e in improving]
     return entries + spare[: max(0, task.parameters.workers - 1 - len(entries))]
+
+
+def take_startable(queued: list[Entry], task: Task, first_runs: bool) -> list[Entry]:
+    """Take out all but those that would build the formula which the first engine is building."""
+    building = first_runs and FORMULA not in task.instance.known
+    startable = [entry for entry in queued if not (building and entry.engine.shares_the_formula)]
+    queued[:] = [entry for entry in queued if entry not in startable]
+    return startable

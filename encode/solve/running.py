@@ -1,7 +1,8 @@
 """Where the engines run: here while that is quick and safe, and then in child processes.
 
 What the opening has worked out, the formula included, is inherited by every child. With several
-workers each engine has a process, which is stopped and continued as the scheduler says.
+workers each engine has a process, which is stopped and continued as the scheduler says. A formula
+that takes long to build comes back from the first engine's, for the engines that wait for it.
 """
 
 from __future__ import annotations
@@ -12,11 +13,12 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 from encode.deadline import Deadline, OutOfTime
 from encode.engines.messages import Effort, Idle, Loading, Solution
 from encode.engines.protocol import Engine
-from encode.engines.task import Best, Parameters, Task
+from encode.engines.task import FORMULA, Best, Parameters, Task
 from encode.errors import SolverError, TooLargeError
 from encode.process import Child, Children, Ended, can_fork, has_company, stream
 from encode.settings import MIP_SOLVERS, Settings, solver_name
@@ -29,6 +31,13 @@ _SLICE = 0.05  # seconds between two decisions of the scheduler
 _LONG_BUILD = 1.0  # the work of a formula that the other engines should not have to wait for
 _LONG_OPENING = 1.5  # seconds, after which they wait no longer for anything
 _GRACE = 0.5  # seconds past the deadline, for a MIP solver that runs alone to hand in its solution
+
+
+class _Built(NamedTuple):
+    formula: object
+
+
+_Heard = tuple[Child, Report | _Built | Ended]
 
 
 def parameters_for(settings: Settings, solver: str | None, limit: float | None) -> Parameters:
@@ -90,9 +99,11 @@ def _afresh(task: Task) -> Iterator[Report]:
     return in_turns(task)
 
 
-def _in_a_child(task: Task, reports: Iterator[Report] | Entry | None) -> Iterator[Report]:
+def _in_a_child(task: Task, reports: Iterator[Report] | Entry | None) -> Iterator[Report | _Built]:
     """Nothing waits for its turn to end, and it hears only what has been checked."""
     task.shared.polite, task.shared.own = False, task.shared.own._replace(company=False)
+    known = task.instance.known
+    awaited = FORMULA not in known and not isinstance(reports, Entry)
     if isinstance(reports, Entry):
         # When memory runs out, Linux should take this process and not the first engine's.
         with suppress(OSError), open("/proc/self/oom_score_adj", "w", encoding="ascii") as score:
@@ -100,6 +111,9 @@ def _in_a_child(task: Task, reports: Iterator[Report] | Entry | None) -> Iterato
         reports = started(reports, task)
     sent = 0.0
     for report in reports or alone(task):
+        if awaited and FORMULA in known:
+            awaited = False
+            yield _Built(known[FORMULA])
         if not isinstance(report.message, Effort) or time.monotonic() > sent + _SLICE:
             sent = time.monotonic()
             yield report
@@ -113,7 +127,7 @@ def _in_parallel(
     """The others wait for the head start, and for a first engine that is briefly `loading`."""
     shared, deadline, scheduler = task.shared, task.parameters.deadline, Scheduler[Child]()
     entries, running, waiting = dict[Child, Entry](), list[Child](), True
-    searching = set[Child]()
+    searching, queued = set[Child](), list[Entry]()
     shared.announce(company=True)
     with closing(Children()) as children:
 
@@ -129,13 +143,13 @@ def _in_parallel(
         first = opening and enter(Entry(portfolio.first(task)), opening)
         checked = time.monotonic()
         while deadline.left and (
-            waiting or goes_on(task, [e.engine.kind for e in entries.values()])
+            waiting or goes_on(task, [e.engine.kind for e in (*entries.values(), *queued)])
         ):
             now = time.monotonic()
             if waiting and (not entries or (now >= joined_at and not loading)):
-                waiting = False
-                for entry in deadline.run(partial(portfolio.others, task)):
-                    enter(entry)
+                waiting, queued = False, deadline.run(partial(portfolio.others, task))
+            for entry in portfolio.take_startable(queued, task, first in entries):
+                enter(entry)
             if now >= checked + _SLICE or len(running) < task.parameters.workers:
                 for child in running:
                     charge = scheduler.charge if child in searching else scheduler.prepare
@@ -147,10 +161,13 @@ def _in_parallel(
                     name = entries.pop(child).engine.name
                     scheduler.leave(child)
                     running = [each for each in running if each is not child]
-                    shared.announce(company=waiting or len(entries) > 1)
+                    shared.announce(company=waiting or len(entries) + len(queued) > 1)
                     if item.error and child is first:
                         raise item.error
                     yield from [Report(name, SolverError(str(item.error)))] if item.error else ()
+                    continue
+                if isinstance(item, _Built):
+                    task.instance.known[FORMULA] = item.formula
                     continue
                 before, loading = (
                     shared.best,
@@ -167,7 +184,7 @@ def _in_parallel(
                     scheduler.charge(child, item.message.work / 2)
 
 
-def _latest(items: list[tuple[Child, Report | Ended]]) -> Iterator[tuple[Child, Report | Ended]]:
+def _latest(items: list[_Heard]) -> Iterator[_Heard]:
     """Checking takes a while, so of an engine's solutions that have queued up, only the last."""
     solved = [isinstance(item, Report) and isinstance(item.message, Solution) for _, item in items]
     last = {child: k for k, (child, _) in enumerate(items) if solved[k]}

@@ -98,7 +98,7 @@ def in_turns(task: Task, opening: Iterator[Report] | None = None) -> Iterator[Re
     kinds = {(first := opening or alone(task)): Kind.COMPLETE}
     scheduler.enter(first, Kind.COMPLETE, first=True)
     shared.polite, shared.own = task.is_open, shared.own._replace(company=task.is_open)
-    waiting, best = task.is_open, shared.best
+    waiting, queued, best = task.is_open, list[Entry](), shared.best
     while goes_on(task, [*kinds.values()]):
         (reports,) = scheduler.chosen(1)
         work = _work(report.message) if (report := next(reports, None)) else 0.0
@@ -117,13 +117,13 @@ def in_turns(task: Task, opening: Iterator[Report] | None = None) -> Iterator[Re
             scheduler.reward(reports, best, best := now)
         # They join before the first is charged, so that they go ahead of a long build.
         if waiting and ((spent := spent + work) > HEAD_START or not kinds):
-            waiting = False
-            for entry in portfolio.others(task):
-                kinds[own := started(entry, task)] = entry.engine.kind
-                scheduler.enter(own, entry.engine.kind, specialist=entry.engine.specialist)
+            waiting, queued = False, portfolio.others(task)
+        for entry in portfolio.take_startable(queued, task, first in kinds):
+            kinds[own := started(entry, task)] = entry.engine.kind
+            scheduler.enter(own, entry.engine.kind, specialist=entry.engine.specialist)
         idle = report and isinstance(report.message, Idle)
         (scheduler.wait if idle else scheduler.charge)(reports, work)
-        shared.own = shared.own._replace(company=waiting or len(kinds) > 1)
+        shared.own = shared.own._replace(company=waiting or len(kinds) + len(queued) > 1)
 
 
 def _work(message: object) -> float:

@@ -4,6 +4,7 @@ import logging
 import os
 import subprocess
 import sys
+import time
 import warnings
 from itertools import combinations, islice
 
@@ -144,6 +145,29 @@ def test_the_formula_is_built_once_for_all_solvers(monkeypatch):
         reports = turns.reports_of(engine, task._replace(shared=Shared(polite=True)), trusted=True)
         optima.add(max(each.cost for _, each, _ in reports if isinstance(each, Bound)))
     assert len(built) == 1 and optima == {solve(model, solver="cbc").objective}
+
+
+@pytest.mark.parametrize("workers", [1, 4])
+def test_a_long_build_is_not_repeated_by_the_engines_that_join(workers, monkeypatch, tmp_path):
+    model, builds, build = families.ordered(5, 16, 10, 12, 3), tmp_path / "builds", compiled.build
+    model.minimize({x: 1 + x.index**3 % 7 for x in model.variables[:12]})
+    optimum = solve(model, solver="cbc").objective
+
+    def slow_build(*arguments, **keywords):
+        with builds.open("a") as record:
+            record.write("x")
+        time.sleep(0.3)  # in which any engine that did not wait would begin its own
+        return build(*arguments, **keywords)
+
+    def only_loading(task):
+        yield from islice(sat.SAT.run(task), 3)
+
+    first = sat.SAT._replace(run=only_loading)
+    monkeypatch.setattr(portfolio, "ENGINES", [first, sat.CORE_GUIDED, sat.LNS])
+    monkeypatch.setattr(compiled, "build", slow_build)
+    monkeypatch.setattr(compiled.Layout, "work", 100.0)
+    result = solve(model, workers=workers)
+    assert (result.status, result.objective, builds.read_text()) == ("optimal", optimum, "x")
 
 
 def test_many_small_constraints_are_priced_as_a_slow_build_though_their_clauses_are_few():

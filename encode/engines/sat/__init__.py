@@ -1,6 +1,6 @@
 """The engines that use a SAT solver."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from encode.engines.messages import Message
@@ -39,27 +39,29 @@ def _has_a_sum(task: Task, least_terms: int = 1) -> bool:
     return _has_an_objective(task) and len(task.problem.cost_as_a_sum()[0]) >= least_terms
 
 
-def with_solver(solver: str) -> Engine:
+def _further(
+    name: str, kind: Kind, run: Callable[[Task], Iterator[Message]], able: Callable[[Task], bool]
+) -> Engine:
+    return Engine(name, kind, run, able, shares_the_formula=True)
+
+
+def with_solver(solver: str, able: Callable[[Task], bool] = _has_primitives) -> Engine:
     """Counts every overlap from the start, and seeks an optimum from below."""
-    return Engine(
-        f"SAT with {solver}", Kind.COMPLETE, partial(_from_below, solver), _has_primitives
-    )
+    return _further(f"SAT with {solver}", Kind.COMPLETE, partial(_from_below, solver), able)
 
 
 SAT = Engine(
     "SAT", Kind.COMPLETE, partial(_run, (progression, binary_search), False), _has_primitives
 )
-SECOND = with_solver("glucose42")._replace(
-    can_handle=lambda task: _has_primitives(task) and not task.problem.objective
-)
+SECOND = with_solver("glucose42", lambda task: _has_primitives(task) and not task.problem.objective)
 # MiniSat is several times the quickest where times make long chains of implications.
-FROM_BELOW = with_solver("minisat22")._replace(
-    can_handle=lambda task: _has_an_objective(task) and not _has_a_sum(task, 2)
+FROM_BELOW = with_solver(
+    "minisat22", lambda task: _has_an_objective(task) and not _has_a_sum(task, 2)
 )
-CORE_GUIDED = Engine(
+CORE_GUIDED = _further(
     "core-guided search", Kind.COMPLETE, partial(late, "sat.core_guided"), _has_a_sum
 )
-LNS = Engine(
+LNS = _further(
     "large-neighbourhood search", Kind.IMPROVING, partial(late, "sat.lns"), _has_an_objective
 )
 BUDGETED = Engine(

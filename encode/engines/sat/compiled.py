@@ -8,9 +8,9 @@ from typing import NamedTuple
 from encode.cnf.build import Size, build, estimate
 from encode.cnf.formula import Formula, Lits
 from encode.cnf.literals import Literals
-from encode.engines.task import Instance
+from encode.engines.task import FORMULA, Instance
 from encode.flatten.tours import Tour, split
-from encode.model import Capacity, Linear
+from encode.model import Capacity, Clause, Linear, Table
 from encode.presolve import Plan
 from encode.presolve.integers import with_forms
 from encode.settings import Settings
@@ -74,5 +74,8 @@ def compile_once(instance: Instance, layout: Layout, most_cost: int | None) -> L
     plan = layout.plan if instance.proof else layout.plan._replace(counted=())
     literals = build(plan, instance.settings, size=layout.size)
     formula = literals.formula
-    instance.known[Compiled] = Compiled(layout, most_cost, [*formula.blocks], formula.pool.top)
+    # It may be sent to another process, and no search reads these again.
+    slim = layout.plan._replace(problem=plan.problem.without(Clause).without(Table))
+    layout = layout._replace(plan=slim)
+    instance.known[FORMULA] = Compiled(layout, most_cost, [*formula.blocks], formula.pool.top)
     return literals

@@ -15,7 +15,7 @@ from encode.cnf.solvers import SatSolver
 from encode.engines.messages import Effort, Exhausted, Loading, Message, Solution, Stats
 from encode.engines.polish import Sliding
 from encode.engines.sat.compiled import Compiled, Layout, compile_once
-from encode.engines.task import Task
+from encode.engines.task import FORMULA, Task
 from encode.flatten.resources import Resource
 from encode.log import log
 from encode.settings import DEFAULT_SAT_SOLVER
@@ -43,8 +43,10 @@ def load(
     Overlaps are counted at once, never for None, or else when the search has cost as much.
     """
     instance = task.instance
-    known: Compiled | None = instance.known.get(Compiled)
-    if known and known.covers(most_cost) and most_cost == task.most_cost:
+    known: Compiled | None = instance.known.get(FORMULA)
+    # A probe below the best cost gets a formula of its own, which is tighter.
+    probing = most_cost is not None and ((most := task.most_cost) is None or most_cost < most)
+    if known and known.covers(most_cost) and not probing:
         layout, literals = known.layout, known.literals(instance.settings)
     elif plan := instance.plan(most_cost):
         if flags := sum(
