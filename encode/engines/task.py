@@ -18,7 +18,7 @@ from encode.shared_value import SharedValue
 T = TypeVar("T")
 Subsolver = Callable[["Task"], Generator[Message, None, None]]
 FORMULA = "formula"
-"""Its key among what is `known` of an instance."""
+"""Its key among what is `known` of an instance. None there says not to wait for it."""
 
 
 class Instance(NamedTuple):

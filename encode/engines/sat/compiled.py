@@ -51,6 +51,11 @@ class Layout(NamedTuple):
             + _A_LOAD * sum(problem.cells(each.variables) for each in weighted)
         )
 
+    @property
+    def is_bulk(self) -> bool:
+        """Whether it is about as quick to build again as to send to another process."""
+        return self.work < 2 * _A_CLAUSE * self.size.whole
+
 
 class Compiled(NamedTuple):
     layout: Layout

@@ -54,6 +54,8 @@ def load(
         ):
             yield Loading(_A_FLAG * flags, built=False)
         layout = Layout.of(instance, plan)
+        if layout.is_bulk:
+            instance.known.setdefault(FORMULA, None)
         yield Loading(layout.work, built=False)
         literals = compile_once(instance, layout, most_cost)
     else:
