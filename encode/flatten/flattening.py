@@ -29,7 +29,7 @@ from encode.model.constraints import (
     sum_range,
 )
 from encode.model.domain import Domain
-from encode.model.expressions import Expression, Operand, Variable, total
+from encode.model.expressions import Expression, Operand, Variable, call, total
 
 _SMALLEST_GROUP = 3  # tests on one variable in a sum, from which one term is smaller than theirs
 _LARGEST_SUMSET = 5000  # combinations, past which a sum's domain is taken to have no holes
@@ -168,8 +168,12 @@ class Flattener(Tabulator):
 
     def _form(self, node: Expression, into: Variable | None) -> Form:
         simple = self.is_linear(node) or not (self.scope(node) or ())[1:]
-        if node.is_condition and (simple or not self.fits_a_table(node)):
+        if node.is_condition and (
+            simple or not self.fits_a_table(node) or self.is_a_further_test(node)
+        ):
             return self._indicator(self.reify(node))
+        if node.op == "*" and len(self.scope(node) or ()) != 1 and (step := self._step(node)):
+            return self.form(total([step[1]], [step[0]]))
         if not self.fits_a_table(node):
             return self.form(self.of_integer(node, into))
         rows, values = self.tabulated(node, with_results)
@@ -180,15 +184,30 @@ class Flattener(Tabulator):
         self.primitives.append(Table((*scope, result.index), rows))
         return self.form(result)
 
+    def _step(self, node: Operand) -> tuple[int, Expression] | None:
+        """As a constant times a condition, if it is one. A product of those is a conjunction."""
+        if isinstance(node, int):
+            return None
+        if isinstance(node, Variable):
+            domain = self.domains[node.index]
+            return (sum(domain.hull), node != 0) if domain.size == 2 and 0 in domain else None
+        if node.op == "+" and len(node.args) == 1 and not node.data[1]:
+            step = self._step(node.args[0])
+            return step and (node.data[0][0] * step[0], step[1])
+        if node.op == "*" and (a := self._step(node.args[0])) and (b := self._step(node.args[1])):
+            return a[0] * b[0], call("and", a[1], b[1])
+        return (1, node) if node.is_condition else None
+
     def _reify(self, node: Expression, into: Literal | None) -> Truth:
         scope = self.scope(node)
         if (unfolded := self.unfolded(node)) is not None:
             return self.reify(unfolded, into)
         if not self.is_linear(node) and self.fits_a_table(node):
-            if scope and scope[1:]:
+            if not scope or not scope[1:]:
+                rows = self.tabulated(node, where_true)
+                return self.member(scope[0], Domain.of(v for (v,) in rows)) if scope else bool(rows)
+            if not self.is_a_further_test(node):
                 return self._compared(self.form(node, self._as_variable(into)), "!=")
-            rows = self.tabulated(node, where_true)
-            return self.member(scope[0], Domain.of(v for (v,) in rows)) if scope else bool(rows)
         if any(isinstance(arg, Expression) and arg.partial for arg in node.args):
             return self.reify(self.of_condition(node), into)
         if node.op in COMPARISONS:

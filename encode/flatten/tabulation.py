@@ -24,6 +24,7 @@ WIDEST = 2000  # values of an operand, past which it is a number and never in a 
 _LARGEST_BENT = 1000  # combinations for x · y or |x − y|. In pieces, they grow only with the values
 _LARGEST_TEST = 10_000  # likewise for a condition on those, which needs no column for its result
 _LARGEST_HINGE = 50  # values of x in max(x − c, 0) or x // c, past which x is a time or an amount
+_TESTS_AS_TABLES = 2  # of one function of two variables. Each takes as many rows as all of it does
 _MIRRORED = str.maketrans("<>", "><")
 
 Rows = list[tuple[int, ...]]
@@ -56,6 +57,15 @@ class Tabulator:
         if isinstance(node, Expression):
             most = min(most, self._worth_listing(node, sizes, self.listed.issuperset(scope)))
         return prod(sizes) <= min(most, self.largest_table) and max(sizes, default=0) <= WIDEST
+
+    def is_a_further_test(self, node: Expression) -> bool:
+        """Whether it compares f(x, y) with constants, as others have. They then share f."""
+        tested = [arg for arg in node.args if not isinstance(arg, int)]
+        if len(tested) != 1 or tested[0].op == "+" or node.op not in ("in", *COMPARISONS):
+            return False
+        own, part = (self._parts.shape(each).number for each in (node, *tested))
+        tests: dict[int, int] = self.shared(("tests", part), dict)
+        return tests.setdefault(own, len(tests)) >= _TESTS_AS_TABLES
 
     def _worth_listing(self, node: Expression, sizes: list[int], is_listed: bool) -> int:
         """How many combinations. Of a quantity, bounds say more than values do, and suit a MIP."""

@@ -5,9 +5,10 @@ from itertools import combinations, product
 
 import pytest
 
-from encode import Model, count, solve, to_cnf
+from encode import Model, count, solve, solve_all, to_cnf
 from encode.flatten import flatten
 from encode.model import Table
+from tests.support import as_tuples
 
 COMPARISONS = [getattr(operator, name) for name in ("lt", "le", "gt", "ge", "eq", "ne")]
 
@@ -56,3 +57,35 @@ def test_a_table_that_excludes_little_is_not_refused_for_the_rows_that_it_allows
     queens = [model.variable(f"queen{k}", range(40)) for k in range(10)]
     model.add(abs(queens[i] - queens[j]) != j - i for i, j in combinations(range(10), 2))
     assert to_cnf(model, size_limit=20_000).stats["clauses"] < 20_000
+
+
+@pytest.mark.parametrize("values", [(0, 1), (0, 3), (-2, 0), (1, 2), (-1, 1)])
+def test_a_product_of_factors_that_are_zero_or_one_other_value_needs_no_table(values):
+    def cost(a, b, c, x):
+        return 5 * a * b - 2 * b * c * (x == 2) + (x > 1) * (-3 * a)
+
+    model, domains = Model(), [values, (0, 1), (0, 1), range(4)]
+    own = [model.variable(name, domain) for name, domain in zip("abcx", domains)]
+    costs = [cost(*point) for point in product(*domains)]
+    for total in set(costs):
+        (fixed := model.copy()).add(cost(*own) == total)
+        assert count(fixed).count == costs.count(total)
+    for sense, best in ((model.minimize, min), (model.maximize, max)):
+        sense(cost(*own))
+        assert solve(model).objective == solve(model, solver="cbc").objective == best(costs)
+    assert bool(flatten(model).every(Table)) == (0 not in values)
+
+
+@pytest.mark.parametrize("f", [lambda x, y: abs(x - y), lambda x, y: x * y, operator.floordiv])
+@pytest.mark.parametrize("compare", COMPARISONS)
+def test_many_tests_of_one_function_share_a_variable(f, compare):
+    def passed(x, y):
+        return sum(k * compare(f(x, y), k) for k in range(1, 9))
+
+    model = Model()
+    x, y = model.variable("x", range(-2, 9)), model.variable("y", range(-1, 4))
+    model.add(passed(x, y) == model.variable("z", range(37)))
+    assert 0 < len(flatten(model).every(Table)) <= 3
+    points = product(x.domain, y.domain)
+    expected = {(a, b, passed(a, b) if b or f is not operator.floordiv else 0) for a, b in points}
+    assert as_tuples(solve_all(model)) == expected
