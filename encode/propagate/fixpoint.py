@@ -89,10 +89,25 @@ class Network:
         own = [d.clip(given[v], given[v]) if v in given else d for v, d in enumerate(start)]
         domains: Sequence[Domain] | None = self.run(own, given) if all(own) else None
         if domains and not problem.holds([domain.lowest for domain in domains]):
-            for variable in range(len(start)):
-                domains = domains and self.fixed(domains, variable, domains[variable].lowest)
+            domains = self._lowest(domains)
         values = [domain.lowest for domain in domains or ()]
         return values if domains and problem.holds(values) else None
+
+    def _lowest(self, domains: Sequence[Domain]) -> Sequence[Domain] | None:
+        """As if one by one, but ever more at once while that works, to spare runs of long sums."""
+        start, count = 0, 1
+        while start < len(domains):
+            batch = [v for v in range(start, len(domains))[:count] if domains[v].size > 1]
+            chosen = list(domains)
+            for variable in batch:
+                chosen[variable] = Domain.between(chosen[variable].lowest, chosen[variable].lowest)
+            if left := self.run(chosen, batch):
+                domains, start, count = left, start + count, 2 * count
+            elif count == 1:
+                return None
+            else:
+                count = 1
+        return domains
 
 
 def cheap_filters(problem: Problem) -> list[Filter]:

@@ -10,7 +10,7 @@ from encode.engines.shaving import SHAVING
 from encode.engines.task import Best
 from encode.solve.turns import reports_of, task_for
 from tests.schedules import schedule
-from tests.solve.test_everyday import instance, reached, solvable
+from tests.solve.alone import instance, reached, solvable
 from tests.support import data, sample
 
 SEEDS = range(sample(60, "EVERYDAY"))
