@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -16,6 +17,12 @@ from benchmarks.measure import CAP, ROOT, Skipped
 from benchmarks.through_minizinc import install, through
 
 
+def _spent(process: psutil.Process) -> float:
+    """By Linux's clock for that process, since psutil's ticks are a tenth of a short run."""
+    own = time.clock_gettime(~process.pid << 3 | 2)
+    return own + float(sum(process.cpu_times()[2:4]))  # with the children that have ended
+
+
 def cpu_seconds(checkout: Path, flat: Path) -> float | None:
     """Of all its processes, once the log says that a solver has its clauses; None if none does."""
     words = [sys.executable, "-m", "encode", "solve", flat, "--verbose", "--time-limit", CAP]
@@ -24,9 +31,9 @@ def cpu_seconds(checkout: Path, flat: Path) -> float | None:
         for line in process.stderr:
             if b" variables and " in line:
                 family = [process, *process.children(recursive=True)]
-                seconds = sum(sum(member.cpu_times()[:4]) for member in family)
+                seconds = sum(map(_spent, family))
                 process.send_signal(signal.SIGKILL)
-                return float(seconds)
+                return seconds
     return None
 
 

@@ -26,9 +26,8 @@ _CONSTRAINT = re.compile(
     rf"constraint ({_NAME})\(((?:{_ARGUMENT.pattern})(?:,(?:{_ARGUMENT.pattern}))*+)\){_MARKS}",
     re.ASCII,
 )
-_VARIABLE = re.compile(
-    rf"var (?:(bool|int)|({_INTEGER})\.\.({_INTEGER})): ({_NAME}){_MARKS}", re.ASCII
-)
+_TYPE = rf"bool|int|{_INTEGER}\.\.{_INTEGER}|\{{{_INTEGER}(?:,{_INTEGER})*+\}}"
+_VARIABLE = re.compile(rf"var ({_TYPE}): ({_NAME}){_MARKS} ?", re.ASCII)
 _LONG_ARRAY = rf"\[{_ATOM}(?:,{_ATOM}){{3,}}+\]"
 _FLOATS = r"-?\d++(?:\.\d++)?[eE][-+]?\d++|-?\d++\.\d++"
 _TOKEN = re.compile(rf"{_COMMENT}|({_STRING}|{_LONG_ARRAY}|{_FLOATS}|-?\w++|::|\.\.|\S)", re.ASCII)
@@ -92,9 +91,15 @@ def _usual_item(text: str, line: int) -> Item | None:
         args = [_flat(each) for each in _ARGUMENT.findall(found[2])]
         return Item("constraint", found[1], args, _marks(found[3]), line)
     if found := _VARIABLE.fullmatch(text):
-        type_ = found[1] or Domain.between(int(found[2]), int(found[3]))
-        return Item("var", found[4], None, _marks(found[5]), line, type_)
+        return Item("var", found[2], None, _marks(found[3]), line, _type(found[1]))
     return None
+
+
+@lru_cache(maxsize=1024)  # equal domains that are one object are also quicker to compare
+def _type(text: str) -> Value:
+    if text[0] == "{":
+        return Domain.holding(set(map(int, text[1:-1].split(","))))
+    return text if text.isalpha() else Domain.between(*map(int, text.split("..")))
 
 
 def _flat(text: str) -> Value:
