@@ -37,6 +37,7 @@ _CASES = [
     Case("big-M rows", ["shop_with_big_m", "tardiness"], seconds=3),
     Case("critical path", ["jobshop/la27", "flexible/mk06"]),
     Case("list scheduling", ["project/j60_13_1", "total_flow"], seconds=3),
+    Case("dropping late tasks", ["bookings", "portfolio"], seconds=3),
     Case("segment moves", ["routes/E-n33-k4", "tour/st70"], seconds=3),
     Case("value annealing", ["roster/Instance7", "xcsp3-hard/MagicSquare-10-sum.xml"]),
     Case("shaving", ["jobshop/la24", "shop_with_big_m"]),

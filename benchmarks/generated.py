@@ -157,6 +157,22 @@ def _wide_triangle() -> Model:
     return model
 
 
+def _requests(count: int, resources: int, limit: int) -> Model:
+    """More tasks are offered than fit into their windows, and each has a profit."""
+    model, random = Model(), Random(0)
+    tasks, profits = [list[Any]() for _ in range(resources)], {}
+    for k in range(count):
+        length, release = random.randint(3, 30), random.randrange(8 * count // resources)
+        start = model.variable(f"start{k}", range(release, release + random.randint(1, 150)))
+        profits[taken := model.variable(f"taken{k}", [0, 1])] = random.randint(1, 50)
+        for own in random.sample(tasks, 2):
+            own.append((start, length, random.randint(1, limit), taken))
+    for starts, lengths, demands, present in (zip(*own) for own in tasks):
+        model.cumulative(starts, lengths, demands, limit, present=present)
+    model.maximize(profits)
+    return model
+
+
 MODELS: dict[str, Callable[[], Model]] = {
     "total_flow": lambda: _total_flow(15, 8, 40),
     "long_total_flow": lambda: _total_flow(8, 5, 4000),
@@ -166,6 +182,8 @@ MODELS: dict[str, Callable[[], Model]] = {
     "blocking_shop": lambda: _blocking_shop(12, 8),
     "small_blocking_shop": lambda: _blocking_shop(8, 6),
     "shared_tools": _shared_tools,
+    "bookings": lambda: _requests(300, 4, 1),
+    "portfolio": lambda: _requests(300, 3, 10),
     "matching": _matching,
     "orienteering": _orienteering,
     "wide_assignment": _wide_assignment,

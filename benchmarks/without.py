@@ -12,6 +12,7 @@ from encode.model.guidance import Guidance
 from encode.solve import portfolio
 
 _SAT = "encode.engines.sat"
+_LISTS = "encode.engines.local.list_annealing.network"
 # The module, the name in it, and what takes its place.
 STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "progression": (f"{_SAT}.progression", "_FEW_CELLS", 10**30),
@@ -21,6 +22,7 @@ STRATEGIES: dict[str, tuple[str, str, Any]] = {
     "rounded totalizer": ("encode.cnf.sums.rounded", "relaxation", lambda *_: None),
     "rewarded turns": ("encode.solve.scheduler", "_FULL_CREDIT", 0),
     "greedy schedule": ("encode.presolve.serial", "serial_schedule", lambda _: None),
+    "dropping late tasks": (_LISTS, "_idle_modes", lambda _, uses: [-1] * len(uses)),
     "polishing": ("encode.engines.polish", "Sliding.polished", lambda _, values: values),
     "counted loads": ("encode.presolve.bounds", "with_room_for_all", lambda _, least: least),
     "cuts of the relaxation": ("encode.engines.mip.search", "Search.relaxed", lambda *_: ()),

@@ -203,3 +203,20 @@ def test_many_flags_of_one_sum_are_completed_as_if_one_by_one_but_in_few_runs():
     values = network.completed(problem, problem.domains, {})
     assert [k for k, value in enumerate(values) if value] == [8, 398, 399]
     assert network.effort < 100 * len(flags)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_list_scheduling_leaves_out_the_orders_that_pay_least(seed):
+    """The optimum is by the dynamic program of Lawler and Moore (1969)."""
+    model, random = Model(), Random(seed)
+    orders = [[random.randint(*ends) for ends in ((30, 600), (3, 30), (1, 50))] for _ in range(120)]
+    starts = [model.variable(f"s{k}", range(due - p + 1)) for k, (due, p, _) in enumerate(orders)]
+    taken = [model.variable(f"taken{k}", [0, 1]) for k in range(len(orders))]
+    model.no_overlap(starts, [length for _, length, _ in orders], present=taken)
+    model.maximize({x: profit for x, (_, _, profit) in zip(taken, orders)})
+    best = [0] * 601  # by the end of the last order
+    for due, length, profit in sorted(orders):
+        for end in range(due, length - 1, -1):
+            best[end] = max(best[end], best[end - length] + profit)
+    found = reached(local.LIST_SCHEDULING, model, steps=100)[0]
+    assert 0.85 * max(best) <= found <= max(best)

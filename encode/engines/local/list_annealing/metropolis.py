@@ -14,6 +14,7 @@ from encode.engines.local.list_annealing.placing import (
     RISES,
     State,
     place,
+    set_mode,
 )
 from encode.engines.local.random_numbers import THRESHOLDS, below
 
@@ -29,11 +30,10 @@ def anneal(net: Network, state: State, moves: int, temperature: float, price: fl
     for _ in range(moves):
         for k, node in enumerate(state.order):
             state.tried[k] = node
-        drawn, mode, timed = below(random, len(net.movable) + choices), -1, 0
+        drawn, timed = below(random, len(net.movable) + choices), 0
         release = state.release[timed]
         if drawn < len(net.groups):
-            mode = net.groups[drawn, 0] + below(random, net.groups[drawn, 1])
-            _set(net, state, mode, True)
+            set_mode(net, state, net.groups[drawn, 0] + below(random, net.groups[drawn, 1]))
         elif drawn < choices:
             timed = net.timed[(drawn - len(net.groups)) % len(net.timed)]
             release = _release(net, state, timed)
@@ -50,14 +50,16 @@ def anneal(net: Network, state: State, moves: int, temperature: float, price: fl
         if rise <= temperature * THRESHOLDS[below(random, len(THRESHOLDS))]:
             totals[COST], totals[OVERRUN] = guided, overrun
             _keep_by_time(net, state)
+            for node in range(len(state.order), len(time)):
+                state.kept[node] = time[node]
             if not overrun and cost < totals[BEST]:
                 totals[BEST] = cost
                 for node in range(len(time)):
                     state.best[node] = time[node]
-        elif mode >= 0:
-            _set(net, state, mode, False)
         else:
             state.release[timed] = release
+            for node in range(len(state.order), len(time)):
+                time[node] = state.kept[node]
 
 
 @inlined
@@ -85,15 +87,6 @@ def _judge(net: Network, time: Array, overrun: float) -> tuple[float, float]:
     for row in range(len(net.cost)):
         cost += float(net.cost[row, 0]) * time[net.cost[row, 1]]
     return overrun, cost
-
-
-@inlined
-def _set(net: Network, state: State, mode: int, forward: bool) -> None:
-    """Give some amounts their values in a mode, or take that back."""
-    for row in range(net.modes.start[mode], net.modes.start[mode + 1]):
-        node = net.modes.rows[row, 0]
-        value = net.modes.rows[row, 1] if forward else state.moved[node]
-        state.moved[node], state.time[node] = state.time[node], value
 
 
 @subroutine

@@ -52,6 +52,8 @@ class Network(NamedTuple):
     """By mode, rows (node, value)."""
     groups: Array
     """Rows (first mode, number of modes), of which one holds."""
+    idle: Array
+    """By time, a mode in which it uses no resource, for when it would be too late; or −1."""
     cost: Array
     """Rows (weight, node)."""
     movable: Array
@@ -208,6 +210,7 @@ class Reduction:
             Lists.of(uses, 5, np.int64),
             Lists.of(ways, 2, np.int64),
             Lists.of([list(zip(accumulate([0, *sizes]), sizes))], 2, np.int64).rows,
+            np.array(_idle_modes(ways, uses), np.int64),
             Lists.of([self.cost], 2, np.int64).rows,
             np.array([v for v in competing if self.hull[v][0] < self.hull[v][1]], np.int64),
             np.array(sorted(self.timed), np.int64),
@@ -231,6 +234,21 @@ class Reduction:
         paid = (self.prices[v] for v, each in self.soft.items() if self.values[v] == each.dear)
         varying = sum(weight * self.times[node] for weight, node in self.cost) + sum(paid)
         return self.sliding.goal.cost(self.values) - varying
+
+
+def _idle_modes(ways: Sequence[Sequence[tuple[int, int]]], uses: Sequence[Rows]) -> list[int]:
+    """Only a mode that moves no work elsewhere, since other times may already be placed."""
+    users, idle = defaultdict[int, set[int]](set), [-1] * len(uses)
+    for node, own in enumerate(uses):
+        for amount in chain(*(use[2:4] for use in own)):
+            users[amount].add(node)
+    for mode, way in enumerate(ways):
+        zero = {amount for amount, value in way if not value}
+        nodes = set[int]().union(*(users[amount] for amount, _ in way))
+        if all(not zero.isdisjoint(use[2:4]) for node in nodes for use in uses[node]):
+            for node in nodes:
+                idle[node] = mode
+    return idle
 
 
 def _rows(terms: Terms, gap: int, divisor: int) -> Rows:

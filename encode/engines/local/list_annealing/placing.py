@@ -29,7 +29,9 @@ class State(NamedTuple):
     late: Array
     """By node, by how much it passes its domain and the limits of its resources."""
     moved: Array
-    """By node, whether a shift takes it along; or the amount that it had before."""
+    """By node, whether a shift takes it along."""
+    kept: Array
+    """By node, its amount after the last move that was kept."""
     steps: Array
     """By resource, rising pairs of a time and the load from then on."""
     size: Array
@@ -41,14 +43,14 @@ class State(NamedTuple):
 def new_state(net: Network, order: Sequence[int], times: Sequence[int], *seeds: int) -> State:
     users = np.bincount(net.uses.rows[:, 0], minlength=1)
     steps = np.zeros((len(users), 2 * users.max() + 2, 2), np.int64)
-    (listed, tried), (time, best, release, floor, late, moved) = (
+    (listed, tried), (time, best, release, floor, late, moved, kept) = (
         np.array([order] * 2),
-        np.array([times] * 6),
+        np.array([times] * 7),
     )
     release[: len(order)] = net.hull[:, 0]
     release[net.timed] = time[net.timed]
     rest = steps, users, np.array([np.inf, 0, np.inf, 0, 0, 0]), random_state(*seeds)
-    return State(listed, tried, time, best, release, floor, late, moved, *rest)
+    return State(listed, tried, time, best, release, floor, late, moved, kept, *rest)
 
 
 @subroutine
@@ -74,6 +76,9 @@ def place(net: Network, state: State) -> float:
             if divisor:
                 least, summed = max(least, summed if divisor == 1 else -(-summed // divisor)), 0
         time[node] = _earliest(net, state, node, min(least, net.hull[node, 1]))
+        if time[node] > net.hull[node, 1] and net.idle[node] >= 0:
+            set_mode(net, state, net.idle[node])
+            time[node] = min(least, net.hull[node, 1])
         state.late[node] = max(0, max(least, time[node]) - net.hull[node, 1])
         back = at
         for row in range(lags.start[node], lags.start[node + 1] if left > 0 else 0):
@@ -96,6 +101,12 @@ def place(net: Network, state: State) -> float:
     for node in order:
         overrun += state.late[node]
     return overrun
+
+
+@inlined
+def set_mode(net: Network, state: State, mode: int) -> None:
+    for row in range(net.modes.start[mode], net.modes.start[mode + 1]):
+        state.time[net.modes.rows[row, 0]] = net.modes.rows[row, 1]
 
 
 @inlined
