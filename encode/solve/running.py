@@ -7,6 +7,7 @@ that takes long to build comes back from the first engine's, for the engines tha
 
 from __future__ import annotations
 
+import pickle
 import sys
 import time
 from collections.abc import Generator, Iterator, Sequence
@@ -34,7 +35,8 @@ _GRACE = 0.5  # seconds past the deadline, for a MIP solver that runs alone to h
 
 
 class _Built(NamedTuple):
-    formula: object
+    formula: bytes
+    """Opening it imports modules, and a fork would hang if the relaying thread were doing that."""
 
 
 _Heard = tuple[Child, Report | _Built | Ended]
@@ -113,7 +115,7 @@ def _in_a_child(task: Task, reports: Iterator[Report] | Entry | None) -> Iterato
     for report in reports or alone(task):
         if awaited and FORMULA in known:
             awaited = False
-            yield _Built(known[FORMULA])
+            yield _Built(pickle.dumps(known[FORMULA]))
         if not isinstance(report.message, Effort) or time.monotonic() > sent + _SLICE:
             sent = time.monotonic()
             yield report
@@ -167,7 +169,7 @@ def _in_parallel(
                     yield from [Report(name, SolverError(str(item.error)))] if item.error else ()
                     continue
                 if isinstance(item, _Built):
-                    task.instance.known[FORMULA] = item.formula
+                    task.instance.known[FORMULA] = pickle.loads(item.formula)
                     continue
                 before, loading = (
                     shared.best,

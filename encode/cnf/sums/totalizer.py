@@ -18,7 +18,7 @@ from operator import itemgetter, neg
 from encode.cnf.formula import FALSE, TRUE, Formula
 from encode.cnf.integers import Order, Sum, range_of
 
-Values = tuple[int, ...]
+Amounts = tuple[int, ...]
 Picker = Callable[[list[int]], tuple[int, ...]]
 
 
@@ -77,7 +77,7 @@ class Node:
         self._tied.add(down)
 
 
-def _addition(a: Values, b: Values, sums: Values, down: bool) -> list[tuple[int, Picker]]:
+def _addition(a: Amounts, b: Amounts, sums: Amounts, down: bool) -> list[tuple[int, Picker]]:
     """a ≥ i and b ≥ j imply a sum ≥ i + j; or, going down, the same with ≤.
 
     Gives the clauses of each width, to pick from the wires. A bound that always holds has no wire.
@@ -170,7 +170,7 @@ class Tree:
 
 
 @lru_cache(maxsize=256)
-def _sums(a: Values, b: Values, low: int, high: int) -> Values:
+def _sums(a: Amounts, b: Amounts, low: int, high: int) -> Amounts:
     sums = {i + j for i in a for j in b}
     return tuple(sorted({low if v < low else v if v < high else high for v in sums}))
 
