@@ -20,6 +20,7 @@ from encode.flatten import Problem
 from encode.model import Domain, Table
 
 _FEW_EXCLUDED = 4  # values, up to which short clauses beat one long one that prunes a little more
+_NO_OUTPUTS = np.empty(0, np.int32)
 
 Wires = list[list[int]]
 
@@ -65,8 +66,8 @@ def _circuit(cells: Sequence[Sequence[int]], domains: Sequence[Domain]) -> Circu
     if len(sizes) == 2:
         return Circuit.of(inputs, _pairs(columns, rows.tolist()))
     if len(sizes) == 3 and sizes[1] * sizes[2] <= 4 * len(rows):
-        return Circuit(inputs, _dense_triples(columns, rows), rows[0, :0])
-    return Circuit(inputs + len(rows), _supports(inputs, rows), rows[0, :0])
+        return Circuit(inputs, _dense_triples(columns, rows), _NO_OUTPUTS)
+    return Circuit(inputs + len(rows), _supports(inputs, rows), _NO_OUTPUTS)
 
 
 def _implications(premises: Lits, owners: Ints, options: Lits) -> list[Lits]:

@@ -24,9 +24,7 @@ _FOR_AN_OBJECTIVE = 400_000  # clauses. There is only one, and every proof of op
 
 def require(formula: Formula, terms: Sum, op: str, bound: int) -> None:
     """sum `op` bound, for `<=`, `==` or `!=`."""
-    if fixed := [
-        weight * x.domain.lowest for weight, x in terms if x.domain.size == 1 or not weight
-    ]:
+    if fixed := [w * x.domain.lowest for w, x in terms if x.domain.size == 1 or not w]:
         bound, terms = bound - sum(fixed), [(w, x) for w, x in terms if x.domain.size > 1 and w]
     (low, high), divisor = range_of(terms), gcd(*[weight for weight, _ in terms])
     never_equal = not low <= bound <= high or (divisor and bound % divisor)

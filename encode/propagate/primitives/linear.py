@@ -43,7 +43,7 @@ def _may_hold(linear: Linear, own: Sequence[Domain]) -> bool:
 
 
 def _range(linear: Linear, own: Sequence[Domain]) -> tuple[int, int]:
-    """As `sum_range`, for domains in the order of the terms. Any of guards come after those."""
+    """As `sum_range`, for domains in the order of the terms. Those of the guards come last."""
     low = high = 0
     for (weight, _), domain in zip(linear.terms, own):
         low += weight * (domain.lowest if weight > 0 else domain.highest)
