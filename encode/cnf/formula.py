@@ -111,12 +111,6 @@ class Formula:
             return int(self.pool.top)
         return int(self.fresh(1)[0])
 
-    def variables(self, count: int) -> list[int]:
-        if self._in_one_range and (top := self.pool.top) + count < TRUE:
-            self.pool.top += count
-            return list(range(top + 1, top + count + 1))
-        return [*self.fresh(count).tolist()]
-
     def fresh(self, *shape: int) -> Lits:
         """New variables from the pool."""
         count = prod(shape)

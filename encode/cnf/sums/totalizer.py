@@ -55,7 +55,7 @@ class Node:
         for part in self.parts:
             part.build(formula, both_ways)
         if not self.at_least:
-            inner = formula.variables(len(self.values) - 1)
+            inner = [formula.variable() for _ in self.values[1:]]
             formula.define_plain(2, [*chain(*zip(map(neg, inner[1:]), inner))])
             self.at_least = [TRUE, *inner, FALSE]
         for down in sorted({False, both_ways} - self._tied) if self.parts else ():

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from encode.model import Domain, Linear
+from encode.model.constraints import weighted_range
 from encode.propagate.filters import Filter, Narrowed
 
 
@@ -43,12 +44,8 @@ def _may_hold(linear: Linear, own: Sequence[Domain]) -> bool:
 
 
 def _range(linear: Linear, own: Sequence[Domain]) -> tuple[int, int]:
-    """As `sum_range`, for domains in the order of the terms. Those of the guards come last."""
-    low = high = 0
-    for (weight, _), domain in zip(linear.terms, own):
-        low += weight * (domain.lowest if weight > 0 else domain.highest)
-        high += weight * (domain.highest if weight > 0 else domain.lowest)
-    return low, high
+    """The domains of the guards come after those of the terms."""
+    return weighted_range([(weight, d.hull) for (weight, _), d in zip(linear.terms, own)])
 
 
 def _narrowed(linear: Linear, own: Sequence[Domain]) -> Narrowed:

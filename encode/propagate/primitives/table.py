@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache, lru_cache
 from itertools import compress
 
 from encode.model import Domain, Table
 from encode.propagate.filters import Filter, Narrowed
 
-_REMEMBERED = 100  # results for one set of rows; more save scans, and hold more domains
+_REMEMBERED = 1000  # results; more save scans of the rows, and hold more domains
 
 
 def filters(tables: Sequence[Table]) -> list[Filter]:
-    alike = {rows: _Columns(rows) for rows in {table.rows for table in tables}}
-    return [Filter(table.variables, alike[table.rows].narrow, idempotent=True) for table in tables]
+    # Many tables are alike, and meet the same domains.
+    columns_of, supported = cache(_Columns), lru_cache(_REMEMBERED)(_Columns.supported)
+
+    def of(table: Table) -> Filter:
+        columns = columns_of(table.rows)
+        return Filter(table.variables, lambda own: supported(columns, *own), idempotent=True)
+
+    return list(map(of, tables))
 
 
 class _Columns:
@@ -22,16 +29,10 @@ class _Columns:
     def __init__(self, rows: frozenset[tuple[int, ...]]) -> None:
         self.size, self.columns = len(rows), list(zip(*rows))
         self.occurring = list(map(set, self.columns))
-        self.known: dict[tuple[Domain, ...], Narrowed] = {}
 
-    def narrow(self, own: Sequence[Domain]) -> Narrowed:
-        if (key := tuple(own)) not in self.known:
-            if len(self.known) >= _REMEMBERED:
-                self.known.clear()
-            self.known[key] = self._supported(own) if self.size else None
-        return self.known[key]
-
-    def _supported(self, own: Sequence[Domain]) -> Narrowed:
+    def supported(self, *own: Domain) -> Narrowed:
+        if not self.size:
+            return None
         columns = self.columns
         for k in sorted(range(len(own)), key=lambda k: own[k].size):
             domain, occurring = own[k], self.occurring[k]
